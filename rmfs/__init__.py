@@ -1,0 +1,1 @@
+"""Experiments on order picking in robotic mobile fulfilment systems."""

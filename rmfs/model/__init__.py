@@ -1,0 +1,1 @@
+"""The problem itself: instances, plans, their replay and lower bounds."""

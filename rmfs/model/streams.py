@@ -1,0 +1,20 @@
+"""Paired random numbers: a stream depends on the seed, the replication and its purpose alone."""
+
+from enum import IntEnum
+
+import numpy as np
+
+from rmfs.model.errors import require_count
+
+
+class Stream(IntEnum):
+    ORDERS = 0
+    RACKS = 1
+    SOLVER = 2
+
+
+def stream(purpose: Stream, seed: int, rep: int) -> np.random.Generator:
+    """A generator that is independent of those for other purposes, seeds and replications."""
+    require_count("seed", seed, least=0, most=2**63 - 1)
+    require_count("rep", rep, least=0)
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(rep, purpose)))
