@@ -39,7 +39,9 @@ def brute_force(problem):
         [tuple(i for i, at in enumerate(allocation) if at == station) for station in stations]
         for allocation in product(stations, repeat=len(orders))
     )
-    return min(sum(map(cost, split)) for split in splits if max(map(len, split)) <= problem.capacity)
+    return min(
+        sum(map(cost, split)) for split in splits if max(map(len, split)) <= problem.capacity
+    )
 
 
 def _station_optimum(orders, racks, slots):

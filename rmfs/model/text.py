@@ -1,0 +1,49 @@
+"""Text as people save it, and as spreadsheets open it."""
+
+import codecs
+import re
+
+# A cell that starts like a formula, after any apostrophes. Counting those in makes the
+# escape reversible.
+_FORMULA = re.compile(r"'*(\s*[=+\-@]|[\t\r])")
+_NEGATIVE_NUMBER = re.compile(r"-\d+(\.\d+)?")
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+
+
+def spreadsheet_safe(text: str) -> str:
+    """Put an apostrophe before text that a spreadsheet would run as a formula."""
+    runs = _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text)
+    return f"'{text}" if runs else text
+
+
+def from_spreadsheet(text: str) -> str:
+    """Undo ``spreadsheet_safe``."""
+    return text[1:] if spreadsheet_safe(text[1:]) == text else text
+
+
+def encoding_of(data: bytes) -> str:
+    """By the byte-order mark or the zero bytes of UTF-16; else UTF-8 if valid, or Windows-1252."""
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def decode(data: bytes) -> str:
+    """The text of a file. Raises ``UnicodeDecodeError`` if it is not text."""
+    return data.decode(encoding_of(data))
