@@ -1,0 +1,88 @@
+"""What to analyse and how, and what the table alone does not say about a sweep."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from rmfs.model.errors import InputError, require_between
+
+
+@dataclass(frozen=True)
+class AnalysisOptions:
+    """The ``analysis.*`` keys.
+
+    Attributes:
+        measure: The numeric column to analyse.
+        better: Which end of the measure wins, ``lower`` or ``higher``. By default ``higher`` for
+            ``lines_per_visit``, ``score`` and ``optimal``, and ``lower`` for anything else.
+        alpha: The level of every test. Intervals cover 1 - alpha.
+        difference: The difference worth detecting, in percent of the baseline's mean.
+        power: The wanted chance of detecting that difference.
+        strategies: The order of the strategies. The first is the baseline.
+        by: The dimensions, in the order swept. Inferred from the table if empty.
+        x: The dimension on the x axis. By default the numeric one with most values.
+        figures: Whether to write ``figures/``.
+        report: Whether to write ``report.html``.
+        bound: Whether curves show the lower bound.
+        trace: A second column to draw along x beside the measure, a panel per strategy.
+        title: The heading of the report.
+    """
+
+    measure: str = "rack_moves"
+    better: str | None = None
+    alpha: float = 0.05
+    difference: float = 5.0
+    power: float = 0.8
+    strategies: tuple[str, ...] = ()
+    by: tuple[str, ...] = ()
+    x: str | None = None
+    figures: bool = True
+    report: bool = True
+    bound: bool = False
+    trace: str | None = None
+    title: str | None = None
+
+    def __post_init__(self) -> None:
+        require_between("analysis.alpha", self.alpha, 0, 0.5)
+        require_between("analysis.difference", self.difference, 0)
+        require_between("analysis.power", self.power, self.alpha, 1)
+        if self.better not in (None, "lower", "higher"):
+            raise InputError(f"analysis.better must be lower or higher, not {self.better!r}.")
+        for key in ("figures", "report", "bound"):
+            value = getattr(self, key)
+            if not isinstance(value, bool):
+                raise InputError(f"analysis.{key} must be true or false, not {value!r}.")
+        for key in ("strategies", "by"):
+            object.__setattr__(self, key, _names(key, getattr(self, key)))
+
+
+def _names(key: str, value: Any) -> tuple[str, ...]:
+    """One name or any sequence of them, as a tuple."""
+    names = (value,) if isinstance(value, str) else tuple(str(name) for name in value)
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"analysis.{key} names '{name}' twice. List each once.")
+    return names
+
+
+DEFAULTS = AnalysisOptions()
+
+
+@dataclass(frozen=True)
+class About:
+    """Facts about the sweep behind a table.
+
+    Attributes:
+        provenance: JSON-like facts to show in the report.
+        command: The shell command of the sweep. The advice on replications extends it.
+        notes: Caveats to show in the terminal and in the report.
+        expected_runs: How many rows the finished sweep would have.
+        design: For a sampled design, its ``method`` (``sobol`` or ``morris``), the ``keys``
+            that it varies, its number of ``samples`` and, for Morris, of ``levels``.
+    """
+
+    provenance: Mapping[str, Any] = field(default_factory=dict)
+    command: str | None = None
+    notes: tuple[str, ...] = ()
+    expected_runs: int | None = None
+    design: Mapping[str, Any] | None = None
