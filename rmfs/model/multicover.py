@@ -1,0 +1,99 @@
+"""A lower bound on the fewest racks, repeats allowed, that bring each SKU as often as needed."""
+
+import math
+
+import numpy as np
+
+from rmfs.model.compiled import kernel
+from rmfs.model.program import Program, proven_bound
+from rmfs.model.sets import Ints, Sets
+
+_ITERATIONS = 400
+_SMALL_SKUS, _SMALL_ENTRIES = 30, 1000
+"""Up to these sizes, the integer program is solved as well."""
+
+
+def multicover_bound(racks: Sets, needs: Ints, known: int = 0) -> int:
+    """The bound, or ``known`` if that is higher, which often spares most of the work."""
+    wanted = needs[racks.items] > 0
+    racks = Sets.from_pairs(racks.owners()[wanted], racks.items[wanted], racks.size)
+    enough = _greedy_cover(racks, racks.transpose(len(needs)), needs)
+    if enough <= known:
+        return known
+    bound = max(known, math.ceil(_lagrangian(racks, needs, enough) - 1e-6))
+    small = np.count_nonzero(needs) <= _SMALL_SKUS and len(racks.items) <= _SMALL_ENTRIES
+    return max(bound, _integer_bound(racks, needs)) if small and bound < enough else bound
+
+
+def _integer_bound(racks: Sets, needs: Ints) -> int:
+    skus, row = np.unique(racks.items, return_inverse=True)
+    holds = np.zeros((len(skus), racks.size))
+    holds[row, racks.owners()] = 1
+    program = Program()
+    visits = program.variables("visits", (racks.size,), upper=needs.max(), cost=1)
+    program.require(skus.shape, (holds, visits[None]), at_least=needs[skus])
+    solver = program.solver(mip_max_nodes=100, mip_heuristic_run_feasibility_jump=False)
+    solver.run()
+    return proven_bound(solver)
+
+
+@kernel
+def _greedy_cover(racks: Sets, stock: Sets, needs: Ints) -> int:
+    """The size of some cover: for each SKU in turn, its rack with the most SKUs still needed."""
+    left, size = needs.copy(), 0
+    useful = racks.start[1:] - racks.start[:-1]
+    for sku in range(len(left)):
+        while left[sku] > 0:
+            best = stock.items[stock.start[sku]]
+            for rack in stock.items[stock.start[sku] : stock.start[sku + 1]]:
+                if useful[rack] > useful[best]:
+                    best = rack
+            size += 1
+            for brought in racks.items[racks.start[best] : racks.start[best + 1]]:
+                left[brought] -= 1
+                if left[brought] == 0:
+                    for rack in stock.items[stock.start[brought] : stock.start[brought + 1]]:
+                        useful[rack] -= 1
+    return size
+
+
+@kernel
+def _lagrangian(racks: Sets, needs: Ints, enough: int) -> float:
+    """Approach the LP value from below by subgradient steps, aimed at a known cover's size.
+
+    For any prices y >= 0 on the SKUs, the optimum is at least
+    Σ need·y − Σ over racks of most·max(0, y(rack) − 1), where no rack is worth bringing more
+    often than ``most``, the largest need among its SKUs.
+    """
+    prices, direction = np.zeros(len(needs)), np.zeros(len(needs))
+    slope = np.zeros(len(needs))
+    best, pace, stalled = 0.0, 1.0, 0
+    for _ in range(_ITERATIONS):
+        value = 0.0
+        for sku in range(len(needs)):
+            value += needs[sku] * prices[sku]
+            slope[sku] = needs[sku]
+        for rack in range(len(racks.start) - 1):
+            worth, most = 0.0, 0
+            for entry in range(racks.start[rack], racks.start[rack + 1]):
+                worth += prices[racks.items[entry]]
+                most = max(most, needs[racks.items[entry]])
+            if worth > 1:
+                value -= most * (worth - 1)
+                for entry in range(racks.start[rack], racks.start[rack + 1]):
+                    slope[racks.items[entry]] -= most
+        best, stalled = max(best, value), 0 if value > best else stalled + 1
+        if stalled == 15:
+            pace, stalled = pace / 2, 0
+        norm = 0.0
+        for sku in range(len(needs)):
+            # Momentum damps the zigzag of plain subgradients.
+            direction[sku] = 0.7 * direction[sku] + 0.3 * slope[sku]
+            if prices[sku] > 0 or direction[sku] > 0:
+                norm += direction[sku] ** 2
+        if norm == 0 or best > enough - 1 + 1e-3:
+            break
+        step = 0.3 * pace * (enough - best) / norm
+        for sku in range(len(needs)):
+            prices[sku] = min(1.0, max(0.0, prices[sku] + step * direction[sku]))
+    return best

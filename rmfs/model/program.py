@@ -1,0 +1,96 @@
+"""Integer programs written with whole arrays of variables, and handed to HiGHS."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rmfs.model.sets import Ints
+
+Term = tuple[ArrayLike, Ints]
+"""Coefficients and the variables that they multiply."""
+
+
+class Program:
+    """A minimisation over non-negative variables. A variable is its column number."""
+
+    def __init__(self) -> None:
+        self.shapes: dict[str, tuple[int, ...]] = {}
+        self._columns: list[tuple[Any, ...]] = []
+        self._rows: list[tuple[Any, ...]] = []
+        self._num_columns = 0
+
+    def variables(
+        self,
+        name: str,
+        shape: tuple[int, ...],
+        *,
+        upper: ArrayLike = 1,
+        cost: float = 0,
+        whole: bool = True,
+    ) -> Ints:
+        """A new array of variables."""
+        first, self._num_columns = self._num_columns, self._num_columns + math.prod(shape)
+        self.shapes[name] = shape
+        self._columns.append(tuple(_flat(part, shape) for part in (upper, cost, whole)))
+        return np.arange(first, self._num_columns).reshape(shape)
+
+    def require(
+        self,
+        shape: tuple[int, ...],
+        *terms: Term,
+        at_least: ArrayLike = -math.inf,
+        at_most: ArrayLike = math.inf,
+    ) -> None:
+        """One constraint for each index of ``shape``, on the sum of the terms.
+
+        The leading axes of a term broadcast to ``shape``, and its further axes are summed.
+        """
+        count = math.prod(shape)
+        if count == 0:
+            return
+        weights, columns = [], []
+        for term in terms:
+            factors, variables = np.broadcast_arrays(*term)
+            full = shape + variables.shape[len(shape) :]
+            weights.append(_flat(factors, full).reshape(count, -1))
+            columns.append(_flat(variables, full).reshape(count, -1))
+        weight, column = np.hstack(weights), np.hstack(columns)
+        used = weight != 0
+        limits = _flat(at_least, shape), _flat(at_most, shape)
+        self._rows.append((*limits, used.sum(axis=1), column[used], weight[used]))
+
+    def solver(self, **options: object) -> Any:
+        """A silent, single-threaded ``highspy.Highs`` that holds the program."""
+        import highspy
+
+        solver = highspy.Highs()
+        for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, **options}.items():
+            solver.setOptionValue(name, value)  # type: ignore[call-overload]
+        upper, cost, whole = map(np.concatenate, zip(*self._columns, strict=True))
+        low, high, sizes, column, weight = map(np.concatenate, zip(*self._rows, strict=True))
+        everything = np.arange(self._num_columns)
+        solver.addVars(len(upper), np.zeros(len(upper)), upper)
+        solver.changeColsCost(len(cost), everything, cost)
+        solver.changeColsIntegrality(len(whole), everything, whole.astype(np.uint8))
+        solver.addRows(len(low), low, high, len(column), sizes.cumsum() - sizes, column, weight)
+        return solver
+
+    def names(self) -> list[str]:
+        """A name per variable, such as ``x_3_1``. Indices count from 1."""
+        return [
+            "_".join([name, *(str(position + 1) for position in index)])
+            for name, shape in self.shapes.items()
+            for index in np.ndindex(shape)
+        ]
+
+
+def proven_bound(solver: Any) -> int:
+    """What a run has proved about a whole-numbered objective, or 0."""
+    bound = solver.getInfo().mip_dual_bound
+    return max(0, math.ceil(bound - 1e-4)) if math.isfinite(bound) else 0
+
+
+def _flat(values: ArrayLike, shape: tuple[int, ...]) -> Any:
+    return np.broadcast_to(values, shape).ravel()
