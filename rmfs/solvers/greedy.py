@@ -1,0 +1,156 @@
+"""A baseline with no search: round robin, arrival order, and the rack that serves most lines.
+
+Each line is opened once and picked once, and a tournament tree names the best rack. So the work
+grows with the order lines and the racks per SKU, whatever the number of slots.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmfs.model.compiled import inlined, kernel
+from rmfs.model.instance import Problem
+from rmfs.model.plan import Plan
+from rmfs.model.sets import Ints, Sets
+from rmfs.solvers.context import Clock, Context, Outcome
+from rmfs.solvers.slices import slice_sizes
+
+NONE = -1
+
+
+class _Floor(NamedTuple):
+    """The station at work. Orders are numbered station after station, in their sequence.
+
+    The open lines of a SKU form a linked list, from ``first_line`` through ``next_line``.
+    ``tree`` is a binary max-heap in layout: its second half has the open lines that each rack
+    would serve, and node ``i`` has the larger of nodes ``2i`` and ``2i + 1``.
+    """
+
+    orders: Sets
+    racks: Sets
+    stock: Sets
+    order_of_line: Ints
+    lines_left: Ints
+    first_line: Ints
+    next_line: Ints
+    last_offered: Ints
+    tree: Ints
+
+
+def greedy(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
+    """Order i goes to station i mod S. Of equally good racks, the first in the instance comes."""
+    return Outcome(greedy_plan(problem, round_robin(problem), context.clock))
+
+
+def round_robin(problem: Problem) -> Sets:
+    """The orders of each station that gets any, when they are dealt out in turn."""
+    orders = np.arange(problem.instance.num_orders)
+    return Sets.from_pairs(orders % problem.stations, orders, min(problem.stations, len(orders)))
+
+
+def greedy_plan(problem: Problem, allocation: Sets, clock: Clock) -> Plan:
+    """The greedy racks for these orders per station. No time limit stops it: it is the fallback."""
+    instance = problem.instance
+    orders = instance.orders.take(allocation.items)
+    floor = _Floor(
+        orders,
+        instance.racks,
+        instance.stock,
+        order_of_line=orders.owners(),
+        lines_left=np.zeros(orders.size, dtype=np.int64),
+        first_line=np.full(instance.num_skus, NONE),
+        next_line=np.full(instance.num_lines, NONE),
+        last_offered=np.full(instance.num_skus, NONE),
+        tree=np.zeros(2 << (instance.num_racks - 1).bit_length(), dtype=np.int64),
+    )
+    visits = np.empty(instance.num_lines, dtype=np.int64)
+    ends = np.zeros(allocation.size + 1, dtype=np.int64)
+    cursor = (0, 0, 0, 0)
+    for steps in slice_sizes(first=256):
+        cursor = _work(floor, allocation.start, problem.slots, visits, ends, cursor, steps)
+        station, taken, _, _ = cursor
+        if station == allocation.size:
+            break
+        clock.report(taken / orders.size)
+    racks = np.split(visits[: ends[-1]], ends[1:-1])
+    return Plan.of(zip(allocation.to_lists(), (row.tolist() for row in racks), strict=True))
+
+
+@kernel
+def _work(
+    floor: _Floor,
+    first_order: Ints,
+    slots: int,
+    visits: Ints,
+    ends: Ints,
+    cursor: tuple[int, int, int, int],
+    steps: int,
+) -> tuple[int, int, int, int]:
+    """Go on from ``cursor``. A step admits an order, brings a rack or closes a station."""
+    station, taken, busy, moves = cursor
+    for _ in range(steps):
+        if busy < slots and taken < first_order[station + 1]:
+            # A station's first orders find no rack there, and no SKU bears a future visit's number.
+            visit = moves - 1 if moves > ends[station] else moves
+            busy += _admit(floor, taken, visit)
+            taken += 1
+        elif busy > 0:
+            visits[moves] = _best_rack(floor.tree)
+            busy -= _serve(floor, visits[moves], moves)
+            moves += 1
+        else:
+            station += 1
+            ends[station] = moves
+            if station == len(ends) - 1:
+                break
+    return station, taken, busy, moves
+
+
+@inlined
+def _admit(floor: _Floor, order: int, visit: int) -> bool:
+    """Open the lines that this visit's rack does not serve. True if the order needs its slot."""
+    for line in range(floor.orders.start[order], floor.orders.start[order + 1]):
+        sku = floor.orders.items[line]
+        if floor.last_offered[sku] != visit:
+            floor.next_line[line] = floor.first_line[sku]
+            floor.first_line[sku] = line
+            floor.lines_left[order] += 1
+            _add_demand(floor.tree, floor.stock, sku, 1)
+    return floor.lines_left[order] > 0
+
+
+@inlined
+def _serve(floor: _Floor, rack: int, visit: int) -> int:
+    """Pick every open line that the rack holds, and count the orders that finish."""
+    finished = 0
+    for place in range(floor.racks.start[rack], floor.racks.start[rack + 1]):
+        sku = floor.racks.items[place]
+        floor.last_offered[sku] = visit
+        line, picked = floor.first_line[sku], 0
+        while line != NONE:
+            order = floor.order_of_line[line]
+            floor.lines_left[order] -= 1
+            finished += floor.lines_left[order] == 0
+            line, picked = floor.next_line[line], picked + 1
+        if picked:
+            floor.first_line[sku] = NONE
+            _add_demand(floor.tree, floor.stock, sku, -picked)
+    return finished
+
+
+@inlined
+def _add_demand(tree: Ints, stock: Sets, sku: int, lines: int) -> None:
+    for place in range(stock.start[sku], stock.start[sku + 1]):
+        node = len(tree) // 2 + stock.items[place]
+        tree[node] += lines
+        while node > 1 and tree[node >> 1] != max(tree[node], tree[node ^ 1]):
+            tree[node >> 1] = max(tree[node], tree[node ^ 1])
+            node >>= 1
+
+
+@inlined
+def _best_rack(tree: Ints) -> int:
+    node, leaves = 1, len(tree) // 2
+    while node < leaves:
+        node = 2 * node + (tree[2 * node] < tree[node])
+    return node - leaves
