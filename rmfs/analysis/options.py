@@ -16,6 +16,8 @@ class AnalysisOptions:
         better: Which end of the measure wins, ``lower`` or ``higher``. By default ``higher`` for
             ``lines_per_visit``, ``score`` and ``optimal``, and ``lower`` for anything else.
         alpha: The level of every test. Intervals cover 1 - alpha.
+        family: What Holm's method corrects over: each ``panel`` (all pairs of strategies at all
+            values of x) or the whole ``sweep``.
         difference: The difference worth detecting, in percent of the baseline's mean.
         power: The wanted chance of detecting that difference.
         strategies: The order of the strategies. The first is the baseline.
@@ -31,6 +33,7 @@ class AnalysisOptions:
     measure: str = "rack_moves"
     better: str | None = None
     alpha: float = 0.05
+    family: str = "panel"
     difference: float = 5.0
     power: float = 0.8
     strategies: tuple[str, ...] = ()
@@ -48,6 +51,8 @@ class AnalysisOptions:
         require_between("analysis.power", self.power, self.alpha, 1)
         if self.better not in (None, "lower", "higher"):
             raise InputError(f"analysis.better must be lower or higher, not {self.better!r}.")
+        if self.family not in ("panel", "sweep"):
+            raise InputError(f"analysis.family must be panel or sweep, not {self.family!r}.")
         for key in ("figures", "report", "bound"):
             value = getattr(self, key)
             if not isinstance(value, bool):

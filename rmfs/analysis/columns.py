@@ -1,0 +1,95 @@
+"""The columns that we know, and how they and their values are written for people."""
+
+import math
+from collections.abc import Iterable
+from numbers import Real
+from typing import Any
+
+import pandas as pd
+
+#: Where two parameters determine each other, the earlier one names the dimension.
+PARAMETERS = {
+    "case": "Case",
+    "point": "Sample point",
+    "orders": "Order file",
+    "racks": "Rack file",
+    "S": "Stations, S",
+    "C": "Order slots per station, C",
+    "K": "SKUs per rack (at most), K",
+    "N": "Orders, N",
+    "R": "Racks, R",
+    "M": "SKUs, M",
+    "BW": "Beam width, BW",
+    "demand": "Demand",
+    "time_limit": "Time limit (s)",
+    "Q": "Orders per station (at most), Q",
+}
+MEASURES = {
+    "rack_moves": "Rack moves",
+    "lower_bound": "Lower bound",
+    "gap_pct": "Gap to the lower bound (%)",
+    "optimal": "Share proved optimal",
+    "lines_per_visit": "Lines per rack visit",
+    "seconds": "Time per run (s)",
+    "score": "Allocation score",
+}
+RECORDS = ("strategy", "rep", "status", "error", "reused", "run")
+HIGHER_IS_BETTER = ("lines_per_visit", "score", "optimal")
+STRATEGY_ORDER = ("exact", "greedy", "fcfs", "sim", "assoc", "joint")
+
+_WORDS = {
+    **PARAMETERS,
+    **MEASURES,
+    "seed": "Seed",
+    "strategy": "Strategy",
+    "sa.levels": "Temperature levels of the annealing",
+    "sa.cooling": "Cooling factor of the annealing",
+    "ga.population": "Population of the genetic algorithm",
+    "ga.generations": "Generations of the genetic algorithm",
+}
+
+
+def words(column: str) -> str:
+    """The name of a column on an axis."""
+    return _WORDS.get(column, column)
+
+
+def phrase(column: str) -> str:
+    """The name of a measure within a sentence."""
+    return MEASURES[column].lower() if column in MEASURES else column
+
+
+def label(value: Any) -> str:
+    """A parameter's value as it is typed in config."""
+    if pd.api.types.is_bool(value):
+        return str(value).lower()
+    if isinstance(value, float) and not math.isnan(value):
+        return f"{value:.12g}"
+    return "null" if pd.isna(value) is True else str(value)
+
+
+def place(names: Iterable[str], values: Iterable[Any]) -> str:
+    """``S=2, K=3``."""
+    return ", ".join(f"{name}={label(value)}" for name, value in zip(names, values, strict=True))
+
+
+def number(value: Any, digits: int = 2) -> str:
+    """A statistic with fixed decimals, or three significant digits if it is small."""
+    if not isinstance(value, Real) or math.isnan(value):
+        return "–"
+    size = abs(float(value))
+    if digits > 1 and size and not 0.1 <= size < 1e12:
+        return f"{value:.3g}"
+    return f"{round(float(value), digits) + 0.0:.{digits}f}"
+
+
+def p_value(value: float) -> str:
+    """Three decimals, or two significant digits below 0.001."""
+    if math.isnan(value):
+        return "–"
+    return f"{value:.3f}" if value >= 0.001 else f"{value:.1e}"
+
+
+def percent(share: float) -> str:
+    """``95%`` for 0.95."""
+    return f"{100 * share:.4g}%"

@@ -1,0 +1,98 @@
+"""Every pair of strategies in every cell, corrected for the number of tests."""
+
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from rmfs.analysis.columns import place
+from rmfs.analysis.options import DEFAULTS, AnalysisOptions
+from rmfs.analysis.paired import holm, paired_tests
+from rmfs.analysis.power import replications_needed
+from rmfs.analysis.study import Study, as_study
+from rmfs.analysis.summary import replications
+from rmfs.analysis.wilcoxon import pairs_to_reach
+from rmfs.model.errors import InputError, counted
+
+MOST_STRATEGIES = 100
+
+
+def compare(results: pd.DataFrame | Study, options: AnalysisOptions = DEFAULTS) -> pd.DataFrame:
+    """A row per cell and pair of strategies, joined by replication.
+
+    ``winner`` names the better strategy where ``p_t_holm`` is below alpha. The index is the
+    number of the cell.
+    """
+    study = as_study(results, options)
+    options = study.options
+    first, second = strategy_pairs(study).T
+    values, width = study.paired.to_numpy(), len(first)
+    cell_of_row = study.paired.index.get_level_values("cell").to_numpy()
+    groups = (cell_of_row[:, None] * width + np.arange(width)).ravel()
+    cells = np.repeat(np.arange(len(study.cells)), width)
+    baseline, method = values[:, first].ravel(), values[:, second].ravel()
+    table = paired_tests(baseline, method, groups, len(cells), options.alpha, study.sign)
+
+    names = np.array(study.strategies, dtype=object)
+    table.insert(0, "baseline", np.tile(names[first], len(study.cells)))
+    table.insert(1, "method", np.tile(names[second], len(study.cells)))
+    table.insert(3, "missing", replications(study)[cells] - table["n"])
+    families = _family_names(study)[cells]
+    table["p_t_holm"] = holm(table["p_t"], families)
+    table["p_wilcoxon_holm"] = holm(table["p_wilcoxon"], families)
+    table["family"] = families
+    table["family_size"] = table.groupby("family")["p_t"].transform("count")
+    better = table["method"].where(study.sign * table["diff_mean"] > 0, table["baseline"])
+    table["winner"] = better.where(table["p_t_holm"] < options.alpha)
+    table["reps_needed"] = replications_needed(table, options)
+    table["note"] = _notes(table, options.alpha)
+    return study.located(table.set_axis(cells))
+
+
+def strategy_pairs(study: Study) -> np.ndarray:
+    """The numbers of the baseline and the method, a row per pair."""
+    if len(study.strategies) > MOST_STRATEGIES:
+        raise InputError(
+            f"{len(study.strategies):,} strategies are too many to compare in pairs; the limit is "
+            f"{MOST_STRATEGIES}. Give their settings columns of their own."
+        )
+    return np.array(list(combinations(range(len(study.strategies)), 2)), dtype=int).reshape(-1, 2)
+
+
+def family_scope(study: Study) -> str:
+    """What one Holm family spans, such as ``3 pairs of strategies at each value of K``."""
+    pairs = f"{counted(len(strategy_pairs(study)), 'pair')} of strategies"
+    if study.x is None:
+        return pairs
+    if study.options.family == "sweep":
+        return f"{pairs} in all cells"
+    return f"{pairs} at all values of {study.x}"
+
+
+def _family_names(study: Study) -> np.ndarray:
+    scope, facets = family_scope(study), study.facets
+    if study.options.family == "sweep" or not facets:
+        return np.full(len(study.cells), scope, dtype=object)
+    panels = study.cells[facets].itertuples(index=False)
+    return np.array([f"{scope} for {place(facets, panel)}" for panel in panels], dtype=object)
+
+
+def _notes(table: pd.DataFrame, alpha: float) -> list[str]:
+    n, constant, same = table["n"], table["diff_sd"] == 0, table["diff_mean"] == 0
+    least = pairs_to_reach(alpha / table["family_size"].clip(lower=1))
+    cases = {
+        "no complete pair": n == 0,
+        "one pair: no test": n == 1,
+        "identical in every pair": constant & same,
+        "constant difference: p_t is the sign test's": constant & ~same,
+        "incomplete pairs left out": (n > 0) & (table["missing"] > 0),
+        "zero baseline: no percentage": (n > 0) & table["improvement_pct"].isna(),
+        "too few pairs for Wilcoxon to reach alpha": (n > 1) & (n < pairs_to_reach(alpha)),
+        "too few pairs for Wilcoxon to pass Holm's first step": (
+            (n >= pairs_to_reach(alpha)) & (n < least)
+        ),
+    }
+    return [
+        "; ".join(note for note, applies in zip(cases, row, strict=True) if applies)
+        for row in np.column_stack(list(cases.values())).tolist()
+    ]

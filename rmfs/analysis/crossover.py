@@ -1,0 +1,123 @@
+"""Where one strategy overtakes another along x."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, stdtrit
+
+from rmfs.analysis.comparisons import strategy_pairs
+from rmfs.analysis.dimensions import is_numeric
+from rmfs.analysis.intervals import NOISE
+from rmfs.analysis.options import DEFAULTS, AnalysisOptions
+from rmfs.analysis.study import Study, as_study
+
+_COLUMNS = [
+    *("baseline", "method", "x_name", "n", "crossings", "crossover", "ci_low", "ci_high"),
+    *("ahead", "ahead_from", "support", "note"),
+]
+
+
+def crossovers(results: pd.DataFrame | Study, options: AnalysisOptions = DEFAULTS) -> pd.DataFrame:
+    """A row per panel and pair of strategies; none unless x is numeric.
+
+    ``crossover`` is the last x at which the mean paired difference changes sign, by linear
+    interpolation, and NaN if it never does. ``ahead`` leads from the swept value ``ahead_from``
+    on. The interval resamples whole replications. An end of it is infinite where the crossing
+    may lie outside the swept range, or not exist. The index is the panel's first cell.
+    """
+    study = as_study(results, options)
+    rows, cells = [], []
+    for cell, xs, values in _panels(study):
+        for first, second in strategy_pairs(study):
+            baseline, method = values[:, :, first], values[:, :, second]
+            names = study.strategies[first], study.strategies[second]
+            noise = NOISE * np.nan_to_num(np.abs(baseline)).max()
+            found = _crossover(xs, study.sign * (baseline - method), noise, names, study.options)
+            rows.append({"baseline": names[0], "method": names[1], "x_name": study.x, **found})
+            cells.append(cell)
+    return study.located(pd.DataFrame(rows, index=cells, columns=_COLUMNS), study.facets)
+
+
+def _panels(study: Study) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+    """Each panel's first cell, its x values, and the measure by replication, x and strategy."""
+    if study.x is None or not is_numeric(study.cells[study.x]):
+        return
+    cell, rep = (study.paired.index.get_level_values(name).to_numpy() for name in ("cell", "rep"))
+    x, measured = study.cells[study.x].to_numpy(dtype=float)[cell], study.paired.to_numpy()
+    for _, rows in sorted(pd.Series(cell).groupby(study.panels[cell]).indices.items()):
+        xs, column = np.unique(x[rows], return_inverse=True)
+        reps, row = np.unique(rep[rows], return_inverse=True)
+        values = np.full((len(reps), len(xs), len(study.strategies)), np.nan)
+        values[row, column] = measured[rows]
+        yield cell[rows[0]], xs, values
+
+
+def _crossover(
+    xs: np.ndarray,
+    leads: np.ndarray,
+    noise: float,
+    names: tuple[str, str],
+    options: AnalysisOptions,
+) -> dict[str, Any]:
+    """``leads`` has the method's lead over the baseline by replication and x."""
+    known = np.isfinite(leads)
+    xs, leads = xs[known.any(axis=0)], leads[known.any(axis=1)][:, known.any(axis=0)]
+    n = len(leads)
+    if len(xs) < 2:
+        return {"n": n, "crossings": 0, "note": "fewer than two values of x have a complete pair"}
+    curve = _curves(np.ones((1, n)), leads, noise)
+    signs = np.sign(curve[curve != 0])
+    if not len(signs):
+        return {"n": n, "crossings": 0, "note": "the curves coincide"}
+    last, crossings = signs[-1], int(np.count_nonzero(np.diff(signs)))
+    found = {"n": n, "crossings": crossings, "ahead": names[int(last > 0)]}
+    if not crossings:
+        return {**found, "note": "the curves do not cross"}
+    point = _last_rise(xs, last * curve)[0]
+    found |= {"crossover": point, "ahead_from": xs[(xs > point) & (last * curve[0] > 0)][0]}
+    if n < 2:
+        return {**found, "note": "one replication: no interval"}
+    points = _last_rise(xs, last * _curves(_resamples(n), leads, noise))
+    low, high = _percentiles(points, n, options.alpha)
+    note = "" if np.isfinite([low, high]).all() else "the curves may not cross in this range"
+    support = np.isfinite(points).mean()
+    return {**found, "ci_low": low, "ci_high": high, "support": support, "note": note}
+
+
+def _curves(weights: np.ndarray, leads: np.ndarray, noise: float) -> np.ndarray:
+    """The mean lead at each x for each weighting of the replications; 0 where none has one."""
+    means = (weights @ np.nan_to_num(leads)) / np.maximum(weights @ np.isfinite(leads), 1)
+    return np.where(np.abs(means) > noise, means, 0)
+
+
+def _last_rise(xs: np.ndarray, curves: np.ndarray) -> np.ndarray:
+    """Where each curve last rises to zero: -inf if it is never below, inf if it ends below."""
+    index = np.arange(len(xs))
+    below = np.where(curves < 0, index, -1).max(axis=1)
+    above = np.where(curves > 0, index, -1).max(axis=1)
+    points = np.where(below < 0, -np.inf, np.inf)
+    rows = np.flatnonzero((below >= 0) & (above > below))
+    at = below[rows]
+    before, after = curves[rows, at], curves[rows, at + 1]
+    points[rows] = xs[at + 1] - (xs[at + 1] - xs[at]) * after / (after - before)
+    return points
+
+
+@lru_cache(maxsize=2)
+def _resamples(n: int) -> np.ndarray:
+    """How often each resample draws each of n replications. Fewer suffice for a large n."""
+    count = 2000 if n <= 1000 else 400
+    return np.random.default_rng(0).multinomial(n, np.full(n, 1 / n), count).astype(float)
+
+
+def _percentiles(points: np.ndarray, n: int, alpha: float) -> tuple[float, float]:
+    """The expanded percentile interval (Hesterberg 2015); the plain one is too short at small n.
+
+    Each tail is Φ(√(n / (n - 1)) · t(alpha/2, n - 1)) in place of alpha/2.
+    """
+    tail = ndtr(np.sqrt(n / (n - 1)) * stdtrit(n - 1, alpha / 2))
+    ordered, outside = np.sort(points), int(tail * len(points))
+    return ordered[outside], ordered[-1 - outside]

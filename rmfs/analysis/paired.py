@@ -1,0 +1,95 @@
+"""Tests of a method against a baseline on the same replications."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import stdtr
+
+from rmfs.analysis.intervals import NOISE, mean_intervals
+from rmfs.analysis.wilcoxon import signed_rank_p
+from rmfs.model.errors import InputError
+
+
+def paired_test(baseline: ArrayLike, method: ArrayLike, alpha: float = 0.05) -> pd.Series:
+    """One row of ``paired_tests`` for two samples that are paired by position."""
+    first, second = np.asarray(baseline, dtype=float), np.asarray(method, dtype=float)
+    if first.ndim != 1 or first.shape != second.shape:
+        raise InputError(
+            f"Paired samples must be equally long, not {first.size} and {second.size}. "
+            "Put NaN for a missing run."
+        )
+    return paired_tests(first, second, np.zeros(len(first), dtype=int), 1, alpha).iloc[0]
+
+
+def paired_tests(
+    baseline: np.ndarray,
+    method: np.ndarray,
+    groups: np.ndarray,
+    count: int,
+    alpha: float,
+    sign: int = 1,
+) -> pd.DataFrame:
+    """A row per group, from its complete pairs.
+
+    A difference is baseline - method. An improvement is 100 · sign · difference / |baseline|, so
+    it is positive where the method is better. The margin is the same percentage, taken against
+    whichever of the two is worse on average.
+    """
+    complete = np.isfinite(baseline) & np.isfinite(method)
+    baseline, method, groups = baseline[complete], method[complete], groups[complete]
+    scale = np.maximum(np.abs(baseline), np.abs(method))
+    differences = np.where(np.abs(baseline - method) > NOISE * scale, baseline - method, 0)
+    gains = _percentages(sign * differences, baseline, groups)
+    losses = _percentages(-sign * differences, method, groups)
+    raw = mean_intervals(differences, groups, count, alpha, scale)
+    gain = mean_intervals(gains, groups, count, alpha, 100 + np.abs(gains))
+    loss = mean_intervals(losses, groups, count, alpha)
+    return pd.DataFrame(
+        {
+            "n": raw["n"],
+            "baseline_mean": mean_intervals(baseline, groups, count, alpha)["mean"],
+            "method_mean": mean_intervals(method, groups, count, alpha)["mean"],
+            "diff_mean": raw["mean"],
+            "diff_sd": raw["sd"],
+            "diff_ci_low": raw["ci_low"],
+            "diff_ci_high": raw["ci_high"],
+            "improvement_pct": gain["mean"],
+            "improvement_ci_low": gain["ci_low"],
+            "improvement_ci_high": gain["ci_high"],
+            "margin_pct": gain["mean"].where(sign * raw["mean"] >= 0, loss["mean"]),
+            "p_t": _t_test(raw),
+            "p_t_pct": _t_test(gain),
+            "p_wilcoxon": np.where(raw["n"] > 1, signed_rank_p(differences, groups, count), np.nan),
+            "p_wilcoxon_pct": np.where(gain["n"] > 1, signed_rank_p(gains, groups, count), np.nan),
+        }
+    )
+
+
+def _percentages(changes: np.ndarray, base: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """NaN for a whole group if one of its runs changes from zero: the rest would be biased."""
+    with np.errstate(all="ignore"):
+        percentages = np.where(changes == 0, 0, 100 * changes / np.abs(base))
+    return np.where(np.isin(groups, groups[~np.isfinite(percentages)]), np.nan, percentages)
+
+
+def _t_test(sample: pd.DataFrame) -> np.ndarray:
+    """The two-sided p of t = mean · √n / sd on n - 1 degrees of freedom.
+
+    With sd = 0 there is no t. Then p is 1 if all values are zero, and else 2^(1 - n), the exact
+    chance that n signs agree. The limit, p = 0, would star two runs that both differ by one move.
+    """
+    n, mean, sd = (sample[name].to_numpy(dtype=float) for name in ("n", "mean", "sd"))
+    with np.errstate(all="ignore"):
+        p = 2 * stdtr(n - 1, -np.abs(mean) * np.sqrt(n) / sd)
+        return np.where(sd == 0, np.where(mean == 0, 1, 2 ** (1 - n)), p)
+
+
+def holm(p: ArrayLike, families: ArrayLike) -> np.ndarray:
+    """Adjust within each family: the i-th smallest of m becomes max over j ≤ i of (m - j + 1)·p_j.
+
+    A NaN is no test: it stays NaN and does not count in m (Holm 1979).
+    """
+    tests = pd.DataFrame({"p": np.asarray(p, dtype=float), "family": np.asarray(families)})
+    known = tests.dropna().sort_values("p", kind="stable")
+    scaled = known["p"] * (known.groupby("family").cumcount(ascending=False) + 1)
+    return scaled.groupby(known["family"]).cummax().clip(upper=1).reindex(tests.index).to_numpy()
