@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -27,6 +28,15 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A kernel that Numba copies into its callers, which spares the passing of its arrays."""
     return _compile(function, inline="always")
+
+
+def routine(function: Function) -> Function:
+    """A part of a kernel that allocates nothing, and so need not count references to its arrays.
+
+    It compiles only with its callers, which is quick, and stays plain Python for everyone else.
+    """
+    register = register_jitable(_nrt=False, forceinline=True, error_model="numpy")
+    return cast(Function, register(function))
 
 
 def _compile(function: Function, **options: Any) -> Function:
