@@ -1,0 +1,134 @@
+"""The files of the RAWSim-O simulator: an ``OrderList`` in XML, and a list of pods.
+
+A SKU is a colour and a letter, and gets an id such as ``red/c``.
+"""
+
+import re
+from xml.sax import ContentHandler, SAXParseException
+from xml.sax.xmlreader import AttributesImpl, Locator
+
+from rmfs.instances.readers import limits
+from rmfs.instances.readers.cells import CellError, is_positive
+from rmfs.instances.readers.contents import NOT_POSITIVE, Contents
+from rmfs.instances.readers.source import Text
+from rmfs.instances.readers.table import Table
+from rmfs.model.errors import InputError
+
+XML_START = re.compile(r"<(\?xml|!|OrderList|html)", re.IGNORECASE)
+POD_LINE = re.compile(r"^[^;\r\n]+; *[-\d.,eE]+/[-\d.,eE]+ *;( *[^;/]+/[^;/]+/|\s*$)", re.MULTILINE)
+
+Stock = list[tuple[str, str]]
+"""Pairs of a SKU and its count."""
+
+
+def read_pods(table: Table) -> Contents:
+    """Each line is ``id;x/y;colour/letter/count;…``."""
+    contents = Contents(table.name, "rack", "a RAWSim-O pod list")
+    for line, (pod, *cells) in table.rows():
+        try:
+            if not cells or cells[0].count("/") != 1:
+                raise CellError("a pod must be written as id;x/y;colour/letter/count;…")
+            _add(contents, pod, [_bundle(cell) for cell in cells[1:] if cell.strip()], line)
+        except CellError as error:
+            raise table.error(line, error) from None
+    return contents
+
+
+def read_order_list(text: Text) -> Contents:
+    """Orders have no ids there, and are named o1, o2…. No DTD or entity is ever processed."""
+    from defusedxml import DefusedXmlException, expatreader
+
+    parser = expatreader.create_parser(forbid_dtd=True)
+    found = _OrderList(text.name, parser)
+    parser.setContentHandler(found)
+    try:
+        parser.feed(text.utf8.decode().lstrip(" \t"))
+        parser.close()
+    except SAXParseException as error:
+        raise InputError(
+            f"{text.name}, line {error.getLineNumber()} is not valid XML ({error.getMessage()}). "
+            "Export it again."
+        ) from None
+    except DefusedXmlException:
+        raise InputError(
+            f"{text.name} has a DOCTYPE or entities, which can expand without limit and which no "
+            "RAWSim-O order list has. Remove them, or export a table as CSV."
+        ) from None
+    return found.contents()
+
+
+class _OrderList(ContentHandler):
+    """Collects items and positions as the parser passes them, without building a tree."""
+
+    def __init__(self, name: str, locator: Locator) -> None:
+        super().__init__()
+        self.name, self.locator = name, locator
+        self.path: list[str] = []
+        self.elements = 0
+        self.items: dict[str, str] = {}
+        self.orders: list[tuple[int, Stock]] = []
+
+    def startElement(self, name: str, attrs: AttributesImpl) -> None:
+        self.path.append(name)
+        self.elements += 1
+        limits.require_within(limits.XML_DEPTH, len(self.path), "nested elements", self.name)
+        limits.require_within(limits.LINES, self.elements, "elements", self.name)
+        if self.path[0] != "OrderList":
+            raise InputError(
+                f"{self.name} is XML that starts with <{name}>, not a RAWSim-O <OrderList>. "
+                "Export the table as CSV or .xlsx."
+            )
+        if name == "ItemDescription":
+            item, colour, letter = self._values(attrs, "ID", "Color", "Letter")
+            if self.items.setdefault(item, f"{colour}/{letter}") != f"{colour}/{letter}":
+                raise self._error(self._line(), f"two items have the ID {item!r}. Change one.")
+        elif name == "Order":
+            self.orders.append((self._line(), []))
+        elif name == "Position" and "Order" in self.path:
+            item, count = self._values(attrs, "ItemDescriptionID", "Count")
+            self.orders[-1][1].append((item, count))
+
+    def endElement(self, name: str) -> None:
+        self.path.pop()
+
+    def contents(self) -> Contents:
+        contents = Contents(self.name, "order", "a RAWSim-O order list")
+        for number, (line, positions) in enumerate(self.orders, start=1):
+            try:
+                stock = [(self.items[item], count) for item, count in positions]
+                _add(contents, f"o{number}", stock, line)
+            except KeyError as error:
+                problem = f"this order asks for item {error}. Add its <ItemDescription>."
+                raise self._error(line, problem) from None
+            except CellError as error:
+                raise self._error(line, error) from None
+        return contents
+
+    def _values(self, attrs: AttributesImpl, *names: str) -> list[str]:
+        values = [attrs.get(name, "").strip() for name in names]
+        if not all(values):
+            missing = names[values.index("")]
+            raise self._error(self._line(), f"<{self.path[-1]}> has no {missing}. Add it.")
+        return values
+
+    def _line(self) -> int:
+        return self.locator.getLineNumber() or 1
+
+    def _error(self, line: int, problem: object) -> InputError:
+        return InputError(f"{self.name}, line {line}: {problem}")
+
+
+def _bundle(cell: str) -> tuple[str, str]:
+    parts = [part.strip() for part in cell.split("/")]
+    if len(parts) != 3 or not all(parts):
+        raise CellError(f"{cell[:40]!r} must be written as colour/letter/count.")
+    return "/".join(parts[:2]), parts[2]
+
+
+def _add(contents: Contents, owner: str, stock: Stock, line: int) -> None:
+    for _, count in stock:
+        if is_positive(count) is None:
+            raise CellError(f"the count {count[:40]!r} is not a number. Correct it.")
+        if not is_positive(count):
+            contents.leave_out(line, NOT_POSITIVE, "line")
+    contents.add(owner, (sku for sku, count in stock if is_positive(count)), line)

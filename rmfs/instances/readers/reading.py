@@ -1,0 +1,113 @@
+"""Orders and racks joined by their SKUs."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from rmfs.instances.readers.contents import Contents
+from rmfs.model.errors import InputError, counted, listing
+from rmfs.model.instance import Instance
+from rmfs.model.sets import Ints, Sets
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Reading:
+    """Orders and racks in their order of first appearance, and a ``summary`` of the read.
+
+    SKUs are sorted by length and then as text, so s2 comes before s10.
+    """
+
+    order_ids: tuple[str, ...]
+    orders: Sets
+    sku_ids: tuple[str, ...]
+    rack_ids: tuple[str, ...] | None
+    racks: Sets | None
+    summary: str
+
+    def instance(self) -> Instance:
+        if self.racks is None or self.rack_ids is None:
+            raise InputError("An instance needs racks as well as orders. Give a racks file.")
+        return Instance(self.orders, self.racks, self.order_ids, self.rack_ids, self.sku_ids)
+
+
+def join(orders: Contents, racks: Contents | None, *, drop_unstocked: bool) -> Reading:
+    """Number the SKUs of both files alike. Each ordered SKU must be on a rack, if there are any."""
+    order_ids, wanted, summary = tuple(orders.owners.ids), orders.sets, orders.summary()
+    if racks is None:
+        sku_ids = _sorted(_used(orders, wanted))
+        return Reading(
+            order_ids, _renumbered(orders, wanted, sku_ids), sku_ids, None, None, summary
+        )
+
+    _check_positions(orders, racks)
+    summary += f"\n{racks.summary()}"
+    stocked = _used(racks, racks.sets)
+    if missing := _used(orders, wanted) - stocked:
+        kept = _orders_without(orders, missing)
+        dropped = counted(len(order_ids) - len(kept), "order")
+        finding = f"{counted(len(missing), 'SKU')} on no rack: {_with_hints(missing, stocked)}."
+        if len(kept) == 0:
+            raise InputError(
+                f"No order of {orders.name} can be picked from {racks.name}. They ask for "
+                f"{finding} Check that both files name SKUs alike.\n{summary}"
+            )
+        if not drop_unstocked:
+            raise InputError(
+                f"{orders.name} asks for {finding} Add them to {racks.name}, "
+                f"or leave out {dropped} with read.drop_unstocked=true."
+            )
+        order_ids, wanted = tuple(order_ids[i] for i in kept), wanted.take(kept)
+        summary += f"\nLeft out {dropped}, keeping {len(kept):,}, for {finding}"
+    sku_ids = _sorted(stocked)
+    wanted, held = _renumbered(orders, wanted, sku_ids), _renumbered(racks, racks.sets, sku_ids)
+    return Reading(order_ids, wanted, sku_ids, tuple(racks.owners.ids), held, summary)
+
+
+def _check_positions(orders: Contents, racks: Contents) -> None:
+    if orders.unnamed_skus and racks.unnamed_skus not in (0, orders.unnamed_skus):
+        raise InputError(
+            f"The matrix in {orders.name} has {orders.unnamed_skus} SKUs, but that in {racks.name} "
+            f"has {racks.unnamed_skus}. Give both a header of SKUs; or, if their rows are SKUs, "
+            "set read.orders_format=transposed and read.racks_format=transposed."
+        )
+
+
+def _used(contents: Contents, sets: Sets) -> set[str]:
+    ids = list(contents.skus.ids)
+    return {ids[sku] for sku in np.flatnonzero(np.bincount(sets.items)).tolist()}
+
+
+def _sorted(ids: set[str]) -> tuple[str, ...]:
+    return tuple(sorted(sorted(ids), key=len))
+
+
+def _renumbered(contents: Contents, sets: Sets, sku_ids: tuple[str, ...]) -> Sets:
+    number = {sku: index for index, sku in enumerate(sku_ids)}
+    renamed = np.array([number.get(sku, -1) for sku in contents.skus.ids])
+    return Sets.from_pairs(sets.owners(), renamed[sets.items], sets.size)
+
+
+def _orders_without(orders: Contents, skus: set[str]) -> Ints:
+    bad_lines = np.isin(orders.sets.items, [orders.skus.ids[sku] for sku in skus])
+    return np.setdiff1d(np.arange(orders.sets.size), orders.sets.owners()[bad_lines])
+
+
+def _with_hints(missing: set[str], stocked: set[str]) -> str:
+    """List SKUs, starting with those that a rack holds under nearly the same id."""
+    similar = {_loosely(sku): sku for sku in _sorted(stocked)}
+    hinted, others = [], []
+    for sku in _sorted(missing):
+        if twin := similar.get(_loosely(sku)):
+            difference = "case" if twin.casefold() == sku.casefold() else "leading zeros"
+            difference = (
+                "a trailing .0" if sku.endswith(".0") != twin.endswith(".0") else difference
+            )
+            hinted.append(f"{sku!r} (a rack has {twin!r}, which differs in {difference})")
+        else:
+            others.append(repr(sku))
+    return listing(hinted + others)
+
+
+def _loosely(sku: str) -> str:
+    return re.sub(r"(?<!\d)0+(?=\d)", "", sku.casefold().removesuffix(".0"))
