@@ -1,24 +1,79 @@
 """Write the whole analysis of a result table to a folder."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
-from rmfs.analysis.comparisons import compare
+from rmfs.analysis.columns import MEASURES
+from rmfs.analysis.markup import as_latex, as_markdown
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.results import write_csv
-from rmfs.analysis.study import as_study
-from rmfs.analysis.summary import summarize
+from rmfs.analysis.statistics import Statistics, analyze
+from rmfs.analysis.tables import Table, paper_tables
+from rmfs.analysis.terminal import terminal_text
+
+_STATISTICS = ("summary", "comparisons", "winners", "crossovers", "variance", "sensitivity")
+_TABLES = (*MEASURES, "measure", "runs", "variance", "sensitivity")
+_FIGURES = (
+    *("curves", "curves-2", "curves-3", "trace", "runs"),
+    *("winners", "variance", "quality_time", "sensitivity"),
+)
 
 
 def write_analysis(results: pd.DataFrame, out: Path, options: AnalysisOptions, about: About) -> str:
-    """Write the statistics to ``out``, and return the text for the terminal."""
-    study = as_study(results, options)
-    out.mkdir(parents=True, exist_ok=True)
-    summary = summarize(study)
-    write_csv(summary, out / "summary.csv")
-    write_csv(compare(study), out / "comparisons.csv")
-    table = summary[[*study.cells, "strategy", "n", "mean", "sd"]].to_string(
-        index=False, max_rows=40
-    )
-    return "\n".join([table, *about.notes])
+    """Write statistics, tables, figures and the report, and return the text for the terminal."""
+    if results.empty:
+        return "There are no runs to analyse."
+    statistics = analyze(results, options, about)
+    out = Path(out)
+    _remove_earlier(out)
+    tables = list(paper_tables(statistics))
+    _write_tables(statistics, tables, out)
+    if options.figures or options.report:
+        _write_pages(statistics, tables, out)
+    return terminal_text(statistics)
+
+
+def _remove_earlier(out: Path) -> None:
+    """An earlier analysis with other options must not leave files that pass for this one's."""
+    for name in [
+        "report.html",
+        *(f"{name}.csv" for name in _STATISTICS),
+        *(f"tables/{name}.{kind}" for name in _TABLES for kind in ("csv", "md", "tex")),
+        *(f"figures/{name}.{kind}" for name in _FIGURES for kind in ("png", "pdf")),
+    ]:
+        (out / name).unlink(missing_ok=True)
+
+
+def _write_tables(statistics: Statistics, tables: Iterable[Table], out: Path) -> None:
+    folder = out / "tables"
+    folder.mkdir(parents=True, exist_ok=True)
+    for name in _STATISTICS:
+        data = getattr(statistics, name)
+        if len(data) or (name == "comparisons" and len(data.columns)):
+            write_csv(data, out / f"{name}.csv")
+    for table in tables:
+        write_csv(
+            table.data[[column.key for column in table.columns]], folder / f"{table.name}.csv"
+        )
+        (folder / f"{table.name}.md").write_text(as_markdown(table), encoding="utf-8")
+        (folder / f"{table.name}.tex").write_text(as_latex(table), encoding="utf-8")
+
+
+def _write_pages(statistics: Statistics, tables: list[Table], out: Path) -> None:
+    # matplotlib and Jinja take longer to load than all the statistics take to compute.
+    from rmfs.analysis.report import render_report
+
+    pictures = []
+    if statistics.study.options.figures:
+        from rmfs.analysis.plots.gallery import pictures_of
+
+        pictures = list(pictures_of(statistics))
+    for picture in pictures:
+        (out / "figures").mkdir(exist_ok=True)
+        (out / "figures" / f"{picture.name}.png").write_bytes(picture.png)
+        (out / "figures" / f"{picture.name}.pdf").write_bytes(picture.pdf)
+    if statistics.study.options.report:
+        page = render_report(statistics, tables, pictures)
+        (out / "report.html").write_text(page, encoding="utf-8", errors="replace")

@@ -1,0 +1,108 @@
+"""What a reader must know before trusting the findings, and what would make them surer."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from rmfs.analysis.columns import percent
+from rmfs.analysis.comparisons import family_scope
+from rmfs.analysis.power import with_replications
+from rmfs.analysis.statistics import Statistics
+from rmfs.analysis.wilcoxon import pairs_to_reach
+from rmfs.model.errors import counted, listing
+
+
+def caveats(statistics: Statistics) -> list[str]:
+    """Missing runs first, then the sweep's own notes, the tests and what was assumed."""
+    return [
+        *_missing(statistics),
+        *statistics.about.notes,
+        *_tests(statistics),
+        *_assumed(statistics),
+    ]
+
+
+def _missing(statistics: Statistics) -> Iterator[str]:
+    study, pairs = statistics.study, statistics.comparisons
+    runs, failed = len(study.runs), int(study.failed.sum())
+    if failed:
+        yield f"{failed:,} of {counted(runs, 'run')} failed."
+    if empty := int(np.isnan(study.values()).sum()) - failed:
+        yield f"There is no value of {study.options.measure} for {counted(empty, 'run')}."
+    if (expected := statistics.about.expected_runs or 0) > runs:
+        yield f"The sweep is unfinished: it has {runs:,} of {expected:,} runs."
+    if len(pairs) and (missing := pairs["missing"].sum()):
+        yield (
+            f"Comparisons use complete pairs only: {missing:,} of "
+            f"{counted(missing + pairs['n'].sum(), 'pair')} left out."
+        )
+    if study.has("seconds") and study.has("reused") and (old := np.nansum(study.values("reused"))):
+        yield f"Times are those of an earlier sweep for {counted(int(old), 'reused run')}."
+
+
+def _tests(statistics: Statistics) -> Iterator[str]:
+    study, pairs = statistics.study, statistics.comparisons
+    if pairs.empty or not len(tested := pairs[pairs["p_t"].notna()]):
+        return
+    alpha, families = study.options.alpha, tested["family"].nunique()
+    if tested["family_size"].max() > 1:
+        apart = f", separately for each {' and '.join(study.facets)}" if families > 1 else ""
+        yield (
+            f"Paired t-tests are Holm-corrected over {family_scope(study)}{apart}: the chance of "
+            f"any false win is at most about {percent(alpha)}"
+            + (f" in each of these {families:,} families." if families > 1 else ".")
+        )
+    few = tested["n"] < (least := int(pairs_to_reach(alpha)))
+    if few.any():
+        yield (
+            f"Wilcoxon's test needs {least} pairs to reach p < {alpha:g}, so it cannot check "
+            f"{few.sum():,} of {counted(len(tested), 'comparison')}."
+        )
+    differ = ~few & ((tested["p_t"] < alpha) != (tested["p_wilcoxon"] < alpha))
+    if differ.any():
+        yield (
+            f"Before correction, Wilcoxon's test and the t-test disagree at {alpha:g} in "
+            f"{differ.sum():,} of {counted(len(tested), 'comparison')}."
+        )
+
+
+def _assumed(statistics: Statistics) -> Iterator[str]:
+    study, options = statistics.study, statistics.study.options
+    if absent := [name for name in options.strategies if name not in study.strategies]:
+        yield f"The results have no run of {listing(absent)}."
+    if len(study.strategies) > 1 and not options.strategies and not statistics.about.design:
+        yield (
+            f"No order of strategies was given, so it is {listing(study.strategies)}, with the "
+            "first as the baseline. Set it with analysis.strategies."
+        )
+    if not options.by and study.dimensions:
+        yield f"Cells are told apart by {listing(study.dimensions)}. Set this with analysis.by."
+    if study.ignored:
+        yield f"Taken to describe single runs, and ignored: {listing(study.ignored)}."
+    if study.sign < 0:
+        yield f"Higher {options.measure} counts as better. Set this with analysis.better."
+    wanted = len(study.dimensions) > 1 and not options.trace and not statistics.about.design
+    if wanted and statistics.variance.empty and statistics.summary["mean"].nunique() > 1:
+        yield "There are no variance shares: the finished runs do not fill a grid."
+
+
+def advice(statistics: Statistics) -> tuple[str, str | None] | None:
+    """A sentence on the replications that undecided comparisons need, and the command for them."""
+    options, pairs, command = (
+        statistics.study.options,
+        statistics.comparisons,
+        statistics.about.command,
+    )
+    if pairs.empty or not len(undecided := pairs[pairs["reps_needed"].notna()]):
+        return None
+    goal = f"a difference of {options.difference:g}% with {percent(options.power)} power"
+    needed = undecided["reps_needed"][undecided["reps_needed"] > undecided["n"]]
+    if needed.empty:
+        return f"Each undecided comparison already has enough replications to detect {goal}.", None
+    most, median = int(needed.max()), int(needed.quantile(0.5, interpolation="higher"))
+    which = f"{len(needed):,} of {counted(len(undecided), 'undecided comparison')}"
+    half = f" ({median:,} would do for half of them)" if median < most else ""
+    text = f"To detect {goal}, {which} would need more replications: about {most:,}{half}."
+    # A command with fewer replications than a cell already has would add none.
+    adds = command and most > statistics.summary["n"].max()
+    return text, with_replications(command, most) if command and adds else None

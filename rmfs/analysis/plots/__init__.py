@@ -1,0 +1,1 @@
+"""Figures. Each ``plot_*`` function takes a table and optional axes, and writes no file."""

@@ -1,0 +1,45 @@
+"""The measure beside a second column along one parameter: the paper's Figure 3."""
+
+import pandas as pd
+from matplotlib.axes import Axes
+
+from rmfs.analysis.columns import label, words
+from rmfs.analysis.dimensions import is_numeric
+from rmfs.analysis.plots.curves import scale_x
+from rmfs.analysis.plots.style import COLOURS, literal, name_ticks, styled
+
+
+def plot_trace(
+    summary: pd.DataFrame,
+    x: str,
+    trace: str,
+    ax: Axes | None = None,
+    *,
+    measure: str = "rack_moves",
+) -> Axes:
+    """One strategy's rows of a summary: the measure on the left axis and ``trace`` on the right."""
+    ax = styled(ax)
+    at = summary[x] if is_numeric(summary[x]) else pd.Series(range(len(summary)))
+    if is_numeric(summary[x]):
+        scale_x(ax, at)
+    else:
+        name_ticks(ax.xaxis, [label(value) for value in summary[x]])
+    right = styled(ax.twinx(), grid=None)
+    right.spines["right"].set_visible(True)
+    sides = [
+        (ax, summary["mean"], measure, COLOURS[0], "o-"),
+        (
+            right,
+            summary.get(f"mean_{trace}", summary["mean"] * float("nan")),
+            trace,
+            COLOURS[1],
+            "s--",
+        ),
+    ]
+    for side, values, column, colour, look in sides:
+        name, every = literal(words(column)), -(-len(at) // 40)
+        side.plot(at, values, look, color=colour, label=name, lw=1.4, ms=3.5, markevery=every)
+        side.set_ylabel(name, color=colour)
+    ax.fill_between(at, summary["ci_low"], summary["ci_high"], color=COLOURS[0], alpha=0.15, lw=0)
+    ax.set_xlabel(literal(words(x)))
+    return ax

@@ -1,0 +1,99 @@
+"""The report: one HTML file that needs no network."""
+
+import json
+from base64 import b64encode
+from collections.abc import Iterator, Mapping, Sequence
+from numbers import Real
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from rmfs.analysis.caveats import advice, caveats
+from rmfs.analysis.columns import PARAMETERS, label, phrase, place
+from rmfs.analysis.dimensions import ranks
+from rmfs.analysis.findings import findings
+from rmfs.analysis.statistics import Statistics
+from rmfs.analysis.tables import Table, detail_tables
+from rmfs.model.errors import counted, listing
+
+if TYPE_CHECKING:
+    from rmfs.analysis.plots.canvas import Picture
+
+_MOST_ROWS = 300
+
+
+def render_report(
+    statistics: Statistics, tables: Sequence[Table], pictures: Sequence["Picture"]
+) -> str:
+    """The page, with these tables ahead of the detailed ones."""
+    environment = Environment(
+        loader=PackageLoader("rmfs.analysis", "."),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["base64"] = lambda data: b64encode(data).decode()
+    details = list(detail_tables(statistics))
+    names = {table.name for table in details}
+    return environment.get_template("report.html.j2").render(
+        title=_title(statistics),
+        scope=_scope(statistics),
+        findings=findings(statistics),
+        caveats=caveats(statistics),
+        advice=advice(statistics),
+        pictures=pictures,
+        tables=[*(table for table in tables if table.name not in names), *details],
+        rows=_rows,
+        most_rows=_MOST_ROWS,
+        provenance=list(_provenance(statistics.about.provenance, statistics.about.command)),
+    )
+
+
+def _title(statistics: Statistics) -> str:
+    study, design = statistics.study, statistics.about.design
+    along = design["keys"] if design else study.dimensions
+    subject = phrase(study.options.measure)
+    title = f"{listing(study.strategies, 4)}: {subject}" + (
+        f" by {listing(along)}" if along else ""
+    )
+    return study.options.title or title
+
+
+def _scope(statistics: Statistics) -> str:
+    """The size of the study, and the parameters that it holds fixed."""
+    study = statistics.study
+    runs, cells = counted(len(study.runs), "run"), counted(len(study.cells), "cell")
+    fixed = [
+        name
+        for name in (*PARAMETERS, "seed")
+        if name in study.runs
+        and study.runs[name].notna().all()
+        and not ranks(study.runs[name]).any()
+    ]
+    settings = f" Fixed: {place(fixed, [study.runs[name][0] for name in fixed])}." if fixed else ""
+    return f"{runs} in {cells}, {counted(study.keys['rep'].nunique(), 'replication')}.{settings}"
+
+
+def _rows(table: Table) -> Iterator[list[tuple[str, str, bool]]]:
+    """For each cell its text, the number that it sorts by if any, and whether it is text."""
+    for values, texts in zip(table.values(_MOST_ROWS), table.texts(_MOST_ROWS), strict=True):
+        keys = [
+            f"{float(value):.9g}".replace("inf", "Infinity")
+            if isinstance(value, Real) and pd.notna(value)
+            else ""
+            for value in values
+        ]
+        yield list(zip(texts, keys, (column.is_text for column in table.columns), strict=True))
+
+
+def _provenance(facts: Mapping[str, Any], command: str | None) -> Iterator[tuple[str, str]]:
+    for name, value in {**({"command": command} if command else {}), **facts}.items():
+        nested = isinstance(value, Mapping | list | tuple)
+        yield (
+            name,
+            json.dumps(value, indent=2, default=str, ensure_ascii=False)
+            if nested
+            else label(value),
+        )

@@ -1,0 +1,224 @@
+"""Which columns each table for people has, under which headings."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from rmfs.analysis.columns import MEASURES, label, number, p_value, percent, phrase, words
+from rmfs.analysis.comparisons import compare
+from rmfs.analysis.sensitivity import INDICES
+from rmfs.analysis.statistics import Statistics
+from rmfs.analysis.study import Study
+from rmfs.analysis.summary import summarize
+
+_tenths, _whole = partial(number, digits=1), partial(number, digits=0)
+
+
+def _text(value: Any) -> str:
+    return "" if pd.isna(value) else str(value)
+
+
+def _end(value: float) -> str:
+    return "open" if np.isinf(value) else number(value)
+
+
+class Column(NamedTuple):
+    """A column's key in the data, its heading, and how a value is written."""
+
+    key: str
+    heading: str
+    write: Callable[[Any], str] = number
+
+    @property
+    def is_text(self) -> bool:
+        return self.write in (_text, label)
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Data with a file name, a title and an explanation. Only ``columns`` are shown."""
+
+    name: str
+    title: str
+    caption: str
+    data: pd.DataFrame
+    columns: list[Column]
+
+    def values(self, most: int) -> list[tuple]:
+        """The first rows."""
+        keys = [column.key for column in self.columns]
+        return list(self.data[keys].head(most).itertuples(index=False, name=None))
+
+    def texts(self, most: int) -> list[list[str]]:
+        """The first rows as they are shown."""
+        return [
+            [column.write(value) for column, value in zip(self.columns, row, strict=True)]
+            for row in self.values(most)
+        ]
+
+    def cut(self, most: int) -> str:
+        """A sentence if there are more rows than these, and else nothing."""
+        total = len(self.data)
+        return f"The first {most:,} of {total:,} rows; the CSV files have all." * (total > most)
+
+
+_COLUMNS = {
+    column.key: column
+    for column in [
+        *(Column(key, key.capitalize(), _text) for key in ("strategy", "baseline", "method")),
+        *(Column(key, key.capitalize(), _text) for key in ("winner", "note", "error", "ahead")),
+        *(Column(key, key.capitalize(), _text) for key in ("term", "parameter")),
+        *(Column(key, key, _whole) for key in ("n", "df")),
+        *(Column(key, key.replace("_", " ")) for key in (*INDICES["sobol"], *INDICES["morris"])),
+        Column("rep", "Replication", label),
+        Column("cells", "Cells", _whole),
+        Column("mean", "Mean"),
+        Column("sd", "SD"),
+        Column("ci_low", "Low", _end),
+        Column("ci_high", "High", _end),
+        Column("improvement_pct", "Improvement (%)", _tenths),
+        Column("diff_mean", "Difference"),
+        Column("diff_ci_low", "Low"),
+        Column("diff_ci_high", "High"),
+        Column("p_t", "p", p_value),
+        Column("p_t_pct", "p (%)", p_value),
+        Column("p_t_holm", "p Holm", p_value),
+        Column("p_wilcoxon", "p Wilcoxon", p_value),
+        Column("reps_needed", "Reps needed", _whole),
+        Column("crossover", "Crossover"),
+        Column("support", "Support"),
+        Column("share_pct", "Share (%)", _tenths),
+        Column("mean_lower_bound", "Lower bound"),
+        Column("mean_gap_pct", "Gap (%)", _tenths),
+        Column("mean_optimal", "Proved optimal", lambda v: "–" if np.isnan(v) else percent(v)),
+        Column("mean_seconds", "Time (s)"),
+    ]
+}
+
+
+def columns(study: Study, data: pd.DataFrame, keys: Iterable[str]) -> list[Column]:
+    """The dimensions, then these columns, as far as the data has them."""
+    dimensions = [Column(name, name, label) for name in study.dimensions if name in data]
+    filled = [key for key in keys if key in data and data[key].notna().any()]
+    return dimensions + [_COLUMNS[key] for key in filled if key != "note" or data[key].any()]
+
+
+def against_baseline(study: Study, summary: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
+    """The summary, with each strategy's comparison to the first beside it."""
+    table = summary.copy()
+    if len(pairs):
+        others = (table["strategy"] != study.strategies[0]).to_numpy()
+        first = pairs[pairs["baseline"] == study.strategies[0]]
+        for key in ("improvement_pct", "p_t_pct", "p_t_holm"):
+            table[key] = np.nan
+            table.loc[others, key] = first[key].to_numpy()
+    return table
+
+
+def paper_tables(statistics: Statistics) -> Iterator[Table]:
+    """The tables for ``tables/``: the measure, the time, a single cell's runs, and the indices."""
+    study = statistics.study
+    if not statistics.about.design:
+        yield _means(study, statistics.summary, statistics.comparisons)
+        if study.has("seconds") and study.options.measure != "seconds":
+            timed = replace(study, options=replace(study.options, measure="seconds", better=None))
+            yield _means(timed, summarize(timed), compare(timed))
+        if len(study.cells) == 1:
+            yield _runs(study)
+    yield from (table for table in detail_tables(statistics) if table.name in _ALSO_FOR_PAPERS)
+
+
+_ALSO_FOR_PAPERS = ("variance", "sensitivity")
+
+
+def _means(study: Study, summary: pd.DataFrame, pairs: pd.DataFrame) -> Table:
+    measure = study.options.measure
+    data = against_baseline(study, summary, pairs)
+    keys = "strategy n mean sd ci_low ci_high improvement_pct p_t_pct p_t_holm"
+    caption = f"Mean, SD and {percent(1 - study.options.alpha)} interval of {phrase(measure)}."
+    if len(pairs):
+        caption += (
+            f" Improvement is the mean over runs of the percentage gained on {study.strategies[0]}."
+            " p (%) tests those percentages; p Holm tests the paired differences, corrected."
+        )
+    name = measure if measure in MEASURES else "measure"
+    return Table(name, words(measure), caption, data, columns(study, data, keys.split()))
+
+
+def _runs(study: Study) -> Table:
+    """A row per replication, as in the paper's Tables 4 and 5."""
+    measures = [
+        name for name in dict.fromkeys([study.options.measure, "seconds"]) if study.has(name)
+    ]
+    first = study.keys["rep"].drop_duplicates().sort_values().index
+    data, shown = {"rep": study.runs["rep"][first].to_numpy()}, [_COLUMNS["rep"]]
+    for measure in measures:
+        long = study.keys.assign(value=study.values(measure))
+        wide = long.pivot(index="rep", columns="strategy", values="value")
+        write = _whole if (long["value"].dropna() % 1 == 0).all() else number
+        for index, strategy in enumerate(study.strategies):
+            key = f"{strategy} {measure}"
+            data[key] = wide[index].to_numpy()
+            shown.append(
+                Column(key, strategy if measure == measures[0] else f"{strategy} (s)", write)
+            )
+    caption = f"Each replication's {' and '.join(map(phrase, measures)) or 'result'}."
+    return Table("runs", "Runs", caption, pd.DataFrame(data), shown)
+
+
+def detail_tables(statistics: Statistics) -> Iterator[Table]:
+    """The report's further tables, as far as they have rows."""
+    study, means = statistics.study, statistics.by_strategy
+    level = percent(1 - study.options.alpha)
+    wanted = {
+        "sensitivity": (
+            "Sensitivity indices",
+            f"With {level} bootstrap intervals, from n whole samples.",
+            statistics.sensitivity,
+            " ".join(["strategy parameter", *INDICES["sobol"], *INDICES["morris"], "n note"]),
+        ),
+        "comparisons": (
+            "Comparisons",
+            f"The difference is baseline minus method, with its {level} interval. Reps needed "
+            f"would detect a difference of {study.options.difference:g}%.",
+            statistics.comparisons,
+            "baseline method n improvement_pct diff_mean diff_ci_low diff_ci_high p_t p_t_holm "
+            "p_wilcoxon winner reps_needed note",
+        ),
+        "crossovers": (
+            "Crossovers",
+            f"The last value of {study.x} at which two curves cross, with its {level} bootstrap "
+            "interval. Support is the share of resamples that cross the same way.",
+            statistics.crossovers,
+            "baseline method n crossover ci_low ci_high support ahead note",
+        ),
+        "variance": (
+            "Shares of variance",
+            "Each term's share of the total sum of squares. rep is the replication as a block; "
+            "rest is noise and higher interactions.",
+            statistics.variance,
+            "term df share_pct",
+        ),
+        "gaps": (
+            "Gap to the lower bound, and time",
+            "Means over the cells that all strategies finished. No plan can beat the bound, and "
+            "the best plan may be above it.",
+            means
+            if {"mean_gap_pct", "mean_lower_bound", "mean_seconds"} & set(means)
+            else means[:0],
+            "strategy cells mean mean_lower_bound mean_gap_pct mean_optimal mean_seconds",
+        ),
+        "failed": (
+            "Failed runs",
+            "They count in no mean and no comparison.",
+            study.runs[study.failed],
+            "strategy rep error",
+        ),
+    }
+    for name, (title, caption, data, keys) in wanted.items():
+        if len(data):
+            yield Table(name, title, caption, data, columns(study, data, keys.split()))
