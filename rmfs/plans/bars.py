@@ -12,11 +12,11 @@ from matplotlib.ticker import MaxNLocator
 from rmfs.plans.lanes import Bar, StationLanes
 
 # Blue against orange, and light against dark: distinct with any colour vision, and in grey.
-RACK, PICK, WAIT = "#0b5c94", "#f0b04a", "#fcefd6"
+RACK, PICK, WAIT, OUTLINE = "#0b5c94", "#f0b04a", "#fcefd6", "#6b5326"
 FONT, FONT_POINTS = "DejaVu Sans Mono", 7
 CHARACTER_INCHES = 0.61 * FONT_POINTS / 72
-LANE_INCHES, STATION_GAP = 0.22, 0.7
-MAX_INCHES, MAX_LABELS = 18, 1000
+LANE_INCHES, GAP_INCHES, STATION_GAP = 0.22, 0.03, 0.7
+MAX_INCHES, MAX_LABELS = 16, 1000
 MARGINS = {"left": 1.2, "right": 0.25, "bottom": 0.55, "top": 0.8}
 
 Placed = list[tuple[float, Bar]]
@@ -43,10 +43,11 @@ def draw_bars(stations: dict[int, StationLanes], rounds: int) -> Figure:
     longest = max(len(bar.label) for _, bar in racks + orders)
     width = min(max(rounds * (min(longest, 20) + 2) * CHARACTER_INCHES, 5.5), MAX_INCHES)
     figure, axes = _canvas(width, min(y * LANE_INCHES, MAX_INCHES))
-    _rectangles(axes, racks, facecolor=RACK, edgecolor="white")
-    _rectangles(axes, orders, facecolor=WAIT, edgecolor="none")
-    _rectangles(axes, picks, facecolor=PICK, edgecolor="none")
-    _rectangles(axes, orders, facecolor="none", edgecolor="#6b5326")
+    inset = GAP_INCHES / 2 * rounds / width
+    _rectangles(axes, racks, inset, facecolor=RACK)
+    _rectangles(axes, orders, inset, facecolor=WAIT)
+    _rectangles(axes, picks, inset, facecolor=PICK)
+    _rectangles(axes, orders, inset, edgecolor=OUTLINE)
     _write_ids(axes, racks, width / rounds, "white")
     _write_ids(axes, orders, width / rounds, "black")
     _name_axes(axes, names, rounds)
@@ -62,10 +63,13 @@ def _canvas(width: float, height: float) -> tuple[Figure, Axes]:
     return figure, figure.add_axes(box)
 
 
-def _rectangles(axes: Axes, bars: Placed, *, facecolor: str, edgecolor: str) -> None:
+def _rectangles(
+    axes: Axes, bars: Placed, inset: float, *, facecolor: str = "none", edgecolor: str = "none"
+) -> None:
     corners = []
     for y, bar in bars:
-        left, right, top, bottom = bar.first - 0.5, bar.last + 0.5, y - 0.42, y + 0.42
+        left, right = bar.first - 0.5 + inset, bar.last + 0.5 - inset
+        top, bottom = y - 0.41, y + 0.41
         corners.append([(left, top), (right, top), (right, bottom), (left, bottom)])
     shapes = PolyCollection(corners, facecolor=facecolor, edgecolor=edgecolor, linewidth=0.6)
     axes.add_collection(shapes, autolim=False)

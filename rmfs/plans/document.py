@@ -69,15 +69,17 @@ def verify_plan(
 ) -> int:
     """The plan's rack moves. Raises ``InvalidPlanError`` at the first rule that it breaks.
 
-    S, C and Q default to those that the plan states. Failing that, S is its number of stations,
-    and Q is ceil(N / S).
+    S, C and Q default to those that the plan states, though its Q holds only with its own S.
+    Failing that, S is its number of stations, and Q is ceil(N / S).
     """
     plan = plan_from_dict(instance, data)
-    stations = _first(stations, data.get("S"), max(1, len(plan.stations)))
+    own = _first(data.get("S"), max(1, len(plan.stations)))
+    stations = _first(stations, own)
+    capacity = _first(capacity, data.get("Q") if stations == own else None)
     slots = _first(slots, data.get("C"))
     if slots is None:
         raise InputError("The plan does not say how many slots a station has. Give C, as in C=6.")
-    problem = Problem.of(instance, stations, slots, _first(capacity, data.get("Q")))
+    problem = Problem.of(instance, stations, slots, capacity)
     moves = replay(problem, plan)
     stated = data.get("rack_moves")
     if stated is not None and _whole(stated) != moves:

@@ -12,7 +12,7 @@ MAX_COLUMNS = 100
 
 
 def draw_overview(stations: dict[int, StationLanes], rounds: int) -> Figure:
-    """A row per station and a column per few rounds. A station that has finished is blank."""
+    """A row per station and a column per few rounds. A station that has finished is grey."""
     step = -(-rounds // MAX_COLUMNS)
     starts = np.arange(0, rounds, step)
     arrivals, served = np.full((2, max(stations) + 1, len(starts)), np.nan)
@@ -26,23 +26,25 @@ def draw_overview(stations: dict[int, StationLanes], rounds: int) -> Figure:
     height = min(max(0.25 * len(arrivals), 1.3), 4.5)
     figure = Figure(figsize=(11, 2 * height + 1.6), dpi=150, layout="constrained")
     upper, lower = figure.subplots(2, sharex=True)
-    slots = max(len(lanes.orders) for lanes in stations.values())
-    _heat_map(upper, arrivals, step, 1, "Rack arrivals per round (fewer is better)")
-    _heat_map(lower, served, step, max(slots, 1), "Slots served per round (more is better)")
+    _heat_map(
+        upper, arrivals, step, "Blues", "Rack arrivals per round (grey: the station has finished)"
+    )
+    _heat_map(lower, served, step, "Oranges", "Slots served per round")
     averaged = f" (means over {step} rounds)" if step > 1 else ""
     lower.set(xlim=(0.5, rounds + 0.5), xlabel=f"Round{averaged}")
     lower.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     return figure
 
 
-def _heat_map(axes: Axes, rates: NDArray[np.float64], step: int, most: int, title: str) -> None:
+def _heat_map(axes: Axes, rates: NDArray[np.float64], step: int, colours: str, title: str) -> None:
     stations, columns = rates.shape
     extent = 0.5, columns * step + 0.5, stations + 0.5, 0.5
     image = axes.imshow(
-        rates, "cividis", aspect="auto", interpolation="nearest", extent=extent, vmin=0, vmax=most
+        rates, colours, aspect="auto", interpolation="nearest", extent=extent, vmin=0
     )
     axes.figure.colorbar(image, ax=axes, pad=0.01, fraction=0.03, aspect=12)
     axes.set_title(title, loc="left", fontsize=10)
     axes.set_ylabel("Station")
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    axes.set_facecolor("#bdbdbd")
     axes.grid(visible=False)

@@ -15,8 +15,8 @@ from rmfs.plans.lanes import station_lanes
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-MAX_ROUNDS = 150
-MAX_LANES = 72
+MAX_ROUNDS = 250
+MAX_LANES = 70
 """Beyond either, single bars are too small to see."""
 
 

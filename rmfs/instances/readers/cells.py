@@ -8,6 +8,9 @@ from rmfs.instances.readers import limits
 from rmfs.model.errors import InputError
 from rmfs.model.text import from_spreadsheet
 
+is_plain = re.compile(r"[A-Za-z0-9][A-Za-z0-9_./-]{0,99}").fullmatch
+"""Whether a cell is an id just as it stands. Nearly all are, and skip the slower checks."""
+
 _PADDING = re.compile(r"^[\s\0\u200b\ufeff]+|[\s\0\u200b\ufeff]+$")
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
@@ -27,13 +30,13 @@ class EmptyCellError(CellError):
 
 def read_id(cell: str, noun: str) -> str:
     """Ids are text: only padding, Unicode composition and spreadsheet escapes are undone."""
+    if is_plain(cell):
+        return cell
     if len(cell) > limits.ID_CHARACTERS:
         raise CellError(
             f"the {noun} {cell[:20]!r}… is longer than the limit of {limits.ID_CHARACTERS} "
             "characters. Check the delimiter and the quotes."
         )
-    if cell.isalnum() and cell.isascii():
-        return cell
     text = unicodedata.normalize("NFC", _PADDING.sub("", cell))
     if kept := _KEPT_AS_TEXT.fullmatch(text):
         text = kept[1].strip()

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from rmfs.instances.readers import limits
-from rmfs.instances.readers.cells import read_id
+from rmfs.instances.readers.cells import is_plain, read_id
 from rmfs.instances.readers.roles import plain
 from rmfs.instances.readers.table import Row
 from rmfs.model.errors import InputError, counted
@@ -24,10 +24,20 @@ class Numbering(dict[str, int]):
 
     def __init__(self, noun: str) -> None:
         self.noun = noun
-        self.ids: dict[str, int] = {}
+        self.ids: list[str] = []
+        self._unusual: dict[str, int] = {}
 
     def __missing__(self, cell: str) -> int:
-        number = self[cell] = self.ids.setdefault(read_id(cell, self.noun), len(self.ids))
+        name, fresh = cell, len(self.ids)
+        if is_plain(cell):
+            number = self[cell] = fresh
+        else:
+            name = read_id(cell, self.noun)
+            # Read as a cell, an id that is not plain might mean yet another id.
+            known = self if is_plain(name) else self._unusual
+            number = self[cell] = known.setdefault(name, fresh)
+        if number == fresh:
+            self.ids.append(name)
         return number
 
 
@@ -77,7 +87,8 @@ class Contents:
     def sets(self) -> Sets:
         """The SKUs of each owner, in this file's own numbering."""
         if not self.sku_column:
-            raise InputError(" ".join([f"{self.name} has no {self.noun}s.", *self._omissions()]))
+            problem = f"{self.name} has no {self.noun}s with a SKU, when read as {self.form}."
+            raise InputError(" ".join([problem, *self._omissions(), "Check the export."]))
         return Sets.from_pairs(self.owner_column, self.sku_column, len(self.owners.ids))
 
     def summary(self) -> str:

@@ -46,7 +46,7 @@ def _read_text(text: Text, role: Role) -> Contents:
     if role.form in (None, "rawsim"):
         if rawsim.XML_START.match(start):
             holds = "order"
-        elif rawsim.POD_LINE.search(start):
+        elif rawsim.POD_LINE.match(start):
             holds = "rack"
         elif _JSON_START.match(start):
             raise InputError(f"{text.name} is JSON. Export the {role.noun}s as CSV or .xlsx.")

@@ -8,7 +8,8 @@ LINE_BYTES = 2_000_000
 ID_CHARACTERS = 500
 XML_DEPTH = 50
 WORKBOOK_BYTES = 1_000_000_000
-WORKBOOK_CELLS = 50_000_000
+SHEET_ROWS = 2**20
+SHEET_CELLS = 30_000_000
 WORKBOOK_RATIO = 200
 """How many times its own size a workbook may unpack to. Real ones stay below 30."""
 

@@ -1,13 +1,18 @@
 """The usual export: a header, then a row for each SKU of each order or rack."""
 
+import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from rmfs.instances.readers.cells import CellError, EmptyCellError, is_positive
 from rmfs.instances.readers.contents import NOT_POSITIVE, Contents
 from rmfs.instances.readers.options import NO_COLUMN
 from rmfs.instances.readers.roles import USUAL_NAMES, Column, Role, plain
-from rmfs.instances.readers.table import Table, trimmed
+from rmfs.instances.readers.table import Row, Table, trimmed
 from rmfs.model.errors import InputError, listing
+
+_RULE = re.compile(r"--+")
+"""What database consoles draw under a header."""
 
 
 class Positions(NamedTuple):
@@ -26,21 +31,40 @@ def read_lines(table: Table, role: Role) -> Contents:
     contents = Contents(table.name, role.noun, f"lines ({table.storage}): {columns}")
 
     rows = contents.body(table.rows(), titles)
-    _, header = next(rows)
+    _, header = next(rows, (0, names))
+    if titles + 1 < len(table.head) and _RULE.fullmatch("".join(table.head[titles + 1])):
+        contents.leave_out(next(rows)[0], "of dashes")
+    _add_rows(contents, rows, header, at, table, role)
+    return contents
+
+
+def _add_rows(
+    contents: Contents,
+    rows: Iterator[Row],
+    header: list[str],
+    at: Positions,
+    table: Table,
+    role: Role,
+) -> None:
+    # This loop runs a million times, so it keeps what it needs in local names.
+    owner_at, sku_at, quantity_at = at
+    owners, skus, width = contents.owners, contents.skus, len(header)
+    add_owner, add_sku = contents.owner_column.append, contents.sku_column.append
     for line, cells in rows:
         try:
-            if len(cells) != len(header):
-                cells = _fitted(cells, len(header), table)
+            if len(cells) != width:
+                cells = _fitted(cells, width, table)
             if cells == header:
                 contents.leave_out(line, "repeating the header")
-            elif at.quantity is None or _counts(cells[at.quantity], role):
-                sku = contents.skus[cells[at.sku]]
-                contents.owner_column.append(contents.owners[cells[at.owner]])
-                contents.sku_column.append(sku)
+            elif quantity_at is None or is_positive(cells[quantity_at]):
+                sku = skus[cells[sku_at]]
+                add_owner(owners[cells[owner_at]])
+                add_sku(sku)
             else:
+                _require_quantity(cells[quantity_at], role)
                 contents.leave_out(line, NOT_POSITIVE)
-                if role.noun == "rack" and cells[at.owner].strip():
-                    contents.add(cells[at.owner], [], line)
+                if role.noun == "rack" and cells[owner_at].strip():
+                    contents.add(cells[owner_at], [], line)
         except EmptyCellError as error:
             if not role.options.drop_incomplete:
                 fix = "Fill it in, or leave such rows out with read.drop_incomplete=true."
@@ -48,7 +72,6 @@ def read_lines(table: Table, role: Role) -> Contents:
             contents.leave_out(line, "with an empty id or quantity")
         except CellError as error:
             raise table.error(line, error) from None
-    return contents
 
 
 def header_index(table: Table, role: Role) -> int:
@@ -120,10 +143,9 @@ def _fitted(cells: list[str], width: int, table: Table) -> list[str]:
     return cells[:width] + [""] * (width - len(cells))
 
 
-def _counts(quantity: str, role: Role) -> bool:
-    positive = is_positive(quantity)
-    if positive is not None:
-        return positive
+def _require_quantity(quantity: str, role: Role) -> None:
+    if is_positive(quantity) is not None:
+        return
     if not quantity.strip():
         raise EmptyCellError("the quantity is empty.")
     raise CellError(

@@ -1,17 +1,23 @@
 """A row per order or rack and a column per SKU, or the transpose, filled with quantities."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import zip_longest
 from typing import NamedTuple
 
 from rmfs.instances.readers.cells import CellError, is_number, is_positive, read_id
 from rmfs.instances.readers.contents import NOT_POSITIVE, TOTAL_NAMES, Contents
 from rmfs.instances.readers.roles import USUAL_NAMES, Role, plain
-from rmfs.instances.readers.table import Row, Table, trimmed
+from rmfs.instances.readers.table import Row, Table
 from rmfs.model.errors import InputError
 from rmfs.model.instance import numbered_ids
 
 _ZEROS = frozenset({"", "0"})
-_FLAGS = _ZEROS | {"1", "0.0", "1.0", "true", "false", "x", "yes", "no"}
+_ZERO_OR_ONE = re.compile(r"[01]([.,]0*)?([eE][-+]?0+)?")
+
+Marked = tuple[int, str, list[int]]
+"""A row's line, its label, and the columns in which it has a positive quantity."""
 
 
 class Layout(NamedTuple):
@@ -35,75 +41,72 @@ class Layout(NamedTuple):
         body = head[titles + headed :]
         if body and plain(body[-1][0]) in TOTAL_NAMES:
             body.pop()
-        labelled = named or blank or not all(_is_value(row[0]) for row in body)
+        labelled = named or blank or sum(_is_value(row[0]) for row in body) <= len(body) / 2
         return cls(titles, first if headed else None, labelled, body)
 
 
 def looks_like_matrix(head: list[list[str]], role: Role) -> bool:
-    """Flags such as 0 and 1, or quantities under a header with a zero in most columns.
+    """Flags such as 0 and 1, or quantities under a header, mixed with zeros.
 
-    Columns of numeric SKUs under an unknown name have neither.
+    A column of numbers without a zero could be SKUs under an unusual name, so such columns must
+    be outnumbered.
     """
     _, header, labelled, body = Layout.of(head, role)
     rows = [row[labelled:] for row in body]
     width = len(header[labelled:]) if header else max(map(len, rows), default=0)
-    cells = {cell.lower() for row in rows for cell in row}
+    cells = {cell for row in rows for cell in row}
     if width < 2 or not cells or not all(map(_is_value, cells)):
         return False
     if header is None:
-        return cells <= _FLAGS and all(len(row) == width for row in rows)
+        return all(map(_is_flag, cells)) and all(len(row) == width for row in rows)
     if any(plain(name) in USUAL_NAMES for name in header[1:]):
         return False
     if labelled and len({row[0] for row in body}) < len(body):
         return False
-    sparse = sum(
-        not all(i < len(row) and is_positive(row[i]) for row in rows) for i in range(width)
-    )
-    return cells <= _FLAGS or (sparse > width / 2 and any(map(is_number, cells - _FLAGS)))
+    if all(map(_is_flag, cells)):
+        return True
+    signs = [
+        {bool(is_positive(cell)) for cell in cells} for cells in zip_longest(*rows, fillvalue="")
+    ]
+    return signs.count({True, False}) > signs.count({True})
 
 
 def read_matrix(table: Table, role: Role, *, transposed: bool = False) -> Contents:
     """A corner cell such as ``sku`` also says that rows are SKUs. Unnamed SKUs are s1, s2…."""
     layout = Layout.of(table.head, role)
     _check_corner(table, layout, role)
-    if layout.header and role.sku.find(layout.header[:1]):
-        transposed = True
+    transposed = transposed or bool(layout.header and role.sku.find(layout.header[:1]))
     down, across = ("SKU", role.noun) if transposed else (role.noun, "SKU")
     form = f"a matrix ({table.storage}): a row per {down}, a column per {across}"
     contents = Contents(table.name, role.noun, form)
     rows = contents.body(table.rows(), layout.titles)
-    if layout.header:
-        names = _column_ids(table, next(rows), layout.labelled, across)
-    else:
-        width = max(map(len, layout.body), default=0) - layout.labelled
-        names = list(numbered_ids(across[0].lower(), width))
-    by_column: list[list[str]] = [[] for _ in names]
-    if layout.header and len(names) > 1 and plain(names[-1]) in TOTAL_NAMES:
-        contents.notes.append(f"Left out the column {names[-1]!r}.")
-        by_column.pop()
+    names = _column_ids(table, rows, layout, across)
+    marked = _marked(table, rows, layout.labelled, len(names), down, contents)
+    if len(names) > 1 and plain(names[-1]) in TOTAL_NAMES:
+        contents.notes.append(f"Left out the column {names.pop()!r}.")
 
-    line = height = 0
-    for line, label, columns in _marked(table, rows, layout.labelled, len(names), down, contents):
-        height += 1
-        kept = [column for column in columns if column < len(by_column)]
-        if transposed:
-            for column in kept:
-                by_column[column].append(label)
-        else:
-            contents.add(label, (names[column] for column in kept), line)
     if transposed:
-        for name, skus in zip(names, by_column, strict=False):
-            contents.add(name, skus, line)
-        contents.unnamed_skus = 0 if layout.labelled else height
-    elif not layout.header:
-        contents.unnamed_skus = len(names)
+        _add_columns(contents, names, list(marked), layout)
+    else:
+        for line, owner, columns in marked:
+            contents.add(owner, (names[i] for i in columns if i < len(names)), line)
+        contents.unnamed_skus = 0 if layout.header else len(names)
     return contents
+
+
+def _add_columns(contents: Contents, owners: list[str], rows: list[Marked], layout: Layout) -> None:
+    skus: dict[int, list[str]] = defaultdict(list)
+    for _, sku, columns in rows:
+        for column in columns:
+            skus[column].append(sku)
+    for column, owner in enumerate(owners):
+        contents.add(owner, skus[column], layout.titles + 1)
+    contents.unnamed_skus = 0 if layout.labelled else len(rows)
 
 
 def _marked(
     table: Table, rows: Iterator[Row], labelled: bool, width: int, noun: str, contents: Contents
-) -> Iterator[tuple[int, str, list[int]]]:
-    """Each row's line, its label, and the columns in which it has a positive quantity."""
+) -> Iterator[Marked]:
     seen: set[str] = set()
     for number, (line, cells) in enumerate(rows, start=1):
         label = cells.pop(0) if labelled else f"{noun[0].lower()}{number}"
@@ -114,7 +117,9 @@ def _marked(
                 if column >= width:
                     raise CellError(f"there are more than {width} values. Add the missing name.")
                 if is_positive(cell) is None:
-                    raise CellError(f"{cell[:40]!r} is not a quantity. Correct it.")
+                    raise CellError(
+                        f"{cell[:40]!r} is not a quantity. Correct it, or remove its column."
+                    )
                 if "-" in cell and not is_positive(cell):
                     contents.leave_out(line, NOT_POSITIVE, "cell")
         except CellError as error:
@@ -122,9 +127,13 @@ def _marked(
         yield line, label, [column for column, cell in filled if is_positive(cell)]
 
 
-def _column_ids(table: Table, header: Row, labelled: bool, noun: str) -> list[str]:
-    line, cells = header
-    names = trimmed(cells)[labelled:]
+def _column_ids(table: Table, rows: Iterator[Row], layout: Layout, noun: str) -> list[str]:
+    """Take the header off ``rows``, or number the columns if there is none."""
+    if layout.header is None:
+        width = max(map(len, layout.body), default=0) - layout.labelled
+        return list(numbered_ids(noun[0].lower(), width))
+    line, _ = next(rows, (1, []))
+    names = layout.header[layout.labelled :]
     seen: set[str] = set()
     try:
         for name in names:
@@ -149,11 +158,17 @@ def _check_corner(table: Table, layout: Layout, role: Role) -> None:
     if role.is_opposite(corner) and not role.owner.find([corner]):
         raise InputError(f"{table.name} starts with the column {corner!r}. {role.swap_hint()}")
     firsts = {row[0].lower() for row in layout.body}
-    if not layout.labelled and len(firsts - _ZEROS) == len(layout.body) and firsts - _FLAGS:
+    distinct = len(firsts - _ZEROS) == len(layout.body)
+    if not layout.labelled and distinct and not all(map(_is_flag, firsts)):
         raise InputError(
             f"{table.name}: the column {corner!r} could hold ids or quantities. If ids, name it "
             f"with {role.owner.key}=...; if quantities, add a first column of ids."
         )
+
+
+def _is_flag(cell: str) -> bool:
+    """Blank, a mark such as x, or 0 or 1 in any spelling."""
+    return not is_number(cell) or bool(_ZERO_OR_ONE.fullmatch(cell))
 
 
 def _is_value(cell: str) -> bool:

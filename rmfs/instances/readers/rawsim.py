@@ -15,7 +15,7 @@ from rmfs.instances.readers.table import Table
 from rmfs.model.errors import InputError
 
 XML_START = re.compile(r"<(\?xml|!|OrderList|html)", re.IGNORECASE)
-POD_LINE = re.compile(r"^[^;\r\n]+; *[-\d.,eE]+/[-\d.,eE]+ *;( *[^;/]+/[^;/]+/|\s*$)", re.MULTILINE)
+POD_LINE = re.compile(r"[^;\r\n]+; *[-\d.,eE]+/[-\d.,eE]+ *; *([^;/]+/[^;/]+/|[\r\n])")
 
 Stock = list[tuple[str, str]]
 """Pairs of a SKU and its count."""

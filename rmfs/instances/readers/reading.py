@@ -1,6 +1,8 @@
 """Orders and racks joined by their SKUs."""
 
 import re
+import unicodedata
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +11,14 @@ from rmfs.instances.readers.contents import Contents
 from rmfs.model.errors import InputError, counted, listing
 from rmfs.model.instance import Instance
 from rmfs.model.sets import Ints, Sets
+
+# How the same SKU comes to be spelt in two ways, and what undoes each.
+_SLIPS: dict[str, Callable[[str], str]] = {
+    "character width": lambda sku: unicodedata.normalize("NFKC", sku),
+    "case": str.casefold,
+    "a trailing .0": lambda sku: sku.removesuffix(".0"),
+    "leading zeros": lambda sku: re.sub(r"(?<!\d)0+(?=\d)", "", sku),
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -74,8 +84,7 @@ def _check_positions(orders: Contents, racks: Contents) -> None:
 
 
 def _used(contents: Contents, sets: Sets) -> set[str]:
-    ids = list(contents.skus.ids)
-    return {ids[sku] for sku in np.flatnonzero(np.bincount(sets.items)).tolist()}
+    return {contents.skus.ids[sku] for sku in np.flatnonzero(np.bincount(sets.items)).tolist()}
 
 
 def _sorted(ids: set[str]) -> tuple[str, ...]:
@@ -89,25 +98,30 @@ def _renumbered(contents: Contents, sets: Sets, sku_ids: tuple[str, ...]) -> Set
 
 
 def _orders_without(orders: Contents, skus: set[str]) -> Ints:
-    bad_lines = np.isin(orders.sets.items, [orders.skus.ids[sku] for sku in skus])
+    bad_lines = np.array([sku in skus for sku in orders.skus.ids])[orders.sets.items]
     return np.setdiff1d(np.arange(orders.sets.size), orders.sets.owners()[bad_lines])
 
 
 def _with_hints(missing: set[str], stocked: set[str]) -> str:
     """List SKUs, starting with those that a rack holds under nearly the same id."""
-    similar = {_loosely(sku): sku for sku in _sorted(stocked)}
+    similar = {_without(sku, _SLIPS): sku for sku in _sorted(stocked)}
     hinted, others = [], []
     for sku in _sorted(missing):
-        if twin := similar.get(_loosely(sku)):
-            difference = "case" if twin.casefold() == sku.casefold() else "leading zeros"
-            difference = (
-                "a trailing .0" if sku.endswith(".0") != twin.endswith(".0") else difference
-            )
-            hinted.append(f"{sku!r} (a rack has {twin!r}, which differs in {difference})")
+        if twin := similar.get(_without(sku, _SLIPS)):
+            hinted.append(f"{sku!r} (a rack has {twin!r}, which differs in {_slips(sku, twin)})")
         else:
             others.append(repr(sku))
     return listing(hinted + others)
 
 
-def _loosely(sku: str) -> str:
-    return re.sub(r"(?<!\d)0+(?=\d)", "", sku.casefold().removesuffix(".0"))
+def _slips(one: str, other: str) -> str:
+    """The slips that must be undone to make two ids equal."""
+    rest = {slip: [name for name in _SLIPS if name != slip] for slip in _SLIPS}
+    needed = [slip for slip in _SLIPS if _without(one, rest[slip]) != _without(other, rest[slip])]
+    return " and ".join(needed)
+
+
+def _without(sku: str, slips: Iterable[str]) -> str:
+    for slip in slips:
+        sku = _SLIPS[slip](sku)
+    return sku

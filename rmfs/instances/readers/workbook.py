@@ -95,8 +95,8 @@ def _rows(name: str, sheet: Any) -> Iterator[Row]:
     with _damage_explained(name):
         for line, row in enumerate(sheet.iter_rows(), start=1):
             seen += len(row)
-            limits.require_within(limits.LINES, line, "rows", name)
-            limits.require_within(limits.WORKBOOK_CELLS, seen, "cells", name)
+            limits.require_within(limits.SHEET_ROWS, line, "rows", name)
+            limits.require_within(limits.SHEET_CELLS, seen, "cells", name)
             cells = list(map(_text, row))
             if "".join(cells).strip():
                 yield line, cells
