@@ -52,6 +52,12 @@ def _tests(statistics: Statistics) -> Iterator[str]:
             f"any false win is at most about {percent(alpha)}"
             + (f" in each of these {families:,} families." if families > 1 else ".")
         )
+    constant = (tested["diff_sd"] == 0) & (tested["diff_mean"] != 0) & tested["winner"].isna()
+    if constant.any():
+        yield (
+            f"In {counted(constant.sum(), 'undecided comparison')} every replication has the same "
+            "difference. No t-test exists for that, and the sign test needs more replications."
+        )
     few = tested["n"] < (least := int(pairs_to_reach(alpha)))
     if few.any():
         yield (

@@ -73,13 +73,21 @@ def place(names: Iterable[str], values: Iterable[Any]) -> str:
     return ", ".join(f"{name}={label(value)}" for name, value in zip(names, values, strict=True))
 
 
-def number(value: Any, digits: int = 2) -> str:
-    """A statistic with fixed decimals, or three significant digits if it is small."""
+def decimals(size: float) -> int:
+    """Two, or as many as show two significant digits of a number of this size."""
+    return 1 - math.floor(math.log10(size)) if 0 < size < 1 else 2
+
+
+def number(value: Any, digits: int | None = None) -> str:
+    """A statistic with this many decimals, or as many as suit it. A dash if there is none."""
     if not isinstance(value, Real) or math.isnan(value):
         return "–"
     size = abs(float(value))
-    if digits > 1 and size and not 0.1 <= size < 1e12:
-        return f"{value:.3g}"
+    if math.isinf(size):
+        return "∞" if float(value) > 0 else "-∞"
+    digits = decimals(size) if digits is None else digits
+    if digits > 6 or size >= 1e12:
+        return f"{value:.1e}"
     return f"{round(float(value), digits) + 0.0:.{digits}f}"
 
 

@@ -60,13 +60,12 @@ def strategy_pairs(study: Study) -> np.ndarray:
 
 
 def family_scope(study: Study) -> str:
-    """What one Holm family spans, such as ``3 pairs of strategies at each value of K``."""
+    """What one Holm family spans, such as ``3 pairs of strategies and the values of K``."""
     pairs = f"{counted(len(strategy_pairs(study)), 'pair')} of strategies"
     if study.x is None:
         return pairs
-    if study.options.family == "sweep":
-        return f"{pairs} in all cells"
-    return f"{pairs} at all values of {study.x}"
+    span = "all cells" if study.options.family == "sweep" else f"the values of {study.x}"
+    return span if len(study.strategies) == 2 else f"{pairs} and {span}"
 
 
 def _family_names(study: Study) -> np.ndarray:

@@ -82,7 +82,11 @@ def _crossover(
         return {**found, "note": "one replication: no interval"}
     points = _last_rise(xs, last * _curves(_resamples(n), leads, noise))
     low, high = _percentiles(points, n, options.alpha)
-    note = "" if np.isfinite([low, high]).all() else "the curves may not cross in this range"
+    notes = {
+        "the curves may not cross in this range": not np.isfinite([low, high]).all(),
+        "under five replications: the interval is too short": n < 5,
+    }
+    note = "; ".join(text for text, applies in notes.items() if applies)
     support = np.isfinite(points).mean()
     return {**found, "ci_low": low, "ci_high": high, "support": support, "note": note}
 

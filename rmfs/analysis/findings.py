@@ -62,7 +62,10 @@ def _leaders(statistics: Statistics) -> Iterator[str]:
 def _pairs(statistics: Statistics) -> Iterator[str]:
     study = statistics.study
     for _, rows in statistics.comparisons.groupby(["baseline", "method"], sort=False):
-        yield _one_cell(study, rows.iloc[0]) if len(rows) == 1 else _many_cells(study, rows)
+        if len(rows) == 1:
+            yield _one_cell(study, rows.iloc[0])
+        else:
+            yield (_many_cells if rows["p_t"].notna().any() else _untested)(study, rows)
 
 
 def _one_cell(study: Study, row: pd.Series) -> str:
@@ -70,7 +73,7 @@ def _one_cell(study: Study, row: pd.Series) -> str:
     if row["n"] == 0:
         return f"{pair} have no finished replication in common."
     if row["diff_mean"] == 0 and not row["diff_sd"] > 0:
-        return f"{pair} are identical in {counted(row['n'], 'replication')}."
+        return f"{pair} give the same result in every replication."
     better, worse = row["baseline"], row["method"]
     if study.sign * row["diff_mean"] > 0:
         better, worse = worse, better
@@ -89,6 +92,15 @@ def _one_cell(study: Study, row: pd.Series) -> str:
     return f"The data cannot tell {pair} apart{lead}: {evidence}."
 
 
+def _untested(study: Study, rows: pd.DataFrame) -> str:
+    leads = study.sign * rows["diff_mean"].dropna()
+    return (
+        f"{rows['baseline'].iloc[0]} is ahead in {(leads < 0).sum():,} and "
+        f"{rows['method'].iloc[0]} in {(leads > 0).sum():,} of {counted(len(leads), 'cell')}. "
+        "A test needs at least two replications."
+    )
+
+
 def _many_cells(study: Study, rows: pd.DataFrame) -> str:
     names = rows["baseline"].iloc[0], rows["method"].iloc[0]
     parts = []
@@ -98,7 +110,7 @@ def _many_cells(study: Study, rows: pd.DataFrame) -> str:
             span = " to ".join(dict.fromkeys(f"{number(margin, 1)}%" for margin in margins))
             parts.append(
                 f"{name} beats {other} in {len(won):,} of {len(rows):,} cells"
-                f"{span and f', by {span}'} ({_where(study, won)})."
+                f"{span and f', by {span}'}{_where(study, won)}."
             )
     parts = parts or [f"Neither {names[0]} nor {names[1]} clearly wins any of {len(rows):,} cells."]
     same = (rows["diff_mean"] == 0) & (rows["diff_sd"] == 0)
@@ -109,13 +121,14 @@ def _many_cells(study: Study, rows: pd.DataFrame) -> str:
     }
     for text, chosen in rest.items():
         if chosen.any():
-            where = "" if chosen.all() else f" ({_where(study, rows[chosen])})"
-            parts.append(f"{text} {counted(chosen.sum(), 'cell')}{where}.")
+            parts.append(f"{text} {counted(chosen.sum(), 'cell')}{_where(study, rows[chosen])}.")
     return " ".join(parts)
 
 
 def _where(study: Study, rows: pd.DataFrame, most: int = 4) -> str:
-    """``S=1; S=2, K=1..3, 7``: a panel alone stands for all its values of x."""
+    """``(S=1; S=2, K=1 to 3, 7)``: a panel alone stands for all its values of x."""
+    if len(rows) == len(study.cells):
+        return ""
     x, facets = str(study.x), study.facets
     panels, steps = study.panels[rows.index], ranks(study.cells[x])[rows.index]
     shown = np.unique(panels)
@@ -127,15 +140,15 @@ def _where(study: Study, rows: pd.DataFrame, most: int = 4) -> str:
             texts.append(f"{x}={_spans(own[x], steps[panels == panel])}")
         parts.append(", ".join(texts))
     more = [f"and in {counted(len(shown) - most, 'more panel')}"] * (len(shown) > most)
-    return "; ".join(parts + more)
+    return f" ({'; '.join(parts + more)})"
 
 
 def _spans(values: pd.Series, steps: np.ndarray) -> str:
     """Three or more neighbouring numbers are written as a range."""
-    texts, numeric = [], is_numeric(values)
+    texts: list[str] = []
     for run in np.split(values.to_numpy(), np.flatnonzero(np.diff(steps) != 1) + 1):
-        is_range = numeric and len(run) > 2
-        texts += [f"{label(run[0])}..{label(run[-1])}"] if is_range else map(label, run)
+        is_range = len(run) > 2 and is_numeric(values)
+        texts += [f"{label(run[0])} to {label(run[-1])}"] if is_range else map(label, run)
     return listing(texts, limit=5)
 
 
@@ -167,9 +180,9 @@ def _crossings(statistics: Statistics) -> Iterator[str]:
     for row in table[table["crossover"].notna()].to_dict("records"):
         behind = row["baseline"] if row["ahead"] == row["method"] else row["method"]
         panel = place(study.facets, [row[name] for name in study.facets])
-        detail = row["note"] or _interval(study, row["ci_low"], row["ci_high"])
-        if row["n"] > 1 and row["note"]:
-            detail = f"not certain: {percent(round(row['support'], 2))} of resamples cross that way"
+        detail = row["note"]
+        if np.isfinite([row["ci_low"], row["ci_high"]]).all():
+            detail = _interval(study, row["ci_low"], row["ci_high"]) + (detail and f"; {detail}")
         verb = "cross" if row["crossings"] == 1 else f"cross {row['crossings']} times, last"
         yield (
             f"{panel and f'At {panel}, '}{row['ahead']} is ahead of {behind} from "

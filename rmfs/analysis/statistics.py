@@ -32,7 +32,9 @@ class Statistics:
         """Each strategy's means over the cells that all strategies with any result finished."""
         finished = self.summary[self.summary["n"] > 0]
         shared = finished.groupby(level=0)["n"].transform("size") == finished["strategy"].nunique()
-        means = [name for name in finished if name == "mean" or name.startswith("mean_")]
+        means = [
+            name for name in finished if name.startswith("mean") and name not in self.study.cells
+        ]
         groups = finished[shared].groupby("strategy", sort=False)
         return groups[means].mean().assign(cells=groups.size()).reset_index()
 

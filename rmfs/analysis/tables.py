@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.columns import MEASURES, label, number, p_value, percent, phrase, words
+from rmfs.analysis.columns import MEASURES, decimals, label, number, p_value, percent, phrase, words
 from rmfs.analysis.comparisons import compare
 from rmfs.analysis.sensitivity import INDICES
 from rmfs.analysis.statistics import Statistics
@@ -20,10 +20,6 @@ _tenths, _whole = partial(number, digits=1), partial(number, digits=0)
 
 def _text(value: Any) -> str:
     return "" if pd.isna(value) else str(value)
-
-
-def _end(value: float) -> str:
-    return "open" if np.isinf(value) else number(value)
 
 
 class Column(NamedTuple):
@@ -55,10 +51,18 @@ class Table:
 
     def texts(self, most: int) -> list[list[str]]:
         """The first rows as they are shown."""
+        writers = [self._writer(column, most) for column in self.columns]
         return [
-            [column.write(value) for column, value in zip(self.columns, row, strict=True)]
+            [write(value) for write, value in zip(writers, row, strict=True)]
             for row in self.values(most)
         ]
+
+    def _writer(self, column: Column, most: int) -> Callable[[Any], str]:
+        """The numbers of a column share their decimals, so that they line up."""
+        if column.write is not number:
+            return column.write
+        sizes = self.data[column.key].head(most).astype(float).abs()
+        return partial(number, digits=decimals(sizes[sizes > 0].median()))
 
     def cut(self, most: int) -> str:
         """A sentence if there are more rows than these, and else nothing."""
@@ -78,8 +82,8 @@ _COLUMNS = {
         Column("cells", "Cells", _whole),
         Column("mean", "Mean"),
         Column("sd", "SD"),
-        Column("ci_low", "Low", _end),
-        Column("ci_high", "High", _end),
+        Column("ci_low", "Low"),
+        Column("ci_high", "High"),
         Column("improvement_pct", "Improvement (%)", _tenths),
         Column("diff_mean", "Difference"),
         Column("diff_ci_low", "Low"),

@@ -38,7 +38,7 @@ def panels(
 
 
 def finish(figure: Figure, name: str, caption: str) -> Picture:
-    """Give the panels one legend and only their outer axis names, and render."""
+    """Give the panels one legend, and render."""
     entries: dict[str, Any] = {}
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
@@ -46,17 +46,18 @@ def finish(figure: Figure, name: str, caption: str) -> Picture:
         if legend := ax.get_legend():
             legend.remove()
     if entries:
-        fitting = int(figure.get_figwidth() / (0.55 + 0.065 * max(map(len, entries))))
+        widths = [0.45 + 0.07 * len(entry) for entry in entries]  # inches, roughly
+        in_one_row = sum(widths) < figure.get_figwidth()
         figure.legend(
             entries.values(),
             entries.keys(),
             loc="outside upper center",
-            ncols=max(1, fitting),
+            ncols=len(entries) if in_one_row else max(1, int(figure.get_figwidth() / max(widths))),
             frameon=False,
             fontsize=9,
-            columnspacing=1.2,
+            columnspacing=1.0,
+            handletextpad=0.4,
         )
-    _outer_names(figure.axes)
     # Laying out once, and not again for each format, saves a third of the time.
     if engine := figure.get_layout_engine():
         engine.execute(figure)
@@ -68,7 +69,8 @@ def finish(figure: Figure, name: str, caption: str) -> Picture:
     return Picture(name, caption, width, png.getvalue(), pdf.getvalue())
 
 
-def _outer_names(axes: list[Axes]) -> None:
+def name_outer_axes(axes: list[Axes]) -> None:
+    """Keep the names of y on the left of the grid, and those of x at its foot."""
     specs = [(ax, spec) for ax in axes if (spec := ax.get_subplotspec())]
     for index, (ax, spec) in enumerate(specs):
         if not spec.is_first_col():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
-from matplotlib.transforms import offset_copy
+from matplotlib.transforms import ScaledTranslation
 
 from rmfs.analysis.columns import label, words
 from rmfs.analysis.dimensions import is_numeric, ranks
@@ -34,11 +34,6 @@ def plot_curves(
     ax, looks, numeric = styled(ax), styles(summary["strategy"]), is_numeric(summary[x])
     rows = summary.assign(_at=summary[x] if numeric else ranks(summary[x]))
     rows = rows.sort_values("_at", kind="stable")
-    if bound and "mean_lower_bound" in rows:
-        # Each strategy reports a valid bound, so the highest is the best.
-        bounds = rows.groupby("_at")["mean_lower_bound"].max()
-        look = {"linestyle": (0, (1, 1.5))} if numeric else {"ls": "", "marker": "_", "ms": 28}
-        ax.plot(bounds.index, bounds, color=GREY, label="Lower bound", zorder=1, **look)
     if numeric:
         scale_x(ax, rows["_at"])
     else:
@@ -49,10 +44,12 @@ def plot_curves(
     for strategy, look in looks.items():
         draw = _line if numeric else _points
         draw(ax, rows[rows["strategy"] == strategy], {**look, "label": literal(strategy, 40)})
+    if bound and "mean_lower_bound" in rows:
+        _bound(ax, rows, numeric)
     if winners is not None and len(winners):
-        _stars(ax, rows, winners[winners["decided"]], looks)
+        _stars(ax, rows, winners[winners["decided"]], looks, numeric)
     if crossovers is not None and len(crossovers):
-        _crossovers(ax, crossovers.dropna(subset="crossover"), rows["_at"])
+        _crossovers(ax, crossovers.dropna(subset="crossover"), rows["_at"], len(looks) > 2)
     ax.set(xlabel=literal(words(x)), ylabel=literal(words(measure)))
     ax.margins(y=0.09)
     ax.legend(frameon=False)
@@ -100,25 +97,34 @@ def _points(ax: Axes, rows: pd.DataFrame, look: dict) -> None:
     ax.plot(rows["_at"], rows["mean"], markersize=5.5, **{**look, "linestyle": ""})
 
 
-def _stars(ax: Axes, rows: pd.DataFrame, decided: pd.DataFrame, looks: dict) -> None:
-    """A star in the winner's colour, on the side of its mean that faces away from the others."""
+def _bound(ax: Axes, rows: pd.DataFrame, numeric: bool) -> None:
+    # Each strategy reports a valid bound, so the highest is the best.
+    cells = rows.groupby(level=0, sort=False).agg({"_at": "mean", "mean_lower_bound": "max"})
+    look: dict = {"linestyle": (0, (1, 1.5))} if numeric else {"ls": "", "marker": "_", "ms": 20}
+    ax.plot(*cells.to_numpy().T, color=GREY, label="Lower bound", zorder=1, **look)
+
+
+def _stars(ax: Axes, rows: pd.DataFrame, decided: pd.DataFrame, looks: dict, numeric: bool) -> None:
+    """A star in the winner's colour: on the outer side of a curve, or beside a point."""
     won = rows[rows["strategy"].to_numpy() == decided["leader"].reindex(rows.index).to_numpy()]
     if won.empty:
         return
     lowest = (won["mean"] <= rows.groupby(level=0)["mean"].min()[won.index]).all()
-    beside = offset_copy(ax.transData, ax.get_figure(), y=-8 if lowest else 8, units="points")
+    right, up = (0, -0.11 if lowest else 0.11) if numeric else (0.11, 0)
+    beside = ax.transData + ScaledTranslation(right, up, ax.figure.dpi_scale_trans)
     star: dict = {"marker": "*", "linestyle": "", "markersize": 8, "markeredgewidth": 0}
     for strategy, own in won.groupby("strategy"):
         ax.plot(own["_at"], own["mean"], color=looks[strategy]["color"], transform=beside, **star)
     ax.plot([], [], color=INK, label="Clear winner", **star)
 
 
-def _crossovers(ax: Axes, crossings: pd.DataFrame, xs: pd.Series) -> None:
+def _crossovers(ax: Axes, crossings: pd.DataFrame, xs: pd.Series, named: bool) -> None:
     for row in crossings.to_dict("records"):
-        ax.axvline(row["crossover"], color=INK, linestyle=(0, (4, 3)), lw=0.9, label="Crossover")
+        name = literal(f"{row['baseline']} crosses {row['method']}") if named else "Crossover"
+        ax.axvline(row["crossover"], color=INK, linestyle=(0, (4, 3)), lw=0.9, label=name)
         if pd.notna(row["ci_low"]) and len(crossings) == 1:
             ends = np.clip([row["ci_low"], row["ci_high"]], xs.min(), xs.max())
-            top = {"color": INK, "transform": ax.get_xaxis_transform(), "markersize": 5}
+            top: dict = {"color": INK, "transform": ax.get_xaxis_transform(), "markersize": 5}
             ax.plot(ends, [0.97, 0.97], linewidth=0.9, **top)
             for end, key, arrow in zip(ends, ("ci_low", "ci_high"), "<>", strict=True):
                 ax.plot(end, 0.97, marker=arrow if np.isinf(row[key]) else "|", **top)

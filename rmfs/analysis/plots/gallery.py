@@ -1,5 +1,6 @@
 """The figures that suit what was swept."""
 
+import logging
 import warnings
 from collections.abc import Iterator
 
@@ -11,7 +12,7 @@ from matplotlib.axes import Axes
 from rmfs.analysis.columns import percent, phrase, place
 from rmfs.analysis.dimensions import is_numeric, ranks
 from rmfs.analysis.plots.bars import MOST_TERMS, plot_sensitivity, plot_variance
-from rmfs.analysis.plots.canvas import Picture, finish, panels
+from rmfs.analysis.plots.canvas import Picture, finish, name_outer_axes, panels
 from rmfs.analysis.plots.curves import plot_curves
 from rmfs.analysis.plots.quality_time import plot_quality_time
 from rmfs.analysis.plots.runs import plot_runs
@@ -33,6 +34,8 @@ def pictures_of(statistics: Statistics) -> list[Picture]:
     study = statistics.study
     if not statistics.summary["n"].any():
         return []
+    # Embedding a font logs a hundred lines at INFO, which is the level that Hydra shows.
+    logging.getLogger("fontTools").setLevel(logging.ERROR)
     main = _runs if study.x is None else _trace if study.options.trace else _curves
     kinds = [main, _winner_maps, _variance, _quality_time]
     # Journals refuse Type 3 fonts. A name in a script that the font lacks would warn per glyph.
@@ -94,8 +97,8 @@ def _curves(statistics: Statistics) -> Iterator[Picture]:
     crossings = _drawn_crossings(statistics)
     if len(crossings):
         caption += (
-            " A dashed line marks where two curves cross last, and the bar on it the bootstrap "
-            "interval; an arrow means that it reaches past the swept range."
+            f" A dashed line marks where {' and '.join(study.strategies[:2])} cross last, and the "
+            "bar on it the bootstrap interval; an arrow means that it reaches past the swept range."
         )
     last = study.dimensions[study.facets[-1]] if len(study.facets) > 1 else None
     for page, start in enumerate(range(0, len(parts), _PER_PAGE), start=1):
@@ -117,6 +120,7 @@ def _curves(statistics: Statistics) -> Iterator[Picture]:
                 bound=options.bound and options.measure == "rack_moves",
             )
             _title(ax, title)
+        name_outer_axes(axes)
         if cut:
             figure.supxlabel(cut.strip(), fontsize=9)
         yield finish(figure, "curves" if page == 1 else f"curves-{page}", caption + cut)
@@ -152,6 +156,7 @@ def _winner_maps(statistics: Statistics) -> Iterator[Picture]:
     figure, axes = panels(len(parts), size, across=min(len(parts), 2 if across < 7 else 1))
     for ax, (title, rows) in zip(axes, parts, strict=True):
         _title(plot_winner_map(rows, str(study.x), y, ax, strategies=study.strategies), title)
+    name_outer_axes(axes)
     caption = (
         "The strategy with the best mean in each cell, and its margin over the next. In a grey "
         "cell the data cannot tell."
@@ -187,6 +192,7 @@ def _sensitivity(statistics: Statistics) -> Iterator[Picture]:
     figure, axes = panels(len(parts), size, min(2, len(parts)), sharex=True, sharey=True)
     for ax, (title, rows) in zip(axes, parts, strict=True):
         _title(plot_sensitivity(rows, ax), title)
+    name_outer_axes(axes)
     caption = (
         f"How much each parameter moves {phrase(statistics.study.options.measure)} over its "
         f"range, with {_level(statistics)} bootstrap intervals."

@@ -1,0 +1,55 @@
+"""Seeded simulations: intervals cover, and stars are rare where nothing differs."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rmfs.analysis.comparisons import compare
+from rmfs.analysis.crossover import crossovers
+from rmfs.analysis.options import AnalysisOptions
+from rmfs.analysis.summary import summarize
+
+# Each panel is an independent sweep along K. All draws have a mean of 20.
+# Heavy ties make intervals and tests somewhat conservative.
+OPTIONS = AnalysisOptions(by=("sweep", "K"), x="K")
+DRAWS = {
+    "normal": lambda rng, size: rng.normal(20, 2, size),
+    "counts": lambda rng, size: 16 + rng.poisson(4, size),
+    "heavily tied": lambda rng, size: rng.normal(20, 0.8, size).round(),
+}
+
+
+def sweeps(count, draw, strategies="ab", reps=5):
+    levels = {
+        "sweep": range(count),
+        "K": range(1, 9),
+        "strategy": [*strategies],
+        "rep": range(reps),
+    }
+    table = pd.MultiIndex.from_product(levels.values(), names=levels).to_frame(index=False)
+    return table.assign(rack_moves=DRAWS[draw](np.random.default_rng(0), len(table)))
+
+
+@pytest.mark.parametrize("draw", DRAWS)
+def test_intervals_cover_about_95_percent(draw):
+    results = sweeps(400, draw)
+    means, pairs = summarize(results, OPTIONS), compare(results, OPTIONS)
+    assert 0.93 < ((means["ci_low"] <= 20) & (means["ci_high"] >= 20)).mean() < 0.98
+    assert 0.93 < ((pairs["diff_ci_low"] <= 0) & (pairs["diff_ci_high"] >= 0)).mean() < 0.97
+
+
+@pytest.mark.parametrize("strategies", ["ab", "abc"])
+@pytest.mark.parametrize("draw", DRAWS)
+def test_false_wins_appear_in_at_most_about_5_percent_of_sweeps(draw, strategies):
+    table = compare(sweeps(1500, draw, strategies), OPTIONS)
+    by_sweep = table.assign(won=table["winner"].notna(), raw=table["p_t"] < 0.05).groupby("sweep")
+    assert by_sweep["won"].any().mean() < 0.065
+    assert by_sweep["raw"].any().mean() > 0.2  # So the correction is what holds the rate down.
+
+
+@pytest.mark.parametrize("reps", [5, 20])
+def test_the_crossover_interval_covers(reps):
+    results = sweeps(400, "normal", reps=reps)
+    results["rack_moves"] += (results["strategy"] == "b") * 2 * (results["K"] - 4.4)
+    table = crossovers(results, OPTIONS)
+    assert 0.91 < ((table["ci_low"] <= 4.4) & (table["ci_high"] >= 4.4)).mean() < 0.99

@@ -1,0 +1,52 @@
+"""The report in a real browser. Set RMFS_REQUIRE_BROWSER to fail rather than skip without one."""
+
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from rmfs.analysis.options import About, AnalysisOptions
+from rmfs.analysis.output import write_analysis
+
+NAME = "<b>x</b>"
+QUIET = ["background-networking", "component-update", "sync", "quic"]
+
+
+@pytest.fixture
+def page():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    program = next(filter(None, map(shutil.which, names)), None)
+    if not program:
+        stop = pytest.fail if os.environ.get("RMFS_REQUIRE_BROWSER") else pytest.skip
+        stop("No Chromium on PATH.")
+    with sync_playwright() as playwright:
+        arguments = [f"--disable-{feature}" for feature in QUIET]
+        browser = playwright.chromium.launch(executable_path=program, args=arguments)
+        yield browser.new_page(viewport={"width": 375, "height": 800})
+        browser.close()
+
+
+def test_the_report_works_offline_on_a_phone(page, grid, tmp_path):
+    results = grid(("sim", NAME), K=[2, 10, 100]).drop(columns="seconds")
+    about = About(provenance={NAME: {"note": "</pre><script>boom()</script>"}}, notes=(NAME,))
+    write_analysis(results, tmp_path, AnalysisOptions(title=NAME), about)
+    address, problems, requests = (tmp_path / "report.html").as_uri(), [], []
+    page.on("console", lambda message: problems.append(message.text))
+    page.on("pageerror", lambda error: problems.append(error))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(address)
+
+    assert f"sim beats {NAME}" in page.inner_text("#findings")
+    assert page.locator("b").count() == 0
+    assert (
+        page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 2
+    )
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+
+    for descending in (False, True):
+        page.click("#rack_moves th:has-text('Mean')")
+        means = page.locator("#rack_moves td:nth-child(4)").all_inner_texts()
+        assert means == sorted(means, key=float, reverse=descending) != sorted(means)
+    assert problems == []
+    assert [url for url in requests if not url.startswith("data:")] == [address]
