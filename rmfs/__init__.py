@@ -1,1 +1,72 @@
-"""Experiments on order picking in robotic mobile fulfilment systems."""
+"""Order picking in robotic mobile fulfilment systems: solvers, sweeps and statistics.
+
+The names in ``__all__`` are the public API. Each is imported on first use, which keeps
+``import rmfs`` and ``rmfs --help`` quick.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+
+_NAMES = {
+    "analysis.comparisons": "compare",
+    "analysis.options": "AnalysisOptions",
+    "analysis.summary": "summarize",
+    "instances.generators": "generate",
+    "instances.readers": "read_instance",
+    "model.bounds": "lower_bound",
+    "model.errors": "InputError InvalidPlanError",
+    "model.instance": "Instance Problem",
+    "model.plan": "Plan",
+    "model.replay": "replay",
+    "model.timetable": "timetable",
+    "plans": "save_instance write_plan",
+    "solvers.context": "Context Outcome",
+    "solvers.settings": "AnnealingSettings ExactSettings GeneticSettings JointSettings Settings",
+    "solvers.solve": "Result solve",
+    "solvers.two_stage": "by_score",
+    "sweep.api": "analyze run_sweep",
+}
+_HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
+__all__ = sorted(_HOME)
+
+if TYPE_CHECKING:
+    from rmfs.analysis.comparisons import compare as compare
+    from rmfs.analysis.options import AnalysisOptions as AnalysisOptions
+    from rmfs.analysis.summary import summarize as summarize
+    from rmfs.instances.generators import generate as generate
+    from rmfs.instances.readers import read_instance as read_instance
+    from rmfs.model.bounds import lower_bound as lower_bound
+    from rmfs.model.errors import InputError as InputError
+    from rmfs.model.errors import InvalidPlanError as InvalidPlanError
+    from rmfs.model.instance import Instance as Instance
+    from rmfs.model.instance import Problem as Problem
+    from rmfs.model.plan import Plan as Plan
+    from rmfs.model.replay import replay as replay
+    from rmfs.model.timetable import timetable as timetable
+    from rmfs.plans import save_instance as save_instance
+    from rmfs.plans import write_plan as write_plan
+    from rmfs.solvers.context import Context as Context
+    from rmfs.solvers.context import Outcome as Outcome
+    from rmfs.solvers.settings import AnnealingSettings as AnnealingSettings
+    from rmfs.solvers.settings import ExactSettings as ExactSettings
+    from rmfs.solvers.settings import GeneticSettings as GeneticSettings
+    from rmfs.solvers.settings import JointSettings as JointSettings
+    from rmfs.solvers.settings import Settings as Settings
+    from rmfs.solvers.solve import Result as Result
+    from rmfs.solvers.solve import solve as solve
+    from rmfs.solvers.two_stage import by_score as by_score
+    from rmfs.sweep.api import analyze as analyze
+    from rmfs.sweep.api import run_sweep as run_sweep
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOME:
+        raise AttributeError(f"module 'rmfs' has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"rmfs.{_HOME[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

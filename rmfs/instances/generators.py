@@ -147,7 +147,7 @@ def _fill(
             np.append(sets.owners(), owners), np.append(sets.items, items), sets.size
         )
     all_owners, all_items = [sets.owners()], [sets.items]
-    for index in np.flatnonzero(sets.sizes() < sizes):
+    for index in np.flatnonzero(sets.sizes() < sizes).tolist():
         left = weights.copy()
         left[sets.row(index)] = 0
         short = sizes[index] - len(sets.row(index))

@@ -1,8 +1,9 @@
 """Errors that a user can mend, and the checks and phrases that they share."""
 
+import contextlib
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from numbers import Integral, Real
 
 
@@ -26,13 +27,13 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
-    """The error for a name that is not among the valid ones."""
-    by_lower_case = {option.lower(): option for option in valid}
+def unknown(kind: str, name: object, valid: Iterable[str], also: Iterable[str] = ()) -> InputError:
+    """The error for a name that is not valid. Names in ``also`` are suggested but not listed."""
+    choices = list(valid)
+    by_lower_case = {option.lower(): option for option in [*also, *choices]}
     close = difflib.get_close_matches(str(name).lower(), by_lower_case, n=1)
     hint = f" Did you mean '{by_lower_case[close[0]]}'?" if close else ""
-    choices = listing(by_lower_case.values(), limit=60)
-    return InputError(f"Unknown {kind} '{name}'.{hint} Choose from: {choices}.")
+    return InputError(f"Unknown {kind} '{name}'.{hint} Choose from: {listing(choices, limit=60)}.")
 
 
 def require_count(name: str, value: object, least: int = 1, most: int = 10**9) -> None:
@@ -56,3 +57,12 @@ def require_between(
     else:
         span = f"above {low:g}" + (f" and below {high:g}" if high < math.inf else "")
     raise InputError(f"{name} must be a number {span}, not {value!r}.")
+
+
+@contextlib.contextmanager
+def writing(place: object, advice: str) -> Iterator[None]:
+    """Turn a full disk or an unwritable folder into an error that says what to do."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"Cannot write to {place}: {error.strerror or error}. {advice}") from None

@@ -1,7 +1,5 @@
 """How few racks cover an order: exact where a short search settles it, else a lower bound."""
 
-from collections import Counter
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -20,7 +18,7 @@ _ROUNDING = 1e-6
 
 def fewest_racks(instance: Instance) -> Ints:
     """For each order, a number of racks that no cover of it undercuts."""
-    distinct = list(Counter(instance.order_skus))
+    distinct = list(dict.fromkeys(instance.order_skus))
     racks = Sets.of(dict.fromkeys(instance.rack_skus))
     nodes = max(200, _NODES // max(100, len(distinct)))
     sizes = _cover_sizes(Sets.of(distinct), racks.transpose(instance.num_skus), racks.size, nodes)

@@ -61,13 +61,18 @@ class Program:
         limits = _flat(at_least, shape), _flat(at_most, shape)
         self._rows.append((*limits, used.sum(axis=1), column[used], weight[used]))
 
-    def solver(self, **options: object) -> Any:
+    def solver(self, **options: Any) -> Any:
         """A silent, single-threaded ``highspy.Highs`` that holds the program."""
         import highspy
 
         solver = highspy.Highs()
-        for name, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0, **options}.items():
-            solver.setOptionValue(name, value)  # type: ignore[call-overload]
+        for name, value in {
+            "output_flag": False,
+            "threads": 1,
+            "mip_rel_gap": 0.0,
+            **options,
+        }.items():
+            solver.setOptionValue(name, value)
         upper, cost, whole = map(np.concatenate, zip(*self._columns, strict=True))
         low, high, sizes, column, weight = map(np.concatenate, zip(*self._rows, strict=True))
         everything = np.arange(self._num_columns)

@@ -36,6 +36,11 @@ class Clock:
     def expired(self) -> bool:
         return self.remaining() == 0
 
+    def share(self, fraction: float) -> "Clock":
+        """A clock for a first phase that may take this much of the time left."""
+        limit = None if self.limit is None else fraction * self.remaining()
+        return Clock(limit, lambda _, rack_moves: self.report(0.0, rack_moves))
+
     def report(self, done: float, rack_moves: int | None = None) -> None:
         """Tell the watcher what share of the work is done, and the best cost so far."""
         if self._progress is not None:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from rmfs.model.errors import InputError, require_between, require_count
+from rmfs.model.errors import InputError, require_between, require_count, unknown
 
 
 @dataclass(frozen=True)
@@ -56,13 +56,19 @@ class JointSettings:
 
 @dataclass(frozen=True)
 class ExactSettings:
-    """``write`` names an .lp or .mps file for the model. ``warm_start`` begins from ``joint``."""
+    """``write`` names an .lp or .mps file for the model, whose time counts visits or rounds.
 
+    ``warm_start`` begins from a plan by ``joint``, in place of one by ``greedy``.
+    """
+
+    time_axis: str = "visits"
     write: str | None = None
     warm_start: bool = True
     max_variables: int = 200_000
 
     def __post_init__(self) -> None:
+        if self.time_axis not in ("visits", "rounds"):
+            raise unknown("exact.time_axis", self.time_axis, ("visits", "rounds"))
         require_count("exact.max_variables", self.max_variables)
         if self.write is not None and not str(self.write).endswith((".lp", ".mps")):
             raise InputError(f"exact.write must end in .lp or .mps, not {self.write!r}.")

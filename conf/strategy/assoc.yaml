@@ -1,0 +1,2 @@
+# Annealing on order association, then the genetic algorithm with beam search.
+_target_: rmfs.solvers.two_stage.assoc

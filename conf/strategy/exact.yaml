@@ -1,0 +1,2 @@
+# The integer program, on HiGHS.
+_target_: rmfs.solvers.exact.exact

@@ -1,0 +1,96 @@
+"""``rmfs plan RESULTS``: show or export the plan of one run."""
+
+import json
+import textwrap
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from rmfs.analysis.results import read_results
+from rmfs.cli.arguments import command_line, single_values, subject
+from rmfs.model.errors import InputError, counted, listing, unknown
+from rmfs.sweep.folder import claim, read_provenance
+from rmfs.sweep.grid import expand
+from rmfs.sweep.kept_plans import export_plan, find_plan
+from rmfs.sweep.provenance import environment
+from rmfs.sweep.recorded import recorded_study
+
+
+def main(arguments: list[str]) -> int:
+    folder, others = subject(arguments, "plan RESULTS [S=2 strategy=sim rep=0] [out=DIR]")
+    own = [text for text in others if text.startswith(("out=", "overwrite="))]
+    keys = single_values(own, ["out", "overwrite"])
+    provenance = read_provenance(folder)
+    sampled = ["point"] if provenance.get("design") else []
+    naming = [*provenance.get("analysis", {}).get("by", []), *sampled, "strategy"]
+    run = _choose(read_results(folder), [text for text in others if text not in own], naming)
+    document = find_plan(folder, run["run"])
+    label = " ".join(f"{key}={run[key]}" for key in [*naming, "rep"])
+    print(f"{label}: {counted(document['rack_moves'], 'rack move')}")
+    if keys.get("out") is None:
+        print(_as_text(document))
+        return 0
+    with claim(keys["out"], None, overwrite=keys.get("overwrite", False)) as out:
+        try:
+            _export(folder, run, naming, document, out.draft)
+        except InputError as error:
+            (out.draft / "plan.json").write_text(json.dumps(document, indent=1), "ascii")
+            print(f"There is no pick list, since the instance cannot be made again. {error}")
+        out.commit(environment(command_line(["plan", *arguments])))
+    print(f"The plan is in {out.path}")
+    return 0
+
+
+def _choose(table: pd.DataFrame, conditions: list[str], naming: list[str]) -> dict[str, Any]:
+    """The run that the conditions leave, or the first of its replications."""
+    for condition in conditions:
+        key, _, value = condition.partition("=")
+        if key not in table:
+            raise unknown("column", key, [*naming, "rep", "run"], also=map(str, table.columns))
+        matches = table[key].map(_text) == _text(value)
+        if not matches.any():
+            held = listing(table[key].map(_text).unique())
+            raise InputError(f"No run has {condition}. Choose {key} from: {held}.")
+        table = table[matches]
+    if open_keys := [key for key in naming if table[key].map(_text).nunique() > 1]:
+        choices = (f"{key} ({listing(table[key].map(_text).unique(), 8)})" for key in open_keys)
+        raise InputError(f"{len(table):,} runs match. Add a value for {' and '.join(choices)}.")
+    run = {str(key): value for key, value in table.loc[table["rep"].idxmin()].items()}
+    if run["status"] != "ok":
+        raise InputError(f"That run failed, and has no plan: {run['error']}")
+    return run
+
+
+def _text(value: Any) -> str:
+    """One spelling for a value from the table or from the command line."""
+    if pd.isna(value):
+        return "null"
+    text = str(value)
+    try:
+        return str(int(text)) if text.isdecimal() else repr(float(text)).removesuffix(".0")
+    except ValueError:
+        return text.lower() if text in ("True", "False") else text
+
+
+def _export(
+    folder: Path, run: dict[str, Any], naming: list[str], document: dict[str, Any], out: Path
+) -> None:
+    sweep = expand(recorded_study(folder)[0])
+    rep = int(run["rep"])
+    # The key finds the cell unless the code has changed since. The replay then still checks it.
+    named = (c for c in sweep.cells if all(_text(c.columns[k]) == _text(run[k]) for k in naming))
+    cell = next((c for c in sweep.cells if c.key(rep) == run["run"]), None) or next(named, None)
+    if cell is None:
+        raise InputError("Its files or code have changed.")
+    export_plan(cell, rep, document, out)
+
+
+def _as_text(document: dict[str, Any]) -> str:
+    lines = []
+    for number, station in enumerate(document["stations"], start=1):
+        lines.append(f"Station {number}")
+        for kind in ("orders", "racks"):
+            names = " ".join(station[kind]) or "none"
+            lines.append(textwrap.fill(f"  {kind:<7}{names}", 100, subsequent_indent=" " * 9))
+    return "\n".join(lines)

@@ -1,0 +1,81 @@
+"""The default command: run one cell, a sweep, or the sweeps of study files."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from rmfs.cli.arguments import Parser, command_line
+from rmfs.model.errors import InputError, counted, writing
+from rmfs.sweep.cell import CellMaker
+from rmfs.sweep.engine import dry_run, run_to_folder
+from rmfs.sweep.folder import new_folder
+from rmfs.sweep.grid import Sweep, expand, first_config
+from rmfs.sweep.progress import say
+from rmfs.sweep.provenance import resolved_config, to_yaml
+from rmfs.sweep.study_files import read_studies
+
+
+def main(arguments: list[str]) -> int:
+    options = _parser().parse_intermixed_args(arguments)
+    named = [f"experiment={options.config_name}"] if options.config_name else []
+    overrides = [*named, *options.overrides, *["dry_run=true"] * options.dry_run]
+    studies = read_studies(overrides, options.config_dir)
+    if options.cfg:
+        configs = (resolved_config(first_config(CellMaker(study)), study) for study in studies)
+        print("---\n".join(map(to_yaml, configs)), end="")
+        return 0
+    if not options.multirun and studies[0].name is None and (swept := studies[0].swept()):
+        raise InputError(f"{swept[0]} has several values. Add -m to sweep over them.")
+    sweeps = [expand(study) for study in studies]
+    if len(sweeps) == 1:
+        return run(sweeps[0], command_line(arguments))
+
+    # Each study gets a folder of its own, and the command that would make just that one.
+    shared = [
+        text for text in arguments if not text.lstrip("+").startswith(("experiment=", "out="))
+    ]
+    root, status = sweeps[0].config.out, 0
+    if root is None and not sweeps[0].config.dry_run:
+        with writing("outputs", "Choose another out=."):
+            root = str(new_folder(None))
+    for sweep in sweeps:
+        say(f"\n== {sweep.study.name} ==")
+        out = str(Path(root or "", str(sweep.study.name)))
+        command = command_line([f"experiment={sweep.study.file}", *shared, f"out={out}"])
+        status |= run(replace(sweep, config=replace(sweep.config, out=out)), command)
+    return status
+
+
+def run(sweep: Sweep, command: str) -> int:
+    for files in sweep.files:
+        print(files.reading.summary, flush=True)
+    if sweep.config.dry_run:
+        print(dry_run(sweep))
+        return 0
+    try:
+        finished = run_to_folder(sweep, command)
+    except KeyboardInterrupt:
+        if sweep.config.cache is None:
+            say("With cache=null no run is stored, so this sweep cannot resume.")
+        else:
+            say(f"Finished runs are stored. To resume, run the same command again:\n  {command}")
+        raise
+    print(f"\n{finished.text}\n\nResults are in {finished.folder}", flush=True)
+    if finished.failures:
+        say(
+            f"{finished.failures:,} of {counted(sweep.size, 'run')} failed: see "
+            f"{finished.folder / 'failures.log'}. The same command tries them again."
+        )
+    return 1 if finished.failures else 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = Parser()
+    parser.add_argument("overrides", nargs="*")
+    parser.add_argument("-m", "--multirun", action="store_true")
+    parser.add_argument("-c", "--cfg", choices=["job"])
+    parser.add_argument("--resolve", action="store_true")
+    parser.add_argument("-cd", "--config-dir", type=Path, action="append", default=[])
+    parser.add_argument("-cn", "--config-name")
+    parser.add_argument("--dry-run", action="store_true")
+    return parser

@@ -1,0 +1,1 @@
+"""From a study's keys and values to a table of runs."""

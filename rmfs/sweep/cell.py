@@ -1,0 +1,160 @@
+"""A cell: one strategy at one value of every key. Its replications are the runs."""
+
+import functools
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+from omegaconf import OmegaConf
+
+from rmfs.instances.readers import read_files
+from rmfs.model.errors import InputError
+from rmfs.model.instance import station_capacity
+from rmfs.solvers.settings import Settings
+from rmfs.solvers.strategies import STRATEGIES, builtin_name
+from rmfs.sweep.components import Component, Components
+from rmfs.sweep.compose import CONFIG_ERRORS, compose
+from rmfs.sweep.config import GROUPS, CellConfig, Flat, build, flatten, nest, under
+from rmfs.sweep.job import Job
+from rmfs.sweep.sources import Files, FromFiles, Generated, Source
+from rmfs.sweep.study import Study, check_key
+from rmfs.sweep.user_code import fingerprint, solver_code
+
+
+@dataclass(frozen=True)
+class Cell:
+    """``columns`` are its parameters as the result table shows them."""
+
+    columns: dict[str, Any]
+    source: Source
+    stations: int
+    slots: int
+    capacity: int
+    strategy: Component
+    settings: Settings
+    time_limit: float | None
+    seed: int
+
+    @property
+    def builtin(self) -> str | None:
+        """The strategy's name in our table, unless it is a user's."""
+        return builtin_name(self.strategy.target.unpack())
+
+    @functools.cached_property
+    def _digest(self) -> str:
+        settings = vars(self.settings)
+        reads = STRATEGIES[self.builtin].reads if self.builtin else settings
+        identity = [
+            solver_code(),
+            _libraries(),
+            self.source.identity(),
+            [self.stations, self.slots, self.capacity, self.time_limit, self.seed],
+            self.strategy.identity(),
+            {name: settings[name] for name in reads},
+        ]
+        text = json.dumps(identity, sort_keys=True, default=_plain)
+        return hashlib.sha256(text.encode()).hexdigest()
+
+    def key(self, rep: int) -> str:
+        """A name made of all that decides the run's result, and of nothing else."""
+        return hashlib.sha256(f"{self._digest}/{rep}".encode()).hexdigest()[:32]
+
+    def job(self, rep: int) -> Job:
+        instance = self.source.recipe(self.seed, rep)
+        warehouse = self.stations, self.slots, self.capacity
+        solver = self.strategy, self.settings, self.time_limit
+        return Job(self.key(rep), solver_code(), instance, *warehouse, *solver, self.seed, rep)
+
+
+class CellMaker:
+    """Fills in a study's defaults and checks each cell. It reads each input file once."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+        self.components = Components(study.folders)
+        self.files: dict[tuple[Any, ...], Files] = {}
+        self._defaults: dict[str, Flat] = {}
+
+    def config(self, given: Mapping[str, Any]) -> Flat:
+        """Every key's value, for the values given."""
+        config = self.defaults(given) | {k: v for k, v in given.items() if k not in GROUPS}
+        if config["orders"] is not None and "N" not in given:
+            config["N"] = None
+        if any(isinstance(value, str) and "${" in value for value in config.values()):
+            return _interpolated(config)
+        return config
+
+    def defaults(self, given: Mapping[str, Any]) -> Flat:
+        choices = {group: given[group] for group in GROUPS if group in given}
+        label = " ".join(f"{group}={choice}" for group, choice in choices.items())
+        if label not in self._defaults:
+            study = self.study
+            if label not in study.composed:
+                study.composed[label] = compose(choices, study.folders, study.defined)
+            for key in study.composed[label]:
+                check_key(key)
+            self._defaults[label] = study.composed[label]
+        return self._defaults[label]
+
+    def make(self, given: Mapping[str, Any], shown: list[str]) -> Cell:
+        """``shown`` are the keys that become columns beside the usual ones."""
+        flat = self.config(given)
+        config = build(CellConfig, flat)
+        source = self._source(config, flat, given)
+        capacity = station_capacity(source.orders, config.S, config.C, config.Q)
+        warehouse = {"S": config.S, "C": config.C, "Q": capacity, "BW": config.BW}
+        columns = source.columns() | warehouse | {"seed": config.seed}
+        if config.time_limit is not None:
+            columns["time_limit"] = config.time_limit
+        # An unset Q that is swept must stay one value, or it would split its cell by S.
+        columns |= {key: flat.get(key) for key in shown if key not in columns or key == "Q"}
+        columns["strategy"] = str(flat["strategy.name"])
+        strategy = self._component("strategy", flat, given)
+        solver = strategy, config.settings(), config.time_limit, config.seed
+        return Cell(columns, source, config.S, config.C, capacity, *solver)
+
+    def _component(self, group: str, flat: Flat, given: Mapping[str, Any]) -> Component:
+        values = under(group, flat)
+        spec = {key: values.get(key) for key in under(group, self.defaults(given))}
+        own = {key: values[key] for key in under(group, given) if key in values}
+        return self.components.make(group, nest(spec), nest(own))
+
+    def _source(self, config: CellConfig, flat: Flat, given: Mapping[str, Any]) -> Source:
+        demand = self._component("demand", flat, given)
+        if config.orders is None:
+            if config.racks is not None:
+                raise InputError("racks= needs orders= too. Name the file of orders.")
+            if config.N is None:
+                raise InputError("N must be a whole number, unless orders= names a file.")
+            sizes = config.N, config.R, config.M, config.K
+            return Generated(*sizes, demand, str(flat["demand.name"]))
+        read = config.orders, config.racks, config.read
+        if read not in self.files:
+            self.files[read] = Files(config.orders, config.racks, read_files(*read))
+        return FromFiles(self.files[read], config.N, config.R, config.K)
+
+
+def _interpolated(config: Flat) -> Flat:
+    """Resolve values such as ``${N}``. This is slow, so only cells that have one come here."""
+    try:
+        nested = OmegaConf.create(nest(config), flags={"allow_objects": True})
+        resolved: Any = OmegaConf.to_container(nested, resolve=True)
+    except CONFIG_ERRORS as error:
+        raise InputError(f"Cannot resolve a ${{...}}: {str(error).splitlines()[0]}.") from None
+    return flatten(resolved)
+
+
+@functools.cache
+def _libraries() -> list[str]:
+    """NumPy's random streams and HiGHS's choice among equal optima may change with a release."""
+    return [metadata.version(name).rsplit(".", 1)[0] for name in ("numpy", "highspy")]
+
+
+def _plain(value: Any) -> Any:
+    """Settings by their fields, and any other object by its packed bytes."""
+    if type(value).__module__ == Settings.__module__:
+        return {name: field for name, field in vars(value).items() if name != "write"}
+    return fingerprint(value)

@@ -1,0 +1,63 @@
+"""Morris and Sobol designs: points that SALib draws on the unit cube, mapped onto the ranges."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from rmfs.model.errors import InputError
+from rmfs.sweep.config import DesignConfig, Flat
+from rmfs.sweep.values import Interval, Values, is_swept
+
+
+def factors(values: Mapping[str, Values], design: DesignConfig) -> dict[str, Values]:
+    """The keys that a design samples: those swept over numbers. The others stay a grid."""
+    if design.method is None:
+        return {}
+    found = {key: span for key, span in values.items() if is_swept(span) and _is_numeric(span)}
+    if len(found) < 2:
+        raise InputError(
+            f"design.method={design.method} needs ranges for two keys or more, "
+            "such as S=1..8 C=1..10 sa.cooling=0.8..0.99."
+        )
+    return found
+
+
+def count_points(sampled: Mapping[str, Values], design: DesignConfig) -> int:
+    if design.method is None:
+        return 1
+    return design.samples * (len(sampled) + (2 if design.method == "sobol" else 1))
+
+
+def points(sampled: Mapping[str, Values], design: DesignConfig) -> list[tuple[Flat, Flat]]:
+    """For each point its values, and the columns by which the analysis knows it."""
+    if design.method is None:
+        return [({}, {})]
+    found = []
+    for number, row in enumerate(_unit_sample(list(sampled), design).tolist()):
+        unit = dict(zip(sampled, row, strict=True))
+        values = {key: _scaled(sampled[key], share) for key, share in unit.items()}
+        found.append((values, {"point": number} | {f"unit.{key}": u for key, u in unit.items()}))
+    return found
+
+
+def _unit_sample(keys: list[str], design: DesignConfig) -> Any:
+    try:
+        from SALib.sample import morris, sobol
+    except ImportError:
+        raise InputError(
+            'A sampled design needs SALib. In the rmfs folder, run: pip install ".[sensitivity]"'
+        ) from None
+    cube = {"num_vars": len(keys), "names": keys, "bounds": [[0.0, 1.0]] * len(keys)}
+    if design.method == "sobol":
+        return sobol.sample(cube, design.samples, calc_second_order=False, seed=design.seed)
+    return morris.sample(cube, design.samples, num_levels=design.levels, seed=design.seed)
+
+
+def _scaled(span: Values, share: float) -> Any:
+    """Each of a list's values takes an equal part of the unit interval, the ends included."""
+    if isinstance(span, Interval):
+        return span.low + share * (span.high - span.low)
+    return span[min(int(share * len(span)), len(span) - 1)]
+
+
+def _is_numeric(span: Values) -> bool:
+    return isinstance(span, Interval | range) or all(type(v) in (int, float) for v in span)

@@ -1,0 +1,172 @@
+"""A sweep from its checked cells to its results folder."""
+
+import contextlib
+import csv
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+
+import pandas as pd
+
+from rmfs.analysis.options import About, AnalysisOptions
+from rmfs.analysis.results import write_csv
+from rmfs.model.errors import counted
+from rmfs.sweep.config import SweepConfig, flatten, key_types
+from rmfs.sweep.folder import Folder, Provenance, claim
+from rmfs.sweep.grid import Sweep
+from rmfs.sweep.job import Run
+from rmfs.sweep.kept_plans import PLANS, export_best, plan_line
+from rmfs.sweep.notes import caveats
+from rmfs.sweep.progress import say
+from rmfs.sweep.provenance import describe, to_yaml
+from rmfs.sweep.reanalysis import about
+from rmfs.sweep.runner import Runner
+
+
+@dataclass(frozen=True)
+class Finished:
+    """``text`` is the summary for the terminal."""
+
+    table: pd.DataFrame
+    folder: Path
+    text: str
+
+    @property
+    def failures(self) -> int:
+        return int((self.table["status"] != "ok").sum())
+
+
+def dry_run(sweep: Sweep) -> str:
+    runner = Runner(sweep)
+    stored = runner.reuse()
+    return f"{_count(sweep, stored, len(runner.pending))} This was a dry run."
+
+
+def run_in_memory(sweep: Sweep, *, shown: bool = True) -> pd.DataFrame:
+    runner = Runner(sweep)
+    _solve(runner, shown)
+    return runner.table()
+
+
+def run_to_folder(sweep: Sweep, command: str | None, *, shown: bool = True) -> Finished:
+    """Whatever ends the sweep, Ctrl-C included, the folder gets the runs that are done."""
+    config, runner = sweep.config, Runner(sweep)
+    provenance = describe(sweep, command) | _for_analysis(sweep)
+
+    def replaces(path: Path, earlier: Provenance) -> bool:
+        return _same_sweep(earlier, provenance) or _only_grows(path, runner)
+
+    with claim(config.out, sweep.study.name, overwrite=config.overwrite, replaces=replaces) as out:
+        if out.earlier is not None and shown:
+            say(f"Replacing the earlier results in {out.path}.")
+        try:
+            with _keeping(out.draft) as runner.keep:
+                _solve(runner, shown)
+        except BaseException:
+            _salvage(runner, out, provenance)
+            raise
+        table = _write_runs(runner, out, provenance)
+        try:
+            plan = export_best(sweep, table, out.draft)
+            provenance["run_files"] = out.drafted()
+            text = _analyse(table, out, _options(sweep), about(provenance))
+        finally:
+            out.commit(provenance)
+    return Finished(table, out.path, "\n\n".join(filter(None, [text, plan])))
+
+
+def _solve(runner: Runner, shown: bool) -> None:
+    stored = runner.reuse()
+    if shown:
+        say(_count(runner.sweep, stored, len(runner.pending)))
+    runner.compute(shown=shown)
+
+
+def _count(sweep: Sweep, stored: int, pending: int) -> str:
+    shape = f"{counted(len(sweep.cells), 'cell')} × {counted(sweep.config.reps, 'replication')}"
+    shared = sweep.size - stored - pending
+    twins = f", {shared:,} the same as one of those" if shared else ""
+    return f"{counted(sweep.size, 'run')} ({shape}): {stored:,} stored, {pending:,} to do{twins}."
+
+
+@contextlib.contextmanager
+def _keeping(folder: Path) -> Iterator[Callable[[Run, str], None]]:
+    with (folder / PLANS).open("w", encoding="ascii") as plans:
+
+        def keep(run: Run, label: str) -> None:
+            if run.error is None:
+                plans.write(plan_line(run))
+                return
+            with (folder / "failures.log").open("a", encoding="utf-8", errors="replace") as log:
+                log.write(f"{label}\n{run.traceback or run.error}\n\n")
+
+        yield keep
+
+
+def _write_runs(runner: Runner, out: Folder, provenance: Provenance) -> pd.DataFrame:
+    table = runner.table()
+    write_csv(table, out.draft / "results.csv")
+    (out.draft / "config.yaml").write_text(to_yaml(provenance["config"]), "utf-8")
+    ok = int((table["status"] == "ok").sum())
+    provenance["runs"] = {
+        "planned": runner.sweep.size,
+        "ok": ok,
+        "failed": len(table) - ok,
+        "reused": int(table["reused"].sum()),
+    }
+    provenance["warnings"] = runner.warnings
+    provenance["run_files"] = out.drafted()
+    return table
+
+
+def _salvage(runner: Runner, out: Folder, provenance: Provenance) -> None:
+    """Write the runs that are done, without the figures that would keep the user waiting."""
+    table = _write_runs(runner, out, provenance)
+    earlier = (out.earlier or {}).get("runs", {}).get("ok", 0)
+    done = f"Stopped after {len(table):,} of {counted(runner.sweep.size, 'run')}"
+    if table.empty or provenance["runs"]["ok"] < earlier:
+        say(f"{done}. The results folder is unchanged." if earlier else f"{done}.")
+        return
+    brief = replace(_options(runner.sweep), figures=False, report=False)
+    try:
+        with contextlib.suppress(Exception):
+            _analyse(table, out, brief, about(provenance))
+    finally:
+        out.commit(provenance)
+    say(f"{done}. They are in {out.path}.")
+
+
+def _analyse(table: pd.DataFrame, out: Folder, options: AnalysisOptions, facts: About) -> str:
+    from rmfs.analysis.output import write_analysis
+
+    return write_analysis(table, out.draft, options, facts)
+
+
+def _options(sweep: Sweep) -> AnalysisOptions:
+    options = sweep.config.analysis
+    strategies = options.strategies or tuple(sweep.strategies)
+    return replace(options, strategies=strategies, by=options.by or tuple(sweep.dimensions))
+
+
+def _for_analysis(sweep: Sweep) -> Provenance:
+    """All that ``rmfs analyze`` needs to do the same analysis again."""
+    design = asdict(sweep.config.design) | {"keys": sweep.sampled} if sweep.sampled else None
+    return {"analysis": asdict(_options(sweep)), "notes": caveats(sweep), "design": design}
+
+
+def _same_sweep(earlier: Provenance, new: Provenance) -> bool:
+    def deciding(provenance: Provenance) -> dict[str, str]:
+        config = flatten(provenance.get("config", {}))
+        idle = key_types(SweepConfig).keys() - {"reps"}
+        return {k: str(v) for k, v in config.items() if k not in idle or k.startswith("design.")}
+
+    return deciding(earlier) == deciding(new)
+
+
+def _only_grows(path: Path, runner: Runner) -> bool:
+    """Whether every run in the folder is one of this sweep's, so that nothing would be lost."""
+    try:
+        with (path / "results.csv").open(encoding="utf-8-sig", newline="") as file:
+            return all(row["run"] in runner.pending for row in csv.DictReader(file))
+    except (OSError, ValueError, KeyError, csv.Error):
+        return False

@@ -1,0 +1,114 @@
+"""Run jobs through joblib, and outlive the death of a worker."""
+
+import contextlib
+import threading
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator
+
+import joblib
+
+from rmfs.model.errors import counted
+from rmfs.sweep.backends import Deaths, backend
+from rmfs.sweep.config import SweepConfig
+from rmfs.sweep.job import Job, Run, execute
+from rmfs.sweep.progress import Progress
+
+Runs = Generator[Run, None, None]
+
+
+def run_jobs(
+    jobs: Iterator[Job],
+    count: int,
+    config: SweepConfig,
+    progress: Progress,
+    warn: Callable[[str], None],
+) -> Runs:
+    """The runs as they finish. Closing the generator stops the workers."""
+    wanted = config.n_jobs if config.n_jobs > 0 else joblib.cpu_count() + 1 + config.n_jobs
+    workers = max(1, min(wanted, count))
+    name = config.backend.name
+    if count == 0 or (workers == 1 and name != "dask"):
+        yield from (execute(job, progress.within) for job in jobs)
+    elif name == "threads":
+        with backend(name, workers, None), _stoppable() as task:
+            yield from _parallel(task, jobs)
+    else:
+        with backend(name, workers, config.backend.address) as deaths:
+            yield from _surviving(jobs, deaths, warn)
+
+
+def _surviving(jobs: Iterator[Job], deaths: Deaths, warn: Callable[[str], None]) -> Runs:
+    """A death takes all runs in flight with it, and does not say which one was to blame.
+
+    So each of them runs again alone, and fails only if its worker dies once more.
+    """
+    in_flight: dict[str, Job] = {}
+    lock = threading.Lock()
+
+    def feed(open_: list[bool]) -> Iterator[Job]:
+        # joblib draws from this in threads of its own, also just after it has raised.
+        while True:
+            with lock:
+                if not open_ or (job := next(jobs, None)) is None:
+                    return
+                in_flight[job.key] = job
+            yield job
+
+    while True:
+        open_ = [True]
+        try:
+            with contextlib.closing(_parallel(execute, feed(open_))) as runs:
+                for run in runs:
+                    del in_flight[run.key]
+                    yield run
+            return
+        except deaths as death:
+            with lock:
+                open_.clear()
+            again = counted(len(in_flight), "run")
+            warn(f"A worker was killed ({_cause(death)}). Trying its {again} in flight again.")
+        while in_flight:
+            yield _alone(in_flight.pop(next(iter(in_flight))), deaths)
+
+
+def _alone(job: Job, deaths: Deaths) -> Run:
+    try:
+        [run] = _parallel(execute, [job])
+    except deaths as death:
+        cause = f"Its worker was killed ({_cause(death)}), by a crash or for lack of memory."
+        return Run(job.key, error=cause)
+    return run
+
+
+def _cause(death: Exception) -> str:
+    """loky ends its message with the exit codes, in braces."""
+    codes = str(death).partition("{")[2].partition("}")[0]
+    return codes or type(death).__name__
+
+
+def _parallel(task: Callable[[Job], Run], jobs: Iterable[Job]) -> Runs:
+    # In batches, finished runs would wait unsaved for the slowest of them.
+    parallel = joblib.Parallel(return_as="generator_unordered", batch_size=1)
+    runs = parallel(joblib.delayed(task)(job) for job in jobs)
+    try:
+        for run in runs:  # noqa: UP028
+            yield run
+    finally:
+        # Not `yield from`, which would close it without this filter.
+        with warnings.catch_warnings(action="ignore"):
+            runs.close()
+
+
+@contextlib.contextmanager
+def _stoppable() -> Iterator[Callable[[Job], Run]]:
+    """A thread cannot be killed, so its solver is stopped when it next reports progress."""
+    stopped = threading.Event()
+
+    def listen(share: float, rack_moves: int | None) -> None:
+        if stopped.is_set():
+            raise InterruptedError
+
+    try:
+        yield lambda job: execute(job, listen)
+    finally:
+        stopped.set()

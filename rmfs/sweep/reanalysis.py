@@ -1,0 +1,54 @@
+"""Analyse results again, from a results folder or from anyone's CSV file."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from rmfs.analysis.options import About, AnalysisOptions
+from rmfs.analysis.results import read_results
+from rmfs.sweep.folder import PROVENANCE, Provenance, claim, read_provenance
+from rmfs.sweep.provenance import environment
+
+_SHOWN = ("command", "started", "runs", "warnings", "versions", "git", "machine", "inputs", "code")
+
+
+def about(provenance: Provenance) -> About:
+    """What the analysis should know of the sweep."""
+    return About(
+        provenance={key: provenance[key] for key in (*_SHOWN, "config") if provenance.get(key)},
+        command=provenance.get("command"),
+        notes=tuple(provenance.get("notes", ())),
+        expected_runs=provenance.get("runs", {}).get("planned"),
+        design=provenance.get("design"),
+    )
+
+
+def reanalyze(
+    results: Path,
+    out: str | Path | None,
+    changes: Mapping[str, Any],
+    *,
+    overwrite: bool = False,
+    command: str | None = None,
+) -> tuple[Path, str]:
+    """The folder written, and the text for the terminal. ``changes`` are ``analysis.*`` keys."""
+    from rmfs.analysis.output import write_analysis
+
+    table = read_results(results)
+    home = (results if results.is_dir() else results.parent).resolve()
+    ours = (results.is_dir() or results.name == "results.csv") and (home / PROVENANCE).exists()
+    sweep = read_provenance(home) if ours else {}
+    options = AnalysisOptions(**{**sweep.get("analysis", {}), **changes})
+    source = str(results.resolve())
+
+    def replaces(path: Path, earlier: Provenance) -> bool:
+        return (ours and path.resolve() == home) or earlier.get("analysis_of") == source
+
+    with claim(out, "analysis", overwrite=overwrite, replaces=replaces) as folder:
+        text = write_analysis(table, folder.draft, options, about(sweep))
+        if folder.earlier is not None and "run_files" in folder.earlier:
+            # An analysis never takes a sweep's runs and plans away.
+            folder.commit(folder.earlier, keep=folder.earlier["run_files"])
+        else:
+            folder.commit({**environment(command), "analysis_of": source})
+    return folder.path, text

@@ -1,0 +1,36 @@
+"""The study behind a results folder, read back from its provenance."""
+
+from pathlib import Path
+
+from rmfs.model.errors import InputError
+from rmfs.sweep.config import CellConfig, SweepConfig, defaults
+from rmfs.sweep.folder import Provenance, read_provenance
+from rmfs.sweep.grid import Sweep
+from rmfs.sweep.provenance import fingerprints
+from rmfs.sweep.study import Study
+
+
+def recorded_study(folder: Path) -> tuple[Study, Provenance]:
+    """Without its ``out``, so that running it leaves the folder alone."""
+    provenance = read_provenance(folder)
+    try:
+        study = Study.from_json(provenance["study"])
+    except (KeyError, TypeError, AttributeError):
+        raise InputError(f"{folder} records no sweep. Name a sweep's results folder.") from None
+    # Keys that are newer than the folder take their defaults.
+    newer = defaults(CellConfig) | defaults(SweepConfig)
+    study.composed = {label: newer | config for label, config in study.composed.items()}
+    study.assign("out", None)
+    study.assign("overwrite", False)
+    study.add_folder(Path.cwd())
+    return study, provenance
+
+
+def changes(sweep: Sweep, provenance: Provenance) -> list[str]:
+    """The input files and code that are no longer what the folder was made from."""
+    return [
+        name if kind == "inputs" else f"the code of {name}"
+        for kind, digests in fingerprints(sweep).items()
+        for name, digest in digests.items()
+        if provenance.get(kind, {}).get(name, digest) != digest
+    ]
