@@ -1,0 +1,37 @@
+# Each target sets up .venv first, so all that a machine needs is Python 3.11 to 3.13 and make.
+PYTHON ?= python3
+VENV ?= .venv
+RUN = $(VENV)/bin/python
+STUDIES = fig4,fig5,fig6,fig7,stations,table4,table5,table7
+REPS ?= 20
+
+.PHONY: sweep test lint paper bench
+
+sweep: $(VENV)/.installed  ## the paper's comparison: Figure 7
+	$(RUN) run.py -m S=1,2,3,4 K=1..8 strategy=sim,assoc
+
+test: $(VENV)/.installed-dev
+	$(RUN) -m pytest -q -n 2
+
+lint: $(VENV)/.installed-dev
+	$(RUN) -m ruff check .
+	$(RUN) -m ruff format --check .
+	$(RUN) -m mypy
+
+paper: $(VENV)/.installed  ## every study under both demands, then a verdict on each claim
+	$(RUN) run.py experiment=fig3 demand=paper,sparse out=outputs/paper/fig3 overwrite=true
+	$(RUN) run.py experiment=$(STUDIES) demand=paper,sparse reps=$(REPS) out=outputs/paper overwrite=true
+	$(RUN) -m analysis.check_claims outputs/paper
+
+bench: $(VENV)/.installed-dev  ## INSTANCES=folder adds instances of your own
+	$(RUN) -m benchmarks $(if $(INSTANCES),--instances "$(INSTANCES)")
+
+$(VENV)/.installed: pyproject.toml
+	test -x $(RUN) || $(PYTHON) -m venv $(VENV)
+	$(RUN) -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-dev: pyproject.toml
+	test -x $(RUN) || $(PYTHON) -m venv $(VENV)
+	$(RUN) -m pip install --quiet --editable ".[dev]"
+	touch $@ $(VENV)/.installed

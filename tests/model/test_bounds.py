@@ -1,0 +1,70 @@
+from itertools import combinations, combinations_with_replacement, count
+
+import numpy as np
+import pytest
+from hypothesis import given
+from scipy.optimize import linprog
+
+import rmfs
+from rmfs import Instance, Problem
+from rmfs.model.bounds import cover_bound, lower_bound, slot_bound
+from rmfs.model.order_covers import fewest_racks
+from tests.oracles import brute_force, tiny_problems
+
+
+def smallest_cover(order, racks):
+    covers = (
+        size
+        for size in count(1)
+        for some in combinations(racks, size)
+        if order <= set().union(*some)
+    )
+    return next(covers)
+
+
+@given(tiny_problems())
+def test_no_bound_exceeds_the_optimum(problem):
+    assert lower_bound(problem) == max(slot_bound(problem), cover_bound(problem))
+    assert lower_bound(problem) <= brute_force(problem)
+
+
+@pytest.mark.parametrize("rep", range(5))
+def test_small_orders_are_covered_exactly(rep):
+    instance = rmfs.generate(30, 12, 12, 4, rep=rep)
+    expected = [smallest_cover(order, instance.rack_skus) for order in instance.order_skus]
+    assert fewest_racks(instance).tolist() == expected
+
+
+@pytest.mark.parametrize("lines", [60, 63, 66, 600])
+def test_an_order_beyond_one_machine_word_gets_a_valid_and_useful_bound(lines):
+    thirds = [range(first, first + 3) for first in range(lines - 2)]
+    assert fewest_racks(Instance.from_sets([range(lines)], thirds)).tolist() == [lines // 3]
+
+
+def test_the_slot_bound_follows_its_formula():
+    instance = Instance.from_sets(["ABC", "ABC", "AB", "A", "C"], ["A", "B", "C"])
+    # Two stations, and ceil((2 + 2 + 1) / 2) changes.
+    assert slot_bound(Problem.of(instance, 2, 2)) == 2 + 3
+
+
+@given(tiny_problems())
+def test_the_cover_bound_of_a_small_problem_is_the_best_multicover(problem):
+    orders, racks = problem.instance.order_skus, problem.instance.rack_skus
+    needs = {s: -(-sum(s in o for o in orders) // problem.capacity) for s in set().union(*orders)}
+    sizes = (
+        size
+        for size in count(1)
+        for some in combinations_with_replacement(racks, size)
+        if all(sum(sku in rack for rack in some) >= need for sku, need in needs.items())
+    )
+    assert cover_bound(problem) == next(sizes)
+
+
+def test_the_cover_bound_of_a_large_problem_comes_close_to_the_lp_value():
+    problem = Problem.of(rmfs.generate(1000, 200, 500, 12, demand="zipf"), 5, 8)
+    instance = problem.instance
+    needs = np.ceil(np.bincount(instance.orders.items, minlength=500) / problem.capacity)
+    holds = np.zeros((500, 200))
+    holds[instance.racks.items, instance.racks.owners()] = 1
+    value = linprog(np.ones(200), A_ub=-holds, b_ub=-needs).fun
+    assert 0.98 * value <= cover_bound(problem) <= np.ceil(value)

@@ -1,0 +1,70 @@
+import highspy
+import numpy as np
+import pytest
+
+import rmfs
+from benchmarks.tiny import tiny_problem
+from rmfs import Context, ExactSettings, InputError, Problem, Settings
+from rmfs.solvers.exact import exact
+from rmfs.solvers.exact.formulation import Formulation
+from tests.oracles import WORKED_EXAMPLE, brute_force
+
+
+def optimum_of(problem, moves, axis):
+    formulation = Formulation(problem, moves, axis)
+    solver = formulation.program.solver()
+    solver.run()
+    plan = formulation.plan(np.array(solver.getSolution().col_value))
+    assert rmfs.replay(problem, plan) == round(solver.getObjectiveValue())
+    return rmfs.replay(problem, plan)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_with_no_help_from_joint_or_bounds_it_equals_brute_force(seed):
+    problem = tiny_problem(seed)
+    context = Context(Settings(exact=ExactSettings(warm_start=False)))
+    outcome = exact(problem, np.random.default_rng(0), context)
+    assert rmfs.replay(problem, outcome.plan) == outcome.lower_bound == brute_force(problem)
+
+
+@pytest.mark.parametrize("axis", ["visits", "rounds"])
+@pytest.mark.parametrize("seed", range(100, 108))
+def test_the_shortest_horizon_still_holds_the_optimum(seed, axis):
+    problem = tiny_problem(seed, most_orders=4)
+    optimum = brute_force(problem)
+    assert optimum_of(problem, optimum, axis) == optimum
+
+
+@pytest.mark.parametrize("axis", ["visits", "rounds"])
+def test_one_rack_serves_every_station_and_every_refill(axis):
+    problem = Problem.of(rmfs.Instance.from_sets(["A"] * 6, ["A"]), 2, 1)
+    assert optimum_of(problem, 2, axis) == 2
+
+
+def test_the_worked_example_is_proved_optimal_at_four_moves():
+    result = rmfs.solve(WORKED_EXAMPLE, 2, 2, "exact")
+    assert (result.rack_moves, result.optimal) == (4, True)
+
+
+def test_when_time_runs_out_it_says_not_optimal_and_keeps_a_valid_bound():
+    settings = Settings(exact=ExactSettings(warm_start=False))
+    result = rmfs.solve(rmfs.generate(14, 12, 8), 2, 2, "exact", time_limit=1e-6, settings=settings)
+    assert not result.optimal
+    assert result.lower_bound == rmfs.lower_bound(result.problem)
+
+
+def test_a_large_model_is_refused_with_advice():
+    with pytest.raises(InputError, match="Use strategy=joint"):
+        rmfs.solve(rmfs.generate(400), 3, 2, "exact")
+
+
+@pytest.mark.parametrize("name", ["model.lp", "model.mps"])
+def test_the_written_model_has_the_same_optimum(name, tmp_path):
+    settings = Settings(exact=ExactSettings(write=str(tmp_path / "new" / name)))
+    rmfs.solve(WORKED_EXAMPLE, 2, 2, "exact", settings=settings)
+    reader = highspy.Highs()
+    reader.silent()
+    reader.readModel(str(tmp_path / "new" / name))
+    reader.run()
+    assert reader.getObjectiveValue() == pytest.approx(4)
+    assert "z_1_1_1" in reader.getLp().col_names_
