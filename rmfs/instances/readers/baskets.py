@@ -1,5 +1,7 @@
 """An order or a rack per row, with no header: baskets have no ids, and lists start with one."""
 
+from collections import Counter
+
 from rmfs.instances.readers.cells import CellError, is_number
 from rmfs.instances.readers.contents import Contents
 from rmfs.instances.readers.roles import Role
@@ -21,14 +23,15 @@ def read_baskets(table: Table, role: Role, *, with_ids: bool = False) -> Content
 
 
 def looks_like_baskets(head: list[list[str]]) -> bool:
-    """Rows differ in length, and show that their first cells are SKUs rather than ids.
+    """Rows vary in length, and show that their first cells are SKUs rather than ids.
 
     A row of one cell amid longer ones shows that, and so does a first cell that comes later in
     another row. Numbers do so by chance, so they must also repeat, in a file of numbers alone.
     """
     widths = [len(row) for row in head]
-    if len(set(widths)) == 1:
-        return False
+    [(usual, count)] = Counter(widths).most_common(1)
+    if count == len(head) or (usual > 1 and count > max(3, len(head) / 2)):
+        return False  # Perhaps a table under a title.
     longer = [index for index, width in enumerate(widths) if width > 1]
     if 1 in widths[min(longer) : max(longer)]:
         return True

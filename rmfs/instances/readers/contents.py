@@ -1,9 +1,11 @@
 """What one file holds: owners, their SKUs, and a tally of all that was left out."""
 
+import unicodedata
 from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -39,6 +41,12 @@ class Numbering(dict[str, int]):
         if number == fresh:
             self.ids.append(name)
         return number
+
+    def lookalikes(self) -> Iterator[str]:
+        """A warning for each id that is another one typed in full-width or similar characters."""
+        for name in self._unusual:
+            if (twin := unicodedata.normalize("NFKC", name)) != name and twin in self:
+                yield f"The {self.noun}s {name!r} and {twin!r} look alike, but are kept apart."
 
 
 class Contents:
@@ -96,6 +104,7 @@ class Contents:
         lines, skus = len(self.sets.items), int(np.count_nonzero(np.bincount(self.sets.items)))
         sizes = counted(self.sets.size, self.noun), counted(lines, "line"), counted(skus, "SKU")
         facts = [f"Read as {self.form}.", *self._omissions(), *self.notes]
+        facts += [*islice(self.owners.lookalikes(), 3), *islice(self.skus.lookalikes(), 3)]
         if repeats := len(self.sku_column) - lines:
             facts.append(f"Merged {counted(repeats, 'repeated line')}.")
         if empty := int(np.count_nonzero(self.sets.sizes() == 0)):

@@ -30,6 +30,7 @@ def test_baskets_of_numbers_between_spaces(read):
         "1,2\n1,3\n2,1\n",
         "3,0,2\n0,5,0\n",
         "milk\nbread\n",
+        "By,me\nToday\nAuftrag,Ware\nk1,a\nk1,b\nk2,a\n",
         "Export\nAuftrag,Ware,Notiz\n1,2,\n1,3,eilig\n2,1,\n",
     ],
 )

@@ -142,3 +142,9 @@ def test_an_assumed_code_page_is_stated_and_a_garbled_one_refused(read):
 
 def test_a_code_page_does_not_matter_outside_the_ids(read):
     assert read.orders("order,sku,name\n1,a,Молоко\n".encode("cp1251")) == {"1": {"a"}}
+
+
+def test_ids_that_differ_only_in_width_are_pointed_out(read):
+    reading = read("order,sku\n１,a\n1,b\n")
+    assert reading.order_ids == ("１", "1")
+    assert "'１' and '1' look alike" in reading.summary

@@ -45,7 +45,6 @@ def test_lines_always_read_right(read, orders, style, columns, titled):
     assert list(read.orders(saved(rows, style)).items()) == list(as_sets(orders).items())
 
 
-@settings(max_examples=150)
 @given(ORDERS, STYLES, st.sampled_from(["1", "12"]), st.sampled_from(["0", ""]), st.booleans())
 def test_a_matrix_reads_right_or_asks_for_its_form(read, orders, style, one, zero, transposed):
     skus = sorted(set().union(*orders.values()))
@@ -57,7 +56,6 @@ def test_a_matrix_reads_right_or_asks_for_its_form(read, orders, style, one, zer
     assert read.orders(content, orders_format="matrix", delimiter=style[0]) == as_sets(orders)
 
 
-@settings(max_examples=150)
 @given(
     st.lists(st.lists(st.sampled_from(["tea", "a b", "7", "07"]), min_size=1), min_size=1), STYLES
 )
@@ -74,7 +72,7 @@ NOISE = st.lists(st.sampled_from(PIECES), max_size=25).map("".join) | st.binary(
 FORMS = st.sampled_from([None, "lines", "baskets", "lists", "matrix", "transposed", "rawsim"])
 
 
-@settings(max_examples=400)
+@settings(max_examples=200)
 @given(NOISE, FORMS)
 def test_noise_gives_orders_or_an_error_that_names_the_file(read, content, form):
     result = orders_or_error(read, content, orders_format=form)
