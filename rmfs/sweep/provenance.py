@@ -13,11 +13,11 @@ from typing import Any
 import yaml
 
 from rmfs import __version__
-from rmfs.sweep.config import COMPONENTS, Flat, nest
+from rmfs.sweep.config import GROUPS, Flat, nest, under
 from rmfs.sweep.grid import Sweep
 from rmfs.sweep.study import Study
 from rmfs.sweep.user_code import solver_code, target_name
-from rmfs.sweep.values import Interval, Values
+from rmfs.sweep.values import Interval, Values, is_swept, listed
 
 _LIBRARIES = "numpy numba scipy pandas statsmodels matplotlib hydra-core joblib highspy SALib dask"
 
@@ -56,22 +56,24 @@ def environment(command: str | None) -> dict[str, Any]:
 
 
 def resolved_config(first: Flat, study: Study) -> dict[str, Any]:
-    """Every key with its value, and each swept key with all of its values."""
-    config = dict(first)
-    for key in study.swept():
-        if key in COMPONENTS:
-            config = {k: v for k, v in config.items() if not k.startswith(f"{key}.")}
-    swept = {key: _shown(study.values[key]) for key in study.swept()}
-    config |= {key: values for key, values in swept.items() if key not in COMPONENTS}
-    for group in COMPONENTS:
-        if group in swept:
-            config[f"{group}.name"] = swept[group]
-    plain = {key: _plain(value) for key, value in config.items()}
+    """Every key with its value or values, in a form that can serve as a study file."""
+    given = {
+        key: _shown(values) if is_swept(values) else listed(key, values)[0]
+        for key, values in study.values.items()
+    }
+    config = {key: value for key, value in first.items() if key.partition(".")[0] not in GROUPS}
+    config |= {key: given[key] for key in study.swept() if key in config}
     # The paper's letters first, then the other plain keys, then the groups.
-    order = sorted(plain, key=lambda key: ("." in key, not key.isupper()))
-    return nest({key: plain[key] for key in order}) | (
-        {"cases": study.cases} if study.cases else {}
-    )
+    order = sorted(config, key=lambda key: ("." in key, not key.isupper()))
+    nested = nest({key: _plain(config[key]) for key in order})
+    for group in GROUPS:
+        nested[group] = given.get(group, first[f"{group}.name"])
+        own = {} if group in study.swept() else under(group, first)
+        own = {key: value for key, value in own.items() if key not in ("name", "_target_")}
+        own |= under(group, given)
+        nested |= {f"{group}.{key}": _plain(value) for key, value in own.items()}
+    cases = [{key: _plain(value) for key, value in case.items()} for case in study.cases]
+    return nested | ({"cases": cases} if cases else {})
 
 
 def to_yaml(config: dict[str, Any]) -> str:

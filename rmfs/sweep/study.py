@@ -107,6 +107,8 @@ class Study:
 
     def _read(self, key: str, value: Any, *, typed_in: bool = False) -> Values:
         check_key(key)
+        if KEY_TYPES.get(key) == (tuple,) and isinstance(value, list | tuple):
+            return [[str(name) for name in value]]
         if isinstance(value, range | Interval):
             values: Values = value
         elif isinstance(value, Iterable) and not isinstance(value, str | Mapping):

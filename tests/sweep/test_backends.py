@@ -1,0 +1,48 @@
+import os
+import signal
+from pathlib import Path
+
+import psutil
+import pytest
+
+import rmfs
+from tests.workspace import BARE, finish, held_workers, outcome, results, start
+
+SWEEP = "S=1..3 N=16 reps=2 ga.generations=3 strategy=sim,assoc,probe.plan cache=null"
+
+
+@pytest.fixture
+def alone(cli):
+    cli(f"-m {SWEEP} {BARE} n_jobs=1 out=alone")
+    return outcome(results("alone"))
+
+
+@pytest.mark.parametrize("backend", ["loky", "threads"])
+def test_two_workers_give_the_results_of_one(alone, backend):
+    finish(start(f"-m {SWEEP} {BARE} n_jobs=2 backend={backend} out=a"))
+    assert outcome(results("a")) == alone
+
+
+def test_so_does_a_dask_cluster_on_loopback_that_loses_a_worker(alone):
+    Path("hold").write_text("2")
+    process = start(f"-m {SWEEP} {BARE} n_jobs=2 backend=dask out=a")
+    victim = held_workers(1)[0]
+    family = [psutil.Process(process.pid), *psutil.Process(process.pid).children(recursive=True)]
+    servers = [c for p in family for c in p.net_connections() if c.status == "LISTEN"]
+    assert {server.laddr.ip for server in servers} == {"127.0.0.1"}
+    # Workers get the user's code from the sweep, and not from a shared disk.
+    Path("probe.py").unlink()
+    os.kill(victim, signal.SIGKILL)
+    Path("hold").write_text("")
+    finish(process)
+    assert outcome(results("a")) == alone
+
+
+@pytest.mark.usefixtures("workspace")
+def test_a_cell_does_not_depend_on_what_else_is_swept():
+    keys = {"N": 16, "reps": 2, "n_jobs": 1, "cache": None, "ga": {"generations": 3}}
+    wide = rmfs.run_sweep(S=[2, 1], K=range(2, 5), strategy="fcfs,sim,assoc", **keys)
+    narrow = rmfs.run_sweep(S=2, K=3, strategy="assoc", **keys)
+    assert outcome(wide[wide["run"].isin(narrow["run"])]) == outcome(narrow)
+    at_one_station = wide[wide["S"] == 1].groupby(["K", "rep"])["rack_moves"]
+    assert set(at_one_station.nunique()) == {1}
