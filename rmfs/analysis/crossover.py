@@ -80,7 +80,8 @@ def _crossover(
     found |= {"crossover": point, "ahead_from": xs[(xs > point) & (last * curve[0] > 0)][0]}
     if n < 2:
         return {**found, "note": "one replication: no interval"}
-    points = _last_rise(xs, last * _curves(_resamples(n), leads, noise))
+    batches = np.array_split(_resamples(n), 1 + len(xs) // 500)  # to bound the memory
+    points = np.concatenate([_last_rise(xs, last * _curves(b, leads, noise)) for b in batches])
     low, high = _percentiles(points, n, options.alpha)
     notes = {
         "the curves may not cross in this range": not np.isfinite([low, high]).all(),

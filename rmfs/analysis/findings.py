@@ -177,6 +177,8 @@ def _crossings(statistics: Statistics) -> Iterator[str]:
     study, table = statistics.study, statistics.crossovers
     if table.empty:
         return
+    if table["crossover"].isna().all() and table["ahead"].notna().any():
+        yield f"No two curves cross within the swept values of {study.x}."
     for row in table[table["crossover"].notna()].to_dict("records"):
         behind = row["baseline"] if row["ahead"] == row["method"] else row["method"]
         panel = place(study.facets, [row[name] for name in study.facets])

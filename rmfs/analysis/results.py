@@ -132,12 +132,17 @@ def _typed(cells: pd.Series, separator: str, path: Path) -> pd.Series:
 
 
 def _numbers(texts: pd.Series, separator: str) -> pd.Series:
-    """NaN for what is no number, and for ``1,234`` where nothing says what the comma means."""
-    commas = texts[texts.str.contains(",", regex=False)]
-    may_be_thousands = commas.str.fullmatch(r"-?[1-9]\d{0,2},\d{3}").all()
-    has_points = texts.str.contains(".", regex=False).any()
-    if len(commas) and not has_points and (separator == ";" or not may_be_thousands):
-        texts = texts.str.replace(",", ".", regex=False)
+    """NaN for what is no number, and for ``1,234`` or ``1.234`` where it could be a thousand.
+
+    Files with semicolons usually have decimal commas, and other files decimal points. The other
+    mark counts as decimal only if some value shows that it cannot separate thousands.
+    """
+    usual, other = ",." if separator == ";" else ".,"
+    marked = texts.str.contains(other, regex=False)
+    may_be_thousands = texts[marked].str.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}").all()
+    if may_be_thousands or texts.str.contains(usual, regex=False).any():
+        texts = texts.mask(marked, "")
+    texts = texts.str.replace(",", ".", regex=False)
     numbers = pd.to_numeric(texts, errors="coerce")
     if numbers.dtype.kind == "f":
         # pandas' parser can be off in the last bit; Python's is exact.

@@ -190,8 +190,8 @@ def detail_tables(statistics: Statistics) -> Iterator[Table]:
             f"The difference is baseline minus method, with its {level} interval. Reps needed "
             f"would detect a difference of {study.options.difference:g}%.",
             statistics.comparisons,
-            "baseline method n improvement_pct diff_mean diff_ci_low diff_ci_high p_t p_t_holm "
-            "p_wilcoxon winner reps_needed note",
+            "baseline method n winner improvement_pct diff_mean diff_ci_low diff_ci_high "
+            "p_t p_t_holm p_wilcoxon reps_needed note",
         ),
         "crossovers": (
             "Crossovers",

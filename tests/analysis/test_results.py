@@ -21,7 +21,7 @@ EXPECTED = {
         CLEAN.encode("utf-8-sig"),
         CLEAN.encode("cp1252"),
         CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
-        CLEAN.replace("\n", "\r").encode(),
+        CLEAN.replace("\n", "\r").replace(",", ";").encode(),
         ("sep=;\n" + CLEAN.replace(",", ";").replace(".", ",")).encode(),
         ("My runs\n\n" + CLEAN.replace("\n", ",,\n,,,\n")).encode(),
         CLEAN.replace("K,strategy,rep,rack_moves", 'k, "Strategy" ,REP,Rack Moves').encode(),
@@ -59,6 +59,7 @@ def test_a_table_survives_the_round_trip_and_runs_no_formula(tmp_path):
         (b"strategy,rep,rack_moves\na,0,1\na,1,2,5\n", "line 3: 4 cells"),
         (b"strategy,rep,rack_moves\na,0,1\na,1,many\n", "line 3: rack_moves is 'many'"),
         (b'strategy,rep,rack_moves\na,0,"1,234"\n', "not clearly a number"),
+        (b"strategy;rep;rack_moves\na;0;1.234\n", "not clearly a number"),
     ],
 )
 def test_bad_files_name_the_cause(tmp_path, data, message):

@@ -37,9 +37,11 @@ def plot_trace(
         ),
     ]
     for side, values, column, colour, look in sides:
-        name, every = literal(words(column)), -(-len(at) // 40)
+        name, every = literal(words(column)), -(-len(at) // 60)
         side.plot(at, values, look, color=colour, label=name, lw=1.4, ms=3.5, markevery=every)
         side.set_ylabel(name, color=colour)
+        if (values % 1 == 0).all():
+            side.locator_params(axis="y", integer=True)
     ax.fill_between(at, summary["ci_low"], summary["ci_high"], color=COLOURS[0], alpha=0.15, lw=0)
     ax.set_xlabel(literal(words(x)))
     return ax
