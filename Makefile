@@ -21,7 +21,7 @@ lint: $(VENV)/.installed-dev
 paper: $(VENV)/.installed  ## every study under both demands, then a verdict on each claim
 	$(RUN) run.py experiment=fig3 demand=paper,sparse out=outputs/paper/fig3 overwrite=true
 	$(RUN) run.py experiment=$(STUDIES) demand=paper,sparse reps=$(REPS) out=outputs/paper overwrite=true
-	$(RUN) -m analysis.check_claims outputs/paper
+	$(RUN) analysis/check_claims.py outputs/paper
 
 bench: $(VENV)/.installed-dev  ## INSTANCES=folder adds instances of your own
 	$(RUN) -m benchmarks $(if $(INSTANCES),--instances "$(INSTANCES)")

@@ -1,41 +1,29 @@
-"""How long a large CSV export takes to read, and in how much memory.
-
-Run as ``python -m benchmarks.reading``. Each read has a fresh process to itself.
-"""
+"""How long a large CSV export takes to read, and in how much memory."""
 
 import csv
-import json
-import subprocess
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.measuring import fresh, table
 from rmfs.instances.readers import read_files
 
 SIZES = (100_000, 1_000_000)
 SKUS, SKUS_PER_RACK, LINES_PER_ORDER = 50_000, 10, 1.6
 
 
-def measure(sizes: tuple[int, ...] = SIZES) -> str:
-    """A Markdown table with a row for each number of order lines."""
-    table = [
-        "| Order lines | File | CPU time | Bare `csv.reader` | Ratio | Peak memory |",
-        "|--:|--:|--:|--:|--:|--:|",
-    ]
-    for lines in sizes:
+def measure() -> str:
+    rows = []
+    for lines in SIZES:
         with tempfile.TemporaryDirectory() as folder:
             orders, racks = _write_export(Path(folder), lines)
-            command = [sys.executable, "-m", "benchmarks.reading", str(orders), str(racks)]
-            root = Path(__file__).resolve().parents[1]
-            seconds, bare, peak = json.loads(subprocess.check_output(command, cwd=root))
-            table.append(
-                f"| {lines:,} | {orders.stat().st_size / 1e6:.0f} MB | {seconds:.2f} s "
-                f"| {bare:.2f} s | {seconds / bare:.1f} | {peak / 1e6:.0f} MB |"
-            )
-    return "\n".join(table)
+            (seconds, bare), _, peak = fresh(time_read, str(orders), str(racks))
+            size = f"{orders.stat().st_size / 1e6:.0f} MB"
+            times = f"{seconds:.2f} s", f"{bare:.2f} s", f"{seconds / bare:.1f}"
+            rows.append([f"{lines:,}", size, *times, f"{peak:.0f} MB"])
+    return table(["Order lines", "File", "CPU", "Bare `csv.reader`", "Ratio", "Peak memory"], rows)
 
 
 def _write_export(folder: Path, lines: int) -> tuple[Path, Path]:
@@ -55,27 +43,13 @@ def _write_export(folder: Path, lines: int) -> tuple[Path, Path]:
     return orders, racks
 
 
-def _time_one(orders: Path, racks: Path) -> tuple[float, float, int]:
-    """CPU seconds to an instance, those of a pass that only splits rows, and the peak in bytes."""
+def time_read(orders: str, racks: str) -> tuple[float, float]:
+    """CPU seconds to an instance, and those of a pass that only splits rows."""
     start = time.process_time()
     read_files(orders, racks).instance()
     middle = time.process_time()
     for path in (orders, racks):
-        with path.open(encoding="utf-8", newline="") as file:
+        with Path(path).open(encoding="utf-8", newline="") as file:
             for _ in csv.reader(file):
                 pass
-    return middle - start, time.process_time() - middle, _peak_bytes()
-
-
-def _peak_bytes() -> int:
-    """On Linux, getrusage would report the parent's peak if that was higher."""
-    if sys.platform == "linux":
-        return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
-if __name__ == "__main__":
-    files = [Path(argument) for argument in sys.argv[1:]]
-    print(json.dumps(_time_one(*files)) if files else measure())
+    return middle - start, time.process_time() - middle

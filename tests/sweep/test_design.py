@@ -41,7 +41,8 @@ def test_sobol_indices_of_the_ishigami_function_through_the_whole_engine(cli):
 
 def test_morris_over_integers_finds_the_key_that_does_nothing(cli):
     cli(
-        f"-m strategy=greedy C=1..8 BW=1..50 design.method=morris design.samples=6 N=20 reps=1 n_jobs=1 {BARE} out=a"
+        f"-m strategy=greedy C=1..8 BW=1..50 design.method=morris design.samples=6 "
+        f"N=20 reps=1 n_jobs=1 {BARE} out=a"
     )
     effect = pd.read_csv("a/sensitivity.csv").set_index("parameter")["mu_star"]
     assert effect["BW"] == 0 < effect["C"]

@@ -28,7 +28,16 @@ def test_only_new_runs_are_computed_in_whatever_order_they_are_listed():
 
 @pytest.mark.parametrize(
     "change",
-    ["seed=1", "K=4", "Q=8", "BW=3", "ga.population=9", "time_limit=5", "demand=sparse", "strategy.weight=2"],
+    [
+        "seed=1",
+        "K=4",
+        "Q=8",
+        "BW=3",
+        "ga.population=9",
+        "time_limit=5",
+        "demand=sparse",
+        "strategy.weight=2",
+    ],
 )
 def test_whatever_can_decide_a_result_is_in_the_key(change):
     sweep()

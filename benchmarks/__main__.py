@@ -1,0 +1,47 @@
+"""Measure, and print the tables of docs/benchmarks.md. Run it with nothing else running."""
+
+import argparse
+import os
+import platform
+import re
+from functools import partial
+from pathlib import Path
+
+from benchmarks import exact, growth, pipeline, quality, reading, sweeps
+from rmfs.sweep.provenance import processor
+
+PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+TABLES = {
+    "quality": quality.measure,
+    "pipeline": pipeline.measure,
+    "limit": growth.measure_limit,
+    "growth": growth.measure,
+    "exact": exact.measure,
+    "sweep": sweeps.measure,
+    "overhead": sweeps.measure_overhead,
+    "reading": reading.measure,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; by default all")
+    parser.add_argument("--instances", type=Path, help="measure quality on this folder")
+    parser.add_argument("--write", action="store_true", help="also put the tables into the docs")
+    options = parser.parse_args()
+    if wrong := set(options.tables) - set(TABLES):
+        parser.error(f"there is no table {wrong.pop()}; choose from {', '.join(TABLES)}")
+    if options.instances and (options.write or not (options.instances / "index.csv").is_file()):
+        parser.error("--instances takes a folder with an index.csv, and does not go with --write")
+    tables = TABLES | {"quality": partial(quality.measure, options.instances)}
+    print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in options.tables or (["quality"] if options.instances else tables):
+        text = tables[name]()
+        print(f"\n## {name}\n\n{text}", flush=True)
+        if options.write:
+            place = re.compile(rf"(?<=<!-- {name} -->\n)(\|.*\n)*")
+            PAGE.write_text(place.sub(text + "\n", PAGE.read_text("utf-8"), count=1), "utf-8")
+
+
+if __name__ == "__main__":
+    main()

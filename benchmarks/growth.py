@@ -1,0 +1,42 @@
+"""Time and memory at warehouse scale, and how they grow beyond it."""
+
+import time
+
+import rmfs
+from benchmarks.measuring import fresh, table
+
+TIME_LIMIT = 60.0
+
+
+def measure() -> str:
+    """The time to a first plan, at 10,000 orders and at ten times that."""
+    rows = []
+    for strategy in ("greedy", "joint"):
+        runs = [fresh(solve_large, strategy, scale, None) for scale in (1, 10)]
+        (small, _, low), (large, _, high) = runs
+        for name, index in ((f"`{strategy}`", 1), ("with bounds and replay", 2)):
+            times = f"{small[index]:.2f} s", f"{large[index]:.2f} s"
+            memory = f"{low:.0f} MB", f"{high:.0f} MB", f"{high / low:.1f}"
+            ratio = f"{large[index] / small[index]:.1f}"
+            rows.append([name, *times, ratio, *(memory if index == 1 else [""] * 3)])
+    header = ["Strategy", "Time, ×1", "Time, ×10", "Ratio", "Memory, ×1", "Memory, ×10", "Ratio"]
+    return table(header, rows)
+
+
+def measure_limit() -> str:
+    """Every heuristic on 10,000 orders, under the time limit."""
+    rows = []
+    for strategy in ("greedy", "fcfs", "sim", "assoc", "joint"):
+        (moves, seconds, _), _, peak = fresh(solve_large, strategy, 1, TIME_LIMIT)
+        rows.append([f"`{strategy}`", f"{moves:,}", f"{seconds:.1f} s", f"{peak:.0f} MB"])
+    return table(["Strategy", "Rack moves", "Time", "Peak memory"], rows)
+
+
+def solve_large(strategy: str, scale: int, time_limit: float | None) -> tuple[int, float, float]:
+    """The moves, the strategy's seconds, and those of all of ``solve``."""
+    settings = rmfs.Settings(joint=rmfs.JointSettings(None if time_limit else 0))
+    rmfs.solve(rmfs.generate(20), 2, 2, strategy, settings=settings, time_limit=0.1)
+    instance = rmfs.generate(10_000 * scale, 3000 * scale, 10_000 * scale, 20, demand="zipf")
+    start = time.perf_counter()
+    result = rmfs.solve(instance, 10, 8, strategy, settings=settings, time_limit=time_limit)
+    return result.rack_moves, result.seconds, time.perf_counter() - start
