@@ -14,9 +14,10 @@ def beam_search(orders: Sequence[Skus], racks: Sequence[Skus], slots: int, width
     while ((), len(orders)) not in beam:
         children: dict[State, list[int]] = {}
         for state, path in beam.items():
+            wanted: Skus = frozenset().union(*state[0])
             for number, rack in useful.items():
-                if any(skus & rack for skus in state[0]):
-                    children.setdefault(visit(state, rack, orders, slots), [*path, number])
+                if wanted & rack and (child := visit(state, rack, orders, slots)) not in children:
+                    children[child] = [*path, number]
         beam = {state: children[state] for state in sorted(children, key=rank)[:width]}
     return beam[(), len(orders)]
 
@@ -35,10 +36,10 @@ def useful_racks(orders: Sequence[Skus], racks: Sequence[Skus]) -> dict[int, Sku
 def visit(state: State, rack: Skus, orders: Sequence[Skus], slots: int) -> State:
     """The rack serves every slot, and each order that takes a freed one."""
     active, taken = state
-    still_open = [skus - rack for skus in active if skus - rack]
+    still_open = [left for skus in active if (left := skus - rack)]
     while len(still_open) < slots and taken < len(orders):
-        if skus := orders[taken] - rack:
-            still_open.append(skus)
+        if left := orders[taken] - rack:
+            still_open.append(left)
         taken += 1
     return tuple(still_open), taken
 

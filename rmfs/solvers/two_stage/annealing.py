@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs.model.compiled import inlined, kernel
+from rmfs.model.compiled import kernel, routine
 from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.settings import AnnealingSettings
 from rmfs.solvers.slices import slice_sizes
@@ -18,6 +18,9 @@ from rmfs.solvers.two_stage.scores import Floats, OwnScore, Scores
 
 TABLE_CELLS = 2**21
 """The most scores held at once. Where all pairs fit, each row is computed only once."""
+
+FREE_PAIRS = 10_000
+"""So many scores are added up even after the time has ended, so a small run always has a total."""
 
 
 class _Seating(NamedTuple):
@@ -68,13 +71,14 @@ def anneal(
     step, steps = 0, temperatures(settings) * settings.swaps if 1 < stations < orders else 0
     for size in slice_sizes(table.swaps_at_once):
         # In the second half of its time the schedule skips ahead if it must, so that it ends cold.
-        step = max(step, math.ceil(steps * (2 * budget.used() - 1)))
+        step = max(step, math.ceil(steps * (2 * min(1, budget.used()) - 1)))
         if step >= steps:
             break
         levels = np.arange(step, min(step + size, steps)) // settings.swaps
         _try_swaps(seating, table, settings.t_start * settings.cooling**levels, rng)
         step += len(levels)
-        budget.report(step / steps)
+        budget.done = step / steps
+        budget.tick()
     return Sets.from_pairs(np.arange(orders) % stations, seating.best, stations)
 
 
@@ -88,16 +92,17 @@ def temperatures(settings: AnnealingSettings) -> int:
 def total_score(table: ScoreTable, allocation: Sets, budget: Budget) -> float | None:
     """The sum over all pairs within a station, or None if the time ends before it is known."""
     sums: list[float] = []
+    pairs = 0
     sizes = slice_sizes(2 * table.swaps_at_once)
-    for station in np.flatnonzero(allocation.sizes() > 1):
+    for station in np.flatnonzero(allocation.sizes() > 1).tolist():
         waiting = allocation.row(station)
         while len(waiting) > 1:
-            if budget.expired():
+            if budget.tick() and pairs > FREE_PAIRS:
                 return None
             scores, rows = table.rows(waiting[: next(sizes)], waiting)
             sums += (scores[row, waiting[k + 1 :]].sum() for k, row in enumerate(rows))
+            pairs += len(rows) * len(waiting)
             waiting = waiting[len(rows) :]
-            budget.report(1.0)
     return math.fsum(sums)
 
 
@@ -139,7 +144,7 @@ def _swap(seating: _Seating, moved: Ints, scores: Floats, rows: Ints, least_gain
                     best[seat] = order_at[seat]
 
 
-@inlined
+@routine
 def _change(order_at: Ints, stations: int, seat: int, leaving: Floats, coming: Floats) -> float:
     """What a station gains when one order gives its seat to another."""
     change = 0.0

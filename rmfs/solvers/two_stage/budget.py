@@ -1,35 +1,34 @@
 """One task's part of a run's time limit and of its progress bar."""
 
-import math
 from dataclasses import dataclass
 
 from rmfs.solvers.context import Clock
 
 
-@dataclass(frozen=True)
+@dataclass
 class Budget:
-    """The task runs from ``start`` to ``end`` on the clock, and ``low`` to ``high`` on the bar."""
+    """The task has ``fraction`` of the time left, and the bar from ``low`` to ``high``.
+
+    It keeps ``done``, its share of its own work, and ``rack_moves``, the whole plan's cost, up to
+    date for the watcher.
+    """
 
     clock: Clock
-    start: float = 0.0
-    end: float = math.inf
+    fraction: float = 1.0
     low: float = 0.0
     high: float = 1.0
+    done: float = 0.0
+    rack_moves: int | None = None
 
-    @classmethod
-    def share(cls, clock: Clock, fraction: float, low: float, high: float) -> "Budget":
-        """This fraction of the time that is left."""
-        now = clock.elapsed()
-        return cls(clock, now, now + fraction * clock.remaining(), low, high)
+    def __post_init__(self) -> None:
+        self._start = self.clock.elapsed()
+        self._seconds = self.fraction * self.clock.remaining()
 
     def used(self) -> float:
-        """The share of the time that has passed, which stays 0 without a limit."""
-        now = self.clock.elapsed()
-        return 1.0 if now >= self.end else (now - self.start) / (self.end - self.start)
+        """The share of the task's time that has passed. Without a limit it stays 0."""
+        return (self.clock.elapsed() - self._start) / self._seconds if self._seconds else 1.0
 
-    def expired(self) -> bool:
-        return self.clock.elapsed() >= self.end
-
-    def report(self, done: float, rack_moves: int | None = None) -> None:
-        """Tell the watcher what share of this task is done."""
-        self.clock.report(self.low + done * (self.high - self.low), rack_moves)
+    def tick(self) -> bool:
+        """Report the progress, and tell whether the time is up. Called between slices of work."""
+        self.clock.report(self.low + self.done * (self.high - self.low), self.rack_moves)
+        return self.used() >= 1 or self.clock.expired()

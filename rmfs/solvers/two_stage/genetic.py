@@ -1,81 +1,77 @@
-"""The genetic algorithm over one station's order sequences (Zhao and Zhang 2025, Algorithm 3).
+"""The operators of the genetic algorithm (Zhao and Zhang 2025, Algorithm 3).
 
-A population is a matrix with a sequence in each row.
+A population is a matrix with one sequence of a station's orders in each row.
 """
-
-from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from rmfs.model.compiled import inlined, kernel
+from rmfs.model.compiled import kernel, routine
 from rmfs.model.sets import Ints
 from rmfs.solvers.settings import GeneticSettings
 from rmfs.solvers.two_stage.scores import Floats
 
-Costs = Callable[[Ints], Ints]
-"""The rack moves of each row, or of as many leading rows as there was time for."""
+
+def random_population(size: int, orders: int, rng: np.random.Generator) -> Ints:
+    return rng.permuted(np.tile(np.arange(orders), (size, 1)), axis=1)
 
 
-def evolve(
-    orders: int, costs_of: Costs, settings: GeneticSettings, rng: np.random.Generator
-) -> Iterator[tuple[Ints, int]]:
-    """The best sequence and its cost, in the random first population and in each generation."""
-    size = settings.population
-    population = rng.permuted(np.tile(np.arange(orders), (size, 1)), axis=1)
-    for _ in range(settings.generations + 1):
-        costs = costs_of(population)
-        if len(costs):
-            best = costs.argmin()
-            yield population[best], int(costs[best])
-        if len(costs) < size:
-            return
-        ranking = costs.argsort(kind="stable")
-        parents = ranking[rng.permutation(select(size, rng.random()))]
-        children = population[parents]
-        vary(children, rng.random((size, 6)), float(settings.crossover), float(settings.mutation))
-        children[0] = population[best]
-        population = children
+def next_generation(
+    population: Ints, costs: Ints, settings: GeneticSettings, rng: np.random.Generator
+) -> Ints:
+    """Select by rank, pair at random, cross and mutate. The best survives, as the first row."""
+    ranking = costs.argsort(kind="stable")
+    parents = population[ranking[rng.permutation(select(len(costs), rng.random()))]]
+    children = parents.copy()
+    cross(parents, children, rng.random((len(costs) // 2, 3)), float(settings.crossover))
+    mutate(children, rng.random((len(costs), 3)), float(settings.mutation))
+    children[0] = population[ranking[0]]
+    return children
 
 
-@kernel
 def select(size: int, spin: float) -> Ints:
     """Stochastic universal sampling of ``size`` ranks, where rank r has fitness ``size`` − r.
 
     Evenly spaced pointers, shifted by ``spin`` in [0, 1), fall on the fitnesses laid end to end.
     """
-    chosen = np.empty(size, np.int64)
-    rank, reach = 0, size
-    for pointer in range(size):
-        while reach < (pointer + spin) * (size + 1) / 2:
-            rank += 1
-            reach += size - rank
-        chosen[pointer] = rank
-    return chosen
+    ends = np.arange(size, 1, -1).cumsum()
+    return ends.searchsorted((np.arange(size) + spin) * ((size + 1) / 2), side="right")
 
 
 @kernel
-def vary(population: Ints, draws: Floats, crossover: float, mutation: float) -> None:
-    """Cross each pair of neighbouring rows, then mutate each row, with these probabilities.
-
-    A row's six ``draws`` in [0, 1) decide whether and where to cross, and likewise to mutate.
-    """
-    size, orders = population.shape
-    parents = population.copy()
-    inherited = np.full(orders, -1)
-    for row in range(size):
-        mate, pair = row ^ 1, row & ~1
-        if mate < size and draws[pair, 0] < crossover:
+def cross(parents: Ints, children: Ints, draws: Floats, probability: float) -> None:
+    """Order crossover of rows 2k and 2k + 1, whose three ``draws`` decide whether and where."""
+    orders = parents.shape[1]
+    kept_by = np.empty(orders, np.int64)
+    for order in range(orders):
+        kept_by[order] = -1
+    for row in range(2 * len(draws)):
+        pair = row // 2
+        if draws[pair, 0] < probability:
             one, other = int(draws[pair, 1] * orders), int(draws[pair, 2] * orders)
-            low, high = min(one, other), max(one, other) + 1
-            for place in range(low, high):
-                inherited[parents[row, place]] = row
-            place = high % orders
-            for k in range(orders):
-                order = parents[mate, (high + k) % orders]
-                if inherited[order] != row:
-                    population[row, place] = order
-                    place = (place + 1) % orders
-        if draws[row, 3] < mutation:
-            one = int(draws[row, 4] * orders)
-            other = (one + 1 + int(draws[row, 5] * (orders - 1))) % orders
-            population[row, one], population[row, other] = population[row, other], population[row, one]
+            _inherit(parents, children, row, min(one, other), max(one, other) + 1, kept_by)
+
+
+@routine
+def _inherit(parents: Ints, children: Ints, row: int, low: int, high: int, kept_by: Ints) -> None:
+    """Positions ``low:high`` stay. The others get the remaining orders in the mate's sequence."""
+    for position in range(low, high):
+        kept_by[parents[row, position]] = row
+    filled = 0
+    for position in range(parents.shape[1]):
+        order = parents[row ^ 1, position]
+        if kept_by[order] != row:
+            children[row, filled if filled < low else filled + high - low] = order
+            filled += 1
+
+
+@kernel
+def mutate(population: Ints, draws: Floats, probability: float) -> None:
+    """Swap two distinct positions of a row. Its three ``draws`` decide whether and which."""
+    orders = population.shape[1]
+    for row in range(len(population)):
+        if draws[row, 0] < probability:
+            one = int(draws[row, 1] * orders)
+            other = (one + 1 + int(draws[row, 2] * (orders - 1))) % orders
+            moved = population[row, one]
+            population[row, one] = population[row, other]
+            population[row, other] = moved

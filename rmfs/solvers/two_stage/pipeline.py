@@ -1,26 +1,27 @@
-"""The strategies. They differ in stage one only."""
+"""The strategies, which differ in stage one only."""
 
-from dataclasses import replace
+import string
 
 import numpy as np
 
 from rmfs.model.instance import Instance, Problem
-from rmfs.model.plan import Plan
-from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.context import Clock, Context, Outcome
-from rmfs.solvers.greedy import greedy_plan, round_robin
-from rmfs.solvers.settings import GeneticSettings, Settings
+from rmfs.solvers.greedy import round_robin
+from rmfs.solvers.settings import AnnealingSettings, GeneticSettings, Settings
 from rmfs.solvers.two_stage.annealing import ScoreTable, anneal, total_score
-from rmfs.solvers.two_stage.beam import search
 from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.genetic import evolve
 from rmfs.solvers.two_stage.scores import Association, OwnScore, PairScore, Scores, Similarity
-from rmfs.solvers.two_stage.station import Station
+from rmfs.solvers.two_stage.sequencing import sequence_stations
+
+ANNEALING_SHARE = 0.2
+SCORING_SHARE = 0.1
+"""The most that annealing, and then adding up its score, may take of the time that is left."""
 
 
 def fcfs(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """First come, first served: order i goes to station i mod S."""
-    return Outcome(_sequence(problem, round_robin(problem), rng, context))
+    _, sequencing_rng = rng.spawn(2)
+    return Outcome(sequence_stations(problem, round_robin(problem), sequencing_rng, context))
 
 
 def sim(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
@@ -42,45 +43,22 @@ def by_score(
 
 def warm_up() -> None:
     """Compile or load every kernel, so that no timed run has to."""
-    problem = Problem.of(Instance.from_sets(["AB", "BC", "AC", "A"], ["AB", "BC"]), 2, 1)
-    settings = Settings(ga=GeneticSettings(population=2, generations=1))
-    for strategy in (sim, assoc):
-        strategy(problem, np.random.default_rng(0), Context(settings))
+    settings = Settings(sa=AnnealingSettings(levels=1), ga=GeneticSettings(2, 1))
+    # Three orders a station, in states of one word, of two words and of no fixed size.
+    for skus, strategy, limit in ((3, sim, 1e9), (30, assoc, None), (50, fcfs, 1e9)):
+        order = string.ascii_letters[:skus]
+        instance = Instance.from_sets([order] * 6, [order[:1], order[1:]])
+        context = Context(settings, Clock(limit))
+        strategy(Problem.of(instance, 2, 3), np.random.default_rng(0), context)
 
 
 def _two_stages(
     problem: Problem, scores: Scores, rng: np.random.Generator, context: Context
 ) -> Outcome:
-    table = ScoreTable(scores, problem.instance.num_orders)
-    budget = Budget.share(context.clock, 0.2, 0, 0.05)
-    allocation = anneal(table, problem.stations, context.settings.sa, rng.spawn(1)[0], budget)
-    score = total_score(table, allocation, Budget.share(context.clock, 0.2, 0.05, 0.05))
-    plan = _sequence(problem, allocation, rng, context)
+    annealing_rng, sequencing_rng = rng.spawn(2)
+    clock, table = context.clock, ScoreTable(scores, problem.instance.num_orders)
+    budget = Budget(clock, ANNEALING_SHARE, high=0.05)
+    allocation = anneal(table, problem.stations, context.settings.sa, annealing_rng, budget)
+    score = total_score(table, allocation, Budget(clock, SCORING_SHARE, low=budget.high))
+    plan = sequence_stations(problem, allocation, sequencing_rng, context, done=budget.high)
     return Outcome(plan, metrics={} if score is None else {"score": score})
-
-
-def _sequence(
-    problem: Problem, allocation: Sets, rng: np.random.Generator, context: Context
-) -> Plan:
-    plans = list(greedy_plan(problem, allocation, Clock()).stations)
-    seed = int(rng.integers(2**63))
-    for number in range(allocation.size):
-        budget = Budget.share(context.clock, 0.95 / (allocation.size - number), 0, 1)
-        orders = allocation.row(number)
-        station = Station.of(problem.instance, orders, problem.slots, context.settings.beam_width)
-        known = {}
-
-        def costs(population):
-            found = []
-            for sequence in population:
-                if (key := sequence.tobytes()) not in known:
-                    if (racks := search(station, sequence, budget)) is None:
-                        break
-                    known[key] = racks
-                found.append(len(known[key]))
-            return np.array(found)
-
-        stream = np.random.default_rng([seed, number])
-        for best, _ in evolve(len(orders), costs, context.settings.ga, stream):
-            plans[number] = orders[best], known[best.tobytes()]
-    return Plan.of(plans)

@@ -1,6 +1,5 @@
 """Pair scores of orders (Zhao and Zhang 2025, section 4), computed a few rows at a time."""
 
-import math
 from collections.abc import Callable
 from numbers import Real
 from typing import NamedTuple, Protocol
@@ -8,13 +7,18 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.model.compiled import inlined, kernel
+from rmfs.model.compiled import kernel, routine
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Instance
 from rmfs.model.sets import Ints, Sets
+from rmfs.solvers.compiled_sets import places, size_of
+from rmfs.solvers.two_stage.machine import pointers
 
 Floats = NDArray[np.float64]
 PairScore = Callable[[Instance, int, int], float]
+
+LARGEST = 1e30
+"""A bound on a user's scores, which keeps their sums finite."""
 
 
 class Scores(Protocol):
@@ -46,12 +50,15 @@ class Association:
 
     def __init__(self, instance: Instance) -> None:
         self._index = _Index.of(instance)
+        self._tally = _Tally(
+            *(np.zeros(instance.num_skus + spare, np.int64) for spare in (0, 0, 1))
+        )
         self.internal = np.zeros(instance.num_orders, dtype=np.int64)
-        _count_internal(self._index, self.internal)
+        _count_internal(self._index, self._tally, self.internal)
 
     def rows(self, orders: Ints, among: Ints) -> Floats:
         table = np.add.outer(self.internal[orders], self.internal, dtype=np.float64)
-        _add_external(self._index, orders, table)
+        _add_external(self._index, self._tally, orders, table)
         return table
 
 
@@ -72,12 +79,12 @@ class OwnScore:
     def _pair(self, one: int, other: int) -> float:
         i, j = (one, other) if one < other else (other, one)
         value = self._score(self._instance, i, j)
-        if isinstance(value, (float, int, np.bool_, Real)) and math.isfinite(value):
+        if isinstance(value, (float, int, np.bool_, Real)) and abs(value) < LARGEST:
             return value
         ids = self._instance.order_ids
         raise InputError(
             f"The pair score of orders {ids[i]!r} and {ids[j]!r} is {value!r}. "
-            "A score function must return a finite number."
+            f"A score function must return a finite number, of a size below {LARGEST:g}."
         )
 
 
@@ -95,60 +102,64 @@ class _Index(NamedTuple):
         return cls(instance.orders, instance.racks, instance.stock, demand)
 
 
-@inlined
-def members(sets: Sets, index: int) -> Ints:
-    """``Sets.row`` for compiled code."""
-    return sets.items[sets.start[index] : sets.start[index + 1]]
+class _Tally(NamedTuple):
+    """A weight per SKU, zero between uses; who last raised it; and the SKUs that have any."""
+
+    weight: Ints
+    last_by: Ints
+    found: Ints
 
 
 @kernel
 def _fill_jaccard(index: _Index, orders: Ints, table: Floats) -> None:
-    start = index.orders.start
-    for number, order in enumerate(orders):
-        row, size = table[number], start[order + 1] - start[order]
-        for sku in members(index.orders, order):
-            for other in members(index.demand, sku):
-                row[other] += 1
-        for other in range(len(row)):
-            row[other] /= size + start[other + 1] - start[other] - row[other]
+    wanted, _, _, demand = pointers(index)
+    for row in range(len(orders)):
+        for line in places(wanted, orders[row]):
+            for place in places(demand, wanted.items[line]):
+                table[row, demand.items[place]] += 1
+        size = size_of(wanted, orders[row])
+        for other in range(table.shape[1]):
+            table[row, other] /= size + size_of(wanted, other) - table[row, other]
 
 
 @kernel
-def _related(index: _Index, sku: int, seen: Ints, found: Ints) -> Ints:
-    """The SKUs that share a rack with this one. ``seen`` is all zero before and after."""
-    count = 0
-    for rack in members(index.stock, sku):
-        for other in members(index.racks, rack):
-            found[count] = other
-            count += 1 - seen[other]
-            seen[other] = 1
-    for other in found[:count]:
-        seen[other] = 0
-    return found[:count]
+def _count_internal(index: _Index, tally: _Tally, internal: Ints) -> None:
+    """IAS of every order. Each pair is met from the side of its higher SKU."""
+    bare, marks = pointers(index), pointers(tally)
+    for sku in range(len(tally.weight)):
+        count = _tally_related(bare, sku, marks, 0)
+        for place in places(bare.demand, sku):
+            order = bare.demand.items[place]
+            for line in places(bare.orders, order):
+                other = bare.orders.items[line]
+                internal[order] += marks.weight[other] * (other < sku)
+        for entry in range(count):
+            marks.weight[marks.found[entry]] = 0
 
 
 @kernel
-def _count_internal(index: _Index, internal: Ints) -> None:
-    skus = len(index.stock.start)
-    seen, found, partner = np.zeros(skus, np.int64), np.zeros(skus, np.int64), np.zeros(skus, np.int64)
-    for sku in range(skus - 1):
-        for other in _related(index, sku, seen, found):
-            partner[other] = sku + 1
-        for order in members(index.demand, sku):
-            for other in members(index.orders, order):
-                internal[order] += (other < sku) & (partner[other] == sku + 1)
+def _add_external(index: _Index, tally: _Tally, orders: Ints, table: Floats) -> None:
+    """EAS(i, j) is the sum, over the SKUs b of j, of the SKUs of i that are related to b."""
+    bare, marks = pointers(index), pointers(tally)
+    for row in range(len(orders)):
+        count = 0
+        for line in places(bare.orders, orders[row]):
+            count = _tally_related(bare, bare.orders.items[line], marks, count)
+        for entry in range(count):
+            sku = marks.found[entry]
+            for place in places(bare.demand, sku):
+                table[row, bare.demand.items[place]] += marks.weight[sku]
+            marks.weight[sku] = 0
 
 
-@kernel
-def _add_external(index: _Index, orders: Ints, table: Floats) -> None:
-    skus = len(index.stock.start)
-    seen, found, weight = np.zeros(skus, np.int64), np.zeros(skus, np.int64), np.zeros(skus, np.int64)
-    for number, order in enumerate(orders):
-        for sku in members(index.orders, order):
-            for other in _related(index, sku, seen, found):
-                weight[other] += 1
-        for sku in range(skus - 1):
-            if weight[sku]:
-                for other in members(index.demand, sku):
-                    table[number, other] += weight[sku]
-                weight[sku] = 0
+@routine
+def _tally_related(index: _Index, sku: int, tally: _Tally, count: int) -> int:
+    """Add 1 to the weight of each SKU that shares a rack with this one. Returns the new count."""
+    for holder in places(index.stock, sku):
+        for place in places(index.racks, index.stock.items[holder]):
+            other = index.racks.items[place]
+            tally.found[count] = other
+            count += tally.weight[other] == 0
+            tally.weight[other] += tally.weight[other] == 0 or tally.last_by[other] != sku
+            tally.last_by[other] = sku
+    return count

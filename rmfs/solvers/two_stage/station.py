@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs.model.compiled import inlined, kernel
+from rmfs.model.compiled import kernel
 from rmfs.model.instance import Instance
 from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.two_stage.scores import members
+from rmfs.solvers.compiled_sets import contains, places, size_of
 
 
 class Station(NamedTuple):
-    """Orders, SKUs and racks are numbered afresh, in their order in the instance.
+    """Orders, SKUs and racks are numbered afresh, in the order that they have in the instance.
 
     A rack counts only for the SKUs that these orders want. It is dropped if another offers all
     that it does, and of equal racks the first stays. ``rack_numbers`` leads back to the instance.
@@ -22,55 +22,45 @@ class Station(NamedTuple):
     stock: Sets
     rack_numbers: Ints
     slots: int
-    beam_width: int
 
     @classmethod
-    def of(cls, instance: Instance, orders: Ints, slots: int, beam_width: int) -> "Station":
+    def of(cls, instance: Instance, orders: Ints, slots: int) -> "Station":
         wanted = instance.orders.take(orders)
         skus, lines = np.unique(wanted.items, return_inverse=True)
         holders = instance.stock.take(skus)
-        numbers, places = np.unique(holders.items, return_inverse=True)
-        stock = Sets(holders.start, places)
+        numbers, holder_places = np.unique(holders.items, return_inverse=True)
+        stock = Sets(holders.start, holder_places)
         offers = stock.transpose(len(numbers))
-        kept = np.flatnonzero(_maximal(offers, stock))
-        racks = offers.take(kept)
+        kept = np.ones(len(numbers), dtype=bool)
+        _drop_contained(offers, stock, kept)
+        racks = offers.take(np.flatnonzero(kept))
         return cls(
             Sets(wanted.start, lines),
             racks,
             racks.transpose(len(skus)),
             numbers[kept],
-            min(slots, len(orders)),
-            int(beam_width),
+            min(int(slots), len(orders)),
         )
 
-
-@inlined
-def holds(racks: Sets, rack: int, sku: int) -> bool:
-    """Binary search for the SKU on a rack that is not empty."""
-    low, count = racks.start[rack], racks.start[rack + 1] - racks.start[rack]
-    while count > 1:
-        half = count >> 1
-        low += half * (racks.items[low + half] <= sku)
-        count -= half
-    return racks.items[low] == sku
+    def line_bits(self) -> int:
+        """The bits that it takes to count the open lines of any state."""
+        return int(np.sort(self.orders.sizes())[-self.slots :].sum()).bit_length()
 
 
 @kernel
-def _maximal(racks: Sets, stock: Sets) -> Ints:
-    """1 for each rack that no larger or earlier one contains, else 0."""
-    kept = np.ones(len(racks.start) - 1, np.int64)
+def _drop_contained(racks: Sets, stock: Sets, kept: np.ndarray) -> None:
+    """A rack that contains another holds its rarest SKU, so only those racks are compared."""
     for rack in range(len(kept)):
-        skus = members(racks, rack)
-        rivals = members(stock, skus[0])
-        for sku in skus:
-            if len(members(stock, sku)) < len(rivals):
-                rivals = members(stock, sku)
-        for rival in rivals:
-            if racks.start[rival + 1] - racks.start[rival] >= len(skus) + (rival >= rack):
-                shared = 0
-                while shared < len(skus) and holds(racks, rival, skus[shared]):
+        first, size = racks.start[rack], size_of(racks, rack)
+        rarest = racks.items[first]
+        for place in places(racks, rack):
+            if size_of(stock, racks.items[place]) < size_of(stock, rarest):
+                rarest = racks.items[place]
+        for place in places(stock, rarest):
+            rival, shared = stock.items[place], 0
+            if size_of(racks, rival) >= size + (rival >= rack):
+                while shared < size and contains(racks, rival, racks.items[first + shared]):
                     shared += 1
-                if shared == len(skus):
-                    kept[rack] = 0
-                    break
-    return kept
+            if shared == size:
+                kept[rack] = False
+                break
