@@ -1,52 +1,48 @@
-"""A binary min-heap in arrays of fixed size."""
-
-from typing import NamedTuple
+"""A binary min-heap in one array: entry 0 holds the size, and entry 1 the least key."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rmfs.model.compiled import routine
-from rmfs.model.sets import Ints
+from rmfs.solvers.joint.records import Records, layout
+
+_ENTRY = layout(key=np.float64, value=np.int64)
 
 
-class Heap(NamedTuple):
-    """The first ``size[0]`` entries are in use, and the least key is ``keys[0]``."""
-
-    keys: NDArray[np.float64]
-    items: Ints
-    size: Ints
-
-
-def empty_heap(capacity: int) -> Heap:
-    return Heap(np.zeros(capacity), np.zeros(capacity, np.int64), np.zeros(1, np.int64))
+def empty_heap(capacity: int) -> Records:
+    return np.zeros(capacity + 1, _ENTRY)
 
 
 @routine
-def push(heap: Heap, key: float, item: int) -> None:
-    keys, items, size = heap
-    hole = size[0]
-    size[0] += 1
-    while hole > 0 and keys[(hole - 1) >> 1] > key:
-        parent = (hole - 1) >> 1
-        keys[hole], items[hole] = keys[parent], items[parent]
-        hole = parent
-    keys[hole], items[hole] = key, item
+def size(heap: Records) -> int:
+    return heap[0].value
 
 
 @routine
-def pop(heap: Heap) -> int:
-    """Remove the item with the least key. It stays readable just past the entries in use."""
-    keys, items, size = heap
-    size[0] -= 1
-    last, least = size[0], items[0]
-    hole, child = 0, 1
+def reset(heap: Records) -> None:
+    heap[0].value = 0
+
+
+@routine
+def push(heap: Records, key: float, value: int) -> None:
+    heap[0].value += 1
+    hole = size(heap)
+    while hole > 1 and heap[hole >> 1].key > key:
+        heap[hole] = heap[hole >> 1]
+        hole >>= 1
+    heap[hole].key, heap[hole].value = key, value
+
+
+@routine
+def pop(heap: Records) -> int:
+    """Remove and return the value with the least key."""
+    least, last = heap[1].value, size(heap)
+    heap[0].value -= 1
+    hole, child = 1, 2
     while child < last:
-        if child + 1 < last and keys[child + 1] < keys[child]:
-            child += 1
-        if keys[last] <= keys[child]:
+        child += child + 1 < last and heap[child + 1].key < heap[child].key
+        if heap[last].key <= heap[child].key:
             break
-        keys[hole], items[hole] = keys[child], items[child]
-        hole, child = child, 2 * child + 1
-    keys[hole], items[hole] = keys[last], items[last]
-    items[last] = least
+        heap[hole] = heap[child]
+        hole, child = child, 2 * child
+    heap[hole] = heap[last]
     return least

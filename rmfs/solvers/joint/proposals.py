@@ -1,111 +1,113 @@
 """Which racks are worth a trial: open and nearly served orders vote for the SKUs they lack."""
 
-from rmfs.model.compiled import routine
-from rmfs.solvers.joint.catalogue import Catalogue, members
-from rmfs.solvers.joint.heap import push
-from rmfs.solvers.joint.prices import MEMORY, Prices
-from rmfs.solvers.joint.states import CURSOR, SCAN, WORK, Scratch, States, gather, has, oldest_free
-from rmfs.solvers.joint.visit import shortfall
+import numpy as np
 
-_TOKEN = 1e-3
+from rmfs.model.compiled import routine
+from rmfs.model.sets import Ints, Sets
+from rmfs.solvers.joint.catalogue import Catalogue, members
+from rmfs.solvers.joint.heap import push, reset
+from rmfs.solvers.joint.policy import MEMORY
+from rmfs.solvers.joint.records import Record, Records
+from rmfs.solvers.joint.states import Workspace, gather, has, oldest_free
+from rmfs.solvers.joint.visit import margin, shortfall
+
+_LEAST_VOTE = 1e-3
+# A rack with less than this share of the leader's votes is not tried.
+_QUORUM = 0.5
 
 
 @routine
 def propose(
-    catalogue: Catalogue, prices: Prices, scratch: Scratch, states: States, parent: int
+    catalogue: Catalogue, space: Workspace, state: Record, taken: Ints, lines: Records
 ) -> None:
-    """Fill ``scratch.proposals`` with racks, the most promising first."""
-    state = states.head[parent]
-    voted = 0
-    if state.room > 0 and state.waiting > 0 and oldest_free(state) >= 0:
-        voted = _poll_waiting(catalogue, prices, scratch, states, parent)
-    voted = _poll_open(prices, scratch, states, parent, voted)
-    if voted == 0:
-        voted = _poll_any(catalogue, scratch, states, parent)
-    _rank_racks(catalogue, scratch, voted)
+    """Fill ``space.proposals`` with at least one rack that brings the plan forward."""
+    space.control.voted = 0
+    if state.room > 0 and oldest_free(state) >= 0:
+        _poll_waiting(catalogue, space, state, taken)
+    _poll_open(space, lines[: state.open])
+    if space.control.voted == 0:
+        for sku in members(catalogue.orders, _first_waiting(space.control, space.settled, taken)):
+            _vote(space, sku, 1.0)
+    _rank_racks(catalogue.stock, space)
 
 
 @routine
-def _vote(scratch: Scratch, sku: int, value: float, voted: int) -> int:
-    scratch.voted_skus[voted] = sku
-    voted += scratch.sku_votes[sku] == 0
-    scratch.sku_votes[sku] += value
-    return voted
+def horizon(state: Record) -> int:
+    """How many past visits an order that is admitted at the next one can use."""
+    return min(oldest_free(state) + 1, MEMORY, state.depth)
 
 
 @routine
-def _poll_waiting(
-    catalogue: Catalogue, prices: Prices, scratch: Scratch, states: States, parent: int
-) -> int:
-    state = states.head[parent]
-    oldest = min(oldest_free(state) + 1, MEMORY)
-    scratch.counters[SCAN] += 1
-    found = voted = 0
-    for age in range(min(oldest, state.depth)):
+def _vote(space: Workspace, sku: int, value: float) -> None:
+    space.voted[space.control.voted] = sku
+    space.control.voted += space.skus[sku].votes == 0
+    space.skus[sku].votes += max(value, _LEAST_VOTE)
+
+
+@routine
+def _poll_waiting(catalogue: Catalogue, space: Workspace, state: Record, taken: Ints) -> None:
+    """An order that recent racks have served votes the margin it would have with one SKU more."""
+    control, skus, oldest = space.control, space.skus, horizon(state)
+    control.scan += 1
+    control.found = 0
+    for age in range(oldest):
         for sku in members(catalogue.racks, state.recent[age]):
-            if scratch.age[sku] == age + 1:
-                found = gather(catalogue, scratch, states.taken[parent], sku, found)
-    for order in scratch.found[:found]:
-        missing, weight, back = shortfall(catalogue, prices, scratch, order, oldest)
+            if skus[sku].age == age + 1:
+                begin, end = np.int64(skus[sku].front), np.int64(catalogue.demand.start[sku + 1])
+                gather(space, taken, skus[sku], begin, end)
+    for order in space.found[: control.found]:
+        missing, price, back = shortfall(catalogue.orders, skus, np.int64(order), oldest)
+        control.work += 1 + len(members(catalogue.orders, order))
         if missing == 0:
             continue
-        taper = prices.taper[missing - 1]
-        base = prices.order[order] - weight * taper - prices.idle[back]
-        if missing > 1:
-            base -= max(prices.reserve[oldest], 0.0)
-        if base + 1.5 * weight / missing * taper < 0:
-            continue
-        for sku in members(catalogue.orders, order):
-            value = base + prices.line[sku] * taper
-            if scratch.age[sku] > oldest and value > 0:
-                # Few slots are idle, so further orders for one SKU count for less.
-                value -= (1 - prices.tune[1]) * min(value, scratch.sku_votes[sku])
-                voted = _vote(scratch, sku, value, voted)
-    return voted
+        taper = space.taper[missing - 1]
+        earned = space.orders[order].price - price * taper
+        value = margin(control, earned, missing > 1, back, oldest)
+        # Most orders are hopeless even with a dear line served.
+        if value + 1.5 * price / missing * taper > 0:
+            for sku in members(catalogue.orders, order):
+                if skus[sku].age > oldest and value + skus[sku].price * taper > 0:
+                    _vote(space, sku, value + skus[sku].price * taper)
 
 
 @routine
-def _poll_open(prices: Prices, scratch: Scratch, states: States, parent: int, voted: int) -> int:
-    total, lines = states.head[parent].lines, states.lines[parent]
+def _poll_open(space: Workspace, lines: Records) -> None:
+    """An open line votes what serving it would save."""
     begin = 0
-    for end in range(1, total + 1):
-        if end == total or lines[end, 0] != lines[begin, 0]:
+    for end in range(1, len(lines) + 1):
+        if end == len(lines) or lines[end].order != lines[begin].order:
             missing = end - begin
-            relief = missing * prices.taper[missing] - (missing - 1) * prices.taper[missing - 1]
-            for sku in lines[begin:end, 1]:
-                voted = _vote(scratch, sku, relief * prices.line[sku], voted)
+            share = missing * space.taper[missing] - (missing - 1) * space.taper[missing - 1]
+            release = space.control.holding * (missing == 1)
+            for line in lines[begin:end]:
+                _vote(space, line.sku, share * space.skus[line.sku].price + release)
             begin = end
-    return voted
 
 
 @routine
-def _poll_any(catalogue: Catalogue, scratch: Scratch, states: States, parent: int) -> int:
-    """With nothing to go on, the first waiting order chooses."""
-    while has(scratch.settled, scratch.counters[CURSOR]):
-        scratch.counters[CURSOR] += 1
-    order, voted = scratch.counters[CURSOR], 0
-    while has(states.taken[parent], order):
+def _first_waiting(control: Record, settled: Ints, taken: Ints) -> int:
+    while has(settled, control.cursor):
+        control.cursor += 1
+    order = control.cursor
+    while has(taken, order):
         order += 1
-    for sku in members(catalogue.orders, order):
-        voted = _vote(scratch, sku, _TOKEN, voted)
-    return voted
+    return order
 
 
 @routine
-def _rank_racks(catalogue: Catalogue, scratch: Scratch, voted: int) -> None:
-    votes, count, best = scratch.rack_votes, 0, 0.0
-    for sku in scratch.voted_skus[:voted]:
-        value = scratch.sku_votes[sku]
-        scratch.sku_votes[sku] = 0
-        racks = members(catalogue.stock, sku)
+def _rank_racks(stock: Sets, space: Workspace) -> None:
+    votes, count, most = space.rack_votes, 0, 0.0
+    for sku in space.voted[: space.control.voted]:
+        value, racks = space.skus[sku].votes, members(stock, sku)
+        space.skus[sku].votes = 0
         for rack in racks:
-            scratch.voted_racks[count] = rack
+            space.found[count] = rack
             count += votes[rack] == 0
             votes[rack] += value
-            best = max(best, votes[rack])
-        scratch.counters[WORK] += 1 + len(racks) // 2
-    scratch.proposals.size[0] = 0
-    for rack in scratch.voted_racks[:count]:
-        if votes[rack] >= 0.5 * best:
-            push(scratch.proposals, -votes[rack], rack)
+            most = max(most, votes[rack])
+        space.control.work += 3 + len(racks) // 2
+    reset(space.proposals)
+    for rack in space.found[:count]:
+        if votes[rack] >= _QUORUM * most:
+            push(space.proposals, -votes[rack], np.int64(rack))
         votes[rack] = 0

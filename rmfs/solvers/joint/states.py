@@ -1,6 +1,10 @@
-"""The partial plans of the beam search, and the scratch space in which they grow."""
+"""The partial plans of the beam search, and the workspace in which they grow.
 
-from typing import Any, NamedTuple
+A partial plan is a row of ``States``. It has finished some stations and made some visits at the
+next. There each slot either holds an open order, or has been idle for a number of visits: its age.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,91 +12,118 @@ from numpy.typing import NDArray
 from rmfs.model.compiled import routine
 from rmfs.model.sets import Ints
 from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.heap import Heap, empty_heap
-from rmfs.solvers.joint.prices import MEMORY, Floats
-
-UNSEEN = MEMORY + 2
-
-STATE = np.dtype(
-    [
-        ("earned", np.float64),  # the price of all admitted orders
-        ("key", np.int64),  # a hash of the admitted orders
-        ("event", np.int64),  # the latest entry in the log
-        ("waiting", np.int64),  # orders not yet admitted
-        ("room", np.int64),  # orders that this station may still admit
-        ("lines", np.int64),  # open lines
-        ("admissions", np.int64),  # orders admitted at the latest visit
-        ("depth", np.int64),  # visits at this station
-        ("free", np.int32, MEMORY + 1),  # idle slots, by the visits since they fell free
-        ("recent", np.int32, MEMORY + 1),  # the latest racks, newest first
-    ],
-    align=True,
+from rmfs.solvers.joint.heap import empty_heap
+from rmfs.solvers.joint.policy import (
+    MEMORY,
+    Floats,
+    Policy,
+    idle_values,
+    line_prices,
+    order_prices,
+    reserves,
+    tapers,
 )
+from rmfs.solvers.joint.records import Record, Records, layout, table
 
-State = Any
-"""One record of type ``STATE``."""
+UNSEEN = MEMORY + 1
+
+_STATE = layout(
+    earned=np.float64,  # the price of all admitted orders
+    key=np.uint64,  # their hash
+    event=np.int64,  # the latest entry in the log
+    waiting=np.int64,  # orders not yet admitted
+    room=np.int64,  # orders that this station may still admit
+    depth=np.int64,  # visits at this station
+    open=np.int64,  # open lines
+    admitted=np.int64,  # orders admitted at the latest visit
+    free=(np.int32, MEMORY + 1),  # idle slots, by age
+    recent=(np.int32, MEMORY + 1),  # the latest racks, newest first
+)
+_LINE = layout(order=np.uint32, sku=np.uint32)
+_ADMISSION = layout(order=np.uint32, back=np.uint32)
+_SKU = layout(
+    price=np.float32,
+    votes=np.float32,
+    front=np.uint32,  # where the SKU's part of the queue starts to matter
+    age=np.uint8,  # visits since a rack offered it, or UNSEEN
+    hidden=np.uint8,  # its age without the rack on trial
+)
+_ORDER = layout(price=np.float64, scan=np.int64)  # the latest scan that met the order
+_CONTROL = layout(
+    idle=(np.float64, MEMORY + 1),
+    reserve=(np.float64, MEMORY + 1),
+    holding=np.float64,
+    caution=np.float64,
+    reach=np.int64,  # how many of the waiting orders for one SKU are looked at
+    scan=np.int64,
+    found=np.int64,  # entries of Workspace.found
+    voted=np.int64,  # entries of Workspace.voted
+    cursor=np.int64,  # all orders before this one are settled
+    work=np.int64,
+)
 
 
 class States(NamedTuple):
-    """One row per partial plan."""
-
-    head: NDArray[np.void]
-    taken: Ints  # a bit per order: admitted
-    lines: NDArray[np.uint32]  # the open lines as (order, SKU), order by order
-    admitted: NDArray[np.uint32]  # the latest admissions as (order, visits dated back)
+    heads: Records
+    taken: Ints  # a bit per admitted order
+    lines: Records  # the open lines, order by order
+    admissions: Records  # those of the latest visit, and by how many visits they are dated back
 
 
-class Scratch(NamedTuple):
-    """What is known about the state that is being expanded."""
+class Workspace(NamedTuple):
+    """Prices, and what is known about the one state that is being expanded."""
 
-    age: NDArray[np.uint8]  # per SKU, visits since a rack last offered it
-    hidden: NDArray[np.uint8]  # the ages that the rack on trial has overwritten
-    met: Ints  # per order, the last scan that met it
-    found: NDArray[np.uint32]  # the waiting orders that this scan met
-    instant: NDArray[np.uint32]  # those that the rack on trial completes alone
-    queue: NDArray[np.uint32]  # the catalogue's demand, with settled orders moved to the front
-    front: NDArray[np.uint32]  # per SKU, where its settled orders end
-    settled: Ints  # a bit per order: admitted in every state
-    sku_votes: Floats
+    control: Record
+    skus: Records
+    orders: Records
+    taper: Floats
+    settled: Ints  # a bit per order that every state has admitted
+    queue: NDArray[np.uint32]  # the catalogue's demand, which sheds settled orders
+    found: NDArray[np.uint32]  # orders or racks that a scan has met
+    voted: NDArray[np.uint32]  # SKUs with votes
     rack_votes: Floats
-    voted_skus: NDArray[np.uint32]
-    voted_racks: NDArray[np.uint32]
-    candidates: Heap
-    proposals: Heap
-    counters: Ints
-
-
-SCAN, WORK, REACH, TRIES, EVENTS, LEVEL, CURSOR = range(7)
+    candidates: Records  # a heap of orders to admit
+    proposals: Records  # a heap of racks to try
 
 
 def empty_states(catalogue: Catalogue, count: int) -> States:
-    most_lines = int(np.sort(catalogue.orders.sizes())[-catalogue.slots :].sum())
+    """Each is the plan that has not yet begun."""
     return States(
-        head=np.zeros(count, STATE),
+        heads=table(_STATE, count, waiting=catalogue.orders.size, event=-1),
         taken=np.zeros((count, _words(catalogue)), np.int64),
-        lines=np.empty((count, most_lines, 2), np.uint32),
-        admitted=np.empty((count, catalogue.capacity, 2), np.uint32),
+        lines=np.empty((count, most_open_lines(catalogue)), _LINE),
+        admissions=np.empty((count, catalogue.capacity), _ADMISSION),
     )
 
 
-def empty_scratch(catalogue: Catalogue) -> Scratch:
+def most_open_lines(catalogue: Catalogue) -> int:
+    return int(np.sort(catalogue.orders.sizes())[-catalogue.slots :].sum())
+
+
+def new_workspace(catalogue: Catalogue, policy: Policy) -> Workspace:
     orders, racks, skus = catalogue.orders.size, catalogue.racks.size, catalogue.stock.size
-    return Scratch(
-        age=np.full(skus, UNSEEN, np.uint8),
-        hidden=np.zeros(skus, np.uint8),
-        met=np.zeros(orders, np.int64),
-        found=np.zeros(orders + 1, np.uint32),
-        instant=np.zeros(orders, np.uint32),
-        queue=catalogue.demand.items.copy(),
-        front=catalogue.demand.start[:-1].copy(),
+    line = line_prices(catalogue, policy)
+    control = table(
+        _CONTROL,
+        1,
+        idle=idle_values(policy),
+        reserve=reserves(policy),
+        holding=policy.holding,
+        caution=policy.caution,
+        reach=4 + 400 * orders // len(catalogue.orders.items),
+    )
+    return Workspace(
+        control=control[0],
+        skus=table(_SKU, skus, price=line, front=catalogue.demand.start[:-1], age=UNSEEN),
+        orders=table(_ORDER, orders, price=order_prices(catalogue, policy, line)),
+        taper=tapers(catalogue, policy),
         settled=np.zeros(_words(catalogue), np.int64),
-        sku_votes=np.zeros(skus),
+        queue=catalogue.demand.items.copy(),
+        found=np.zeros(max(orders, racks) + 1, np.uint32),
+        voted=np.zeros(skus + 1, np.uint32),
         rack_votes=np.zeros(racks),
-        voted_skus=np.zeros(skus + 1, np.uint32),
-        voted_racks=np.zeros(racks + 1, np.uint32),
         candidates=empty_heap(orders),
         proposals=empty_heap(racks),
-        counters=np.zeros(8, np.int64),
     )
 
 
@@ -102,7 +133,7 @@ def has(bits: Ints, order: int) -> int:
 
 
 @routine
-def oldest_free(state: State) -> int:
+def oldest_free(state: Record) -> int:
     """The age of the slot that has been idle longest, or -1 if all are busy."""
     age = MEMORY
     while age >= 0 and state.free[age] == 0:
@@ -111,22 +142,26 @@ def oldest_free(state: State) -> int:
 
 
 @routine
-def gather(catalogue: Catalogue, scratch: Scratch, taken: Ints, sku: int, count: int) -> int:
-    """Add the waiting orders for a SKU to the ``count`` that this scan has found."""
-    queue, scan = scratch.queue, scratch.counters[SCAN]
-    begin, enough = scratch.front[sku], count + scratch.counters[REACH]
-    for entry in range(begin, catalogue.demand.start[sku + 1]):
+def gather(space: Workspace, taken: Ints, sku: Record, begin: int, end: int) -> int:
+    """Add to ``found`` the waiting orders of a stretch of the queue that are new to this scan.
+
+    Stops after ``reach`` of them, and returns where to go on.
+    """
+    control, queue, entry = space.control, space.queue, begin
+    found, enough = control.found, control.found + control.reach
+    while entry < end and found < enough:
         order = queue[entry]
-        if has(scratch.settled, order):
-            queue[entry] = queue[scratch.front[sku]]
-            scratch.front[sku] += 1
-            continue
-        scratch.found[count] = order
-        count += (scratch.met[order] != scan) & (1 - has(taken, order))
-        scratch.met[order] = scan
-        if count == enough:
-            break
-    return count
+        if has(space.settled, order):
+            queue[entry] = queue[sku.front]
+            sku.front += 1
+        else:
+            space.found[found] = order
+            found += (space.orders[order].scan != control.scan) & (1 - has(taken, order))
+            space.orders[order].scan = control.scan
+        entry += 1
+    control.found = found
+    control.work += 1 + (entry - begin) // 2
+    return entry
 
 
 def _words(catalogue: Catalogue) -> int:

@@ -1,202 +1,180 @@
 """One step of a partial plan: a rack arrives, serves the open orders, and new ones are admitted.
 
-Slots are filled lazily. A slot that falls free stays idle until an order turns out to fit the racks
-that have come since, and that order is then dated back.
+Slots are filled lazily. A slot that falls free stays idle until an order turns out to suit the
+racks that have come since, and the start of that order is then dated back.
 """
 
 import numpy as np
 
 from rmfs.model.compiled import routine
+from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.joint.catalogue import Catalogue, members
-from rmfs.solvers.joint.heap import pop, push
-from rmfs.solvers.joint.prices import MEMORY, Prices
-from rmfs.solvers.joint.states import SCAN, WORK, Scratch, State, States, gather, oldest_free
+from rmfs.solvers.joint.chance import scramble
+from rmfs.solvers.joint.heap import pop, push, reset, size
+from rmfs.solvers.joint.policy import MEMORY
+from rmfs.solvers.joint.records import Record, Records
+from rmfs.solvers.joint.states import States, Workspace, gather, oldest_free
 
 
 @routine
 def visit(
-    catalogue: Catalogue,
-    prices: Prices,
-    scratch: Scratch,
-    states: States,
-    parent: int,
-    child: int,
-    rack: int,
+    catalogue: Catalogue, space: Workspace, states: States, parent: int, child: int, rack: int
 ) -> float:
     """Write the child, all but its ``taken`` bits, and return its score."""
-    skus = members(catalogue.racks, rack)
-    for index, sku in enumerate(skus):
-        scratch.hidden[index] = scratch.age[sku]
-        scratch.age[sku] = 0
-    state = states.head[child]
-    _inherit(states.head[parent], state, rack)
-    _serve(scratch, states, parent, child)
+    state, lines, offered = states.heads[child], states.lines[child], members(catalogue.racks, rack)
+    for sku in offered:
+        space.skus[sku].hidden, space.skus[sku].age = space.skus[sku].age, 0
+    _inherit(states.heads[parent], state, rack)
+    _serve(space.skus, states.lines[parent, : states.heads[parent].open], state, lines)
     if state.room > 0 and oldest_free(state) >= 0:
-        scratch.counters[SCAN] += 1
-        found = 0
-        for sku in skus:
-            found = gather(catalogue, scratch, states.taken[parent], sku, found)
-        _fill_slots(catalogue, prices, scratch, states, child, found)
-    for index, sku in enumerate(skus):
-        scratch.age[sku] = scratch.hidden[index]
-    scratch.counters[WORK] += 20 + 2 * len(skus) + state.lines
-    return _score(prices, states, child)
+        instant = _survey(catalogue, space, states.taken[parent], state, rack)
+        _fill_slots(catalogue.orders, space, state, lines, states.admissions[child], instant)
+    for sku in offered:
+        space.skus[sku].age = space.skus[sku].hidden
+    space.control.work += 20 + len(offered) + state.open
+    return _score(space, state, lines)
 
 
 @routine
-def shortfall(
-    catalogue: Catalogue, prices: Prices, scratch: Scratch, order: int, oldest: int
-) -> tuple[int, float, int]:
-    """What a slot idle for ``oldest`` visits leaves of an order.
+def shortfall(orders: Sets, skus: Records, order: int, oldest: int) -> tuple[int, float, int]:
+    """What the racks of the last ``oldest`` visits and the present one leave of an order.
 
     Gives the number and the price of the missing lines, and the age of the oldest one served.
     """
-    missing, weight, back = 0, 0.0, 0
-    for sku in members(catalogue.orders, order):
-        age = np.int64(scratch.age[sku])
+    missing, price, back = 0, 0.0, 0
+    for sku in members(orders, order):
+        age = np.int64(skus[sku].age)
         absent = age > oldest
         missing += absent
-        weight += prices.line[sku] * absent
+        price += skus[sku].price * absent
         back = max(back, age * (1 - absent))
-        scratch.counters[WORK] += 1
-    return missing, weight, back
+    return missing, price, back
 
 
 @routine
-def margin(
-    prices: Prices, order: int, missing: int, weight: float, back: int, oldest: int
-) -> float:
-    """By how much admitting an order beats leaving the slot idle."""
-    gain = prices.order[order] - weight * prices.taper[missing] - prices.idle[back]
-    return gain - (
-        prices.reserve[oldest] if missing else min(prices.tune[0], prices.reserve[oldest])
-    )
+def margin(control: Record, earned: float, stays_open: bool, back: int, oldest: int) -> float:
+    """By how much an admission beats leaving the slot idle."""
+    risk = (control.holding + control.caution) * stays_open
+    return earned - risk - control.idle[back] - control.reserve[oldest]
 
 
 @routine
-def _inherit(parent: State, state: State, rack: int) -> None:
+def _inherit(parent: Record, state: Record, rack: int) -> None:
     state.earned, state.key, state.event = parent.earned, parent.key, parent.event
     state.waiting, state.room, state.depth = parent.waiting, parent.room, parent.depth + 1
-    state.admissions = 0
-    state.free[0], state.recent[0] = 0, rack
+    state.admitted, state.free[0], state.recent[0] = 0, 0, rack
     for age in range(MEMORY):
         state.free[age + 1], state.recent[age + 1] = parent.free[age], parent.recent[age]
     state.free[MEMORY] += parent.free[MEMORY]
 
 
 @routine
-def _serve(scratch: Scratch, states: States, parent: int, child: int) -> None:
-    state, before, after = states.head[child], states.lines[parent], states.lines[child]
-    total, kept, left = states.head[parent].lines, 0, 0
-    for line in range(total):
-        order, sku = before[line, 0], before[line, 1]
-        if scratch.age[sku] > 0:
-            after[kept, 0], after[kept, 1] = order, sku
-            kept += 1
-            left += 1
-        if line + 1 == total or before[line + 1, 0] != order:
-            state.free[0] += left == 0
-            left = 0
-    state.lines = kept
+def _serve(skus: Records, before: Records, state: Record, lines: Records) -> None:
+    kept = earlier = 0
+    for index in range(len(before)):
+        lines[kept] = before[index]
+        kept += skus[before[index].sku].age > 0
+        if index + 1 == len(before) or before[index + 1].order != before[index].order:
+            state.free[0] += kept == earlier
+            earlier = kept
+    state.open = kept
+
+
+@routine
+def _appraise(orders: Sets, space: Workspace, order: int, oldest: int) -> tuple[float, int, bool]:
+    """An order's margin, how far it would be dated back, and whether it would be finished."""
+    missing, price, back = shortfall(orders, space.skus, order, oldest)
+    earned = space.orders[order].price - price * space.taper[missing]
+    value = margin(space.control, earned, missing > 0, back, oldest)
+    space.control.work += 1 + len(members(orders, order))
+    # A slot that can wait no longer takes any order, so that every plan comes to an end.
+    return value + 1e6 * (oldest == MEMORY), back, missing == 0
+
+
+@routine
+def _survey(catalogue: Catalogue, space: Workspace, taken: Ints, state: Record, rack: int) -> int:
+    """Sort the waiting orders that the rack serves.
+
+    Those that it completes alone go to the front of ``found``, and their number is returned.
+    Others that are worth a slot become candidates.
+    """
+    control, oldest, instant = space.control, oldest_free(state), 0
+    control.scan += 1
+    reset(space.candidates)
+    for sku in members(catalogue.racks, rack):
+        entry, end = np.int64(space.skus[sku].front), np.int64(catalogue.demand.start[sku + 1])
+        while entry < end:
+            control.found = earlier = instant
+            entry = gather(space, taken, space.skus[sku], entry, end)
+            for order in space.found[instant : control.found]:
+                value, back, finished = _appraise(catalogue.orders, space, np.int64(order), oldest)
+                if finished and back == 0:
+                    space.found[instant] = order
+                    instant += 1
+                elif value > 0:
+                    push(space.candidates, -value, np.int64(order))
+            # Orders that cost no slot time are worth reading on for.
+            if instant == earlier or instant >= state.room:
+                break
+    return instant
 
 
 @routine
 def _fill_slots(
-    catalogue: Catalogue, prices: Prices, scratch: Scratch, states: States, child: int, found: int
+    orders: Sets, space: Workspace, state: Record, lines: Records, admissions: Records, instant: int
 ) -> None:
-    state, candidates = states.head[child], scratch.candidates
-    oldest = oldest_free(state)
-    candidates.size[0] = instant = 0
-    stalled = state.lines == 0 and state.free[0] == 0 and state.depth > 1
-    for order in scratch.found[:found]:
-        missing, weight, back = shortfall(catalogue, prices, scratch, order, oldest)
-        if missing == 0 and back == 0:
-            scratch.instant[instant] = order
-            instant += 1
-            continue
-        value = margin(prices, order, missing, weight, back, oldest)
+    oldest, turnover = oldest_free(state), state.free[0] > 0
+    while size(space.candidates) and state.admitted < state.room and oldest >= 0:
+        order = pop(space.candidates)
+        value, back, finished = _appraise(orders, space, order, oldest)
         if value > 0:
-            push(
-                candidates,
-                -(
-                    prices.order[order]
-                    - weight * prices.taper[missing]
-                    - prices.idle[back]
-                    - (prices.reserve[min(oldest, 3)] if missing else 0)
-                ),
-                order,
-            )
-
-    turnover = state.free[0] > 0
-    while candidates.size[0] and state.room > 0 and oldest >= 0:
-        order = pop(candidates)
-        missing, weight, back = shortfall(catalogue, prices, scratch, order, oldest)
-        if margin(prices, order, missing, weight, back, oldest) > 0:
-            _admit(catalogue, prices, scratch, states, child, order, back)
-            turnover |= missing == 0
+            _take_slot(state, back, finished)
+            _note(state, admissions, order, back)
+            for sku in members(orders, order):
+                if space.skus[sku].age > back:
+                    lines[state.open].order, lines[state.open].sku = order, sku
+                    state.open += 1
+            turnover |= back == 0 or finished
             oldest = oldest_free(state)
-    if turnover or oldest >= 0:
-        for order in scratch.instant[: min(instant, state.room)]:
-            if turnover:
-                _record(prices, states, child, order, 0)
-            else:
-                _admit(catalogue, prices, scratch, states, child, order, 0)
-            turnover = True
+    # Instant orders pass one after another through any slot that changes hands at this visit.
+    if instant and not turnover and oldest >= 0:
+        _take_slot(state, 0, True)
+        turnover = True
+    for index in range(min(instant * turnover, state.room - state.admitted)):
+        _note(state, admissions, np.int64(space.found[index]), 0)
+    for admission in admissions[: state.admitted]:
+        state.earned += space.orders[admission.order].price
+        state.key += scramble(np.uint64(admission.order))
+    state.waiting -= state.admitted
+    state.room -= state.admitted
 
 
 @routine
-def _admit(
-    catalogue: Catalogue,
-    prices: Prices,
-    scratch: Scratch,
-    states: States,
-    child: int,
-    order: int,
-    back: int,
-) -> None:
-    """Give the order the youngest slot that has been idle for ``back`` visits."""
-    state, lines = states.head[child], states.lines[child]
-    age, before = back, state.lines
+def _take_slot(state: Record, age: int, finished: bool) -> None:
+    """Take the youngest slot of at least this age. A finished order hands it straight back."""
     while state.free[age] == 0:
         age += 1
     state.free[age] -= 1
-    for sku in members(catalogue.orders, order):
-        if scratch.age[sku] > back:
-            lines[state.lines, 0], lines[state.lines, 1] = order, sku
-            state.lines += 1
-    state.free[0] += state.lines == before
-    _record(prices, states, child, order, back)
+    state.free[0] += finished
 
 
 @routine
-def _record(prices: Prices, states: States, child: int, order: int, back: int) -> None:
-    state = states.head[child]
-    states.admitted[child, state.admissions, 0] = order
-    states.admitted[child, state.admissions, 1] = back
-    state.admissions += 1
-    state.waiting -= 1
-    state.room -= 1
-    state.earned += prices.order[order]
-    state.key += scramble(order)
+def _note(state: Record, admissions: Records, order: int, back: int) -> None:
+    admissions[state.admitted].order, admissions[state.admitted].back = order, back
+    state.admitted += 1
 
 
 @routine
-def scramble(number: int) -> int:
-    mixed = (np.int64(number) + 1) * 0x2545F4914F6CDD1D
-    return (mixed ^ (mixed >> 29)) * 0x5851F42D4C957F2D
-
-
-@routine
-def _score(prices: Prices, states: States, child: int) -> float:
-    state, lines = states.head[child], states.lines[child]
-    score, weight, missing = state.earned, 0.0, 0
-    for line in range(state.lines):
-        weight += prices.line[lines[line, 1]]
+def _score(space: Workspace, state: Record, lines: Records) -> float:
+    """What the admitted orders earned, less the cost of the open ones, plus the idle slots."""
+    score, price, missing = state.earned, 0.0, 0
+    for index in range(state.open):
+        price += space.skus[lines[index].sku].price
         missing += 1
-        if line + 1 == state.lines or lines[line + 1, 0] != lines[line, 0]:
-            score -= weight * prices.taper[missing]
-            weight, missing = 0.0, 0
+        if index + 1 == state.open or lines[index + 1].order != lines[index].order:
+            score -= price * space.taper[missing] + space.control.holding
+            price, missing = 0.0, 0
     if state.room > 0:
         for age in range(1, MEMORY + 1):
-            score += state.free[age] * prices.idle[age]
+            score += state.free[age] * space.control.idle[age]
     return score

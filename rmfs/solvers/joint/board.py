@@ -1,0 +1,201 @@
+"""The annealer's working plan, with the changes that can be made to it and undone.
+
+All stations lie end to end on one row of cells. A cell holds a rack visit or is blank, so a visit
+can come or go without moving the others. The gap of a cell is the one that follows it. An order is
+either placed on an interval of one station's cells that covers it, or waits in the pool.
+
+Two rules always hold. At most C orders span a gap. And an instant order, which starts and ends in
+one cell, needs fewer than C orders passing through that cell. A station may hold more than Q
+orders, but pays a toll for each.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmfs.model.compiled import routine
+from rmfs.model.sets import Ints, Sets
+from rmfs.solvers.joint.catalogue import members
+from rmfs.solvers.joint.records import Record, Records, layout
+
+NONE = -1
+ONE = np.uint64(1)
+
+CELL = layout(
+    rack=np.int32,
+    station=np.int32,
+    load=np.int32,  # orders that span its gap
+    through=np.int32,  # orders that span the gaps on both sides
+    head=(np.int32, 2),  # linked lists of the orders that start here: longer and instant ones
+)
+WORD = layout(  # a bit for each of 64 cells
+    open=np.uint64,  # one more order may span its gap
+    passable=np.uint64,  # one more order may pass through
+    ends=np.uint64,  # scratch: the order in hand can end here
+    serves=np.uint64,  # scratch: the rack has a SKU for it
+)
+ORDER = layout(
+    weight=np.float64,  # what it costs while in the pool
+    first=np.int32,  # its interval, or in the pool the one that it last had
+    last=np.int32,
+    after=np.int32,  # its neighbours in the list of its first cell
+    before=np.int32,
+    pooled=np.int32,  # its index in the pool, or NONE
+    pending=np.bool_,
+)
+STATION = layout(orders=np.int64, toll=np.float64)
+CHANGE = layout(subject=np.int32, first=np.int32, last=np.int32)
+FIELDS = "reach reachk blind noise big spots samples longest focus grow push fresh hop T lam extra tgrow trim again pause".split()
+TALLY = layout(
+    slots=np.int64,
+    capacity=np.int64,
+    visits=np.int64,
+    pooled=np.int64,
+    excess=np.int64,  # orders beyond the capacity of their stations
+    span=np.int64,  # the loads of all visits together
+    penalty=np.float64,  # how weights and tolls have changed the cost in this step
+    moved=np.int64,  # entries of Board.moved
+    written=np.int64,  # entries of Board.written
+    pending=np.int64,  # entries of Board.pending
+    work=np.int64,
+    seed=np.uint64,
+    **dict.fromkeys(FIELDS, np.float64),
+    kinds=(np.int64, 100),
+)
+
+
+class Board(NamedTuple):
+    tally: Record
+    cells: Records
+    words: Records
+    orders: Records
+    stations: Records
+    offers: NDArray[np.uint64]  # per SKU, a bit for each cell whose rack holds it
+    pool: Ints
+    pending: Ints  # the pooled orders that this step will try to place
+    moved: Records  # this step's orders, with the intervals that they had
+    written: Records  # this step's cells, with the racks that they had as ``first``
+    votes: NDArray[np.float64]  # scratch, per rack
+
+
+@routine
+def with_bit(word: np.uint64, cell: int, value: bool) -> np.uint64:
+    shift = np.uint64(cell & 63)
+    return word & ~(ONE << shift) | np.uint64(value) << shift
+
+
+@routine
+def set_rack(racks: Sets, board: Board, cell: int, rack: int) -> None:
+    tally, word, mask = board.tally, np.uint64(cell >> 6), ONE << np.uint64(cell & 63)
+    for changed, sign in ((np.int64(board.cells[cell].rack), -1), (rack, 1)):
+        if changed != NONE:
+            for sku in members(racks, changed):
+                board.offers[sku, word] ^= mask
+            tally.visits += sign
+            tally.span += sign * board.cells[cell].load
+            tally.work += 2 + len(members(racks, changed)) // 4
+    board.cells[cell].rack = rack
+
+
+@routine
+def toggle(board: Board, number: int) -> None:
+    """Take an order from the pool to its interval, or back."""
+    tally, order = board.tally, board.orders[number]
+    sign = -1 if order.pooled == NONE else 1
+    _relist(board, number)
+    tally.penalty -= sign * order.weight
+    station = board.stations[board.cells[order.first].station]
+    if station.orders + (sign > 0) > tally.capacity:
+        tally.excess += sign
+        tally.penalty += sign * station.toll
+    station.orders += sign
+    for index in range(order.first, max(order.last, order.first + 1)):
+        cell, word = board.cells[np.uint64(index)], board.words[np.uint64(index >> 6)]
+        if index < order.last:
+            cell.load += sign
+            cell.through += sign * (index > order.first)
+            tally.span += sign * (cell.rack != NONE)
+            word.open = with_bit(word.open, index, cell.load < tally.slots)
+        word.passable = with_bit(word.passable, index, passing(cell) < tally.slots)
+    tally.work += 4 + (order.last - order.first) // 2
+
+
+@routine
+def passing(cell: Record) -> int:
+    """The slots of a cell that a further order cannot keep while it passes through."""
+    return cell.through + (cell.head[1] != NONE)
+
+
+@routine
+def _relist(board: Board, number: int) -> None:
+    tally, orders, order = board.tally, board.orders, board.orders[number]
+    cell, kind = board.cells[order.first], np.int64(order.first == order.last)
+    if order.pooled == NONE:
+        if order.before == NONE:
+            cell.head[kind] = order.after
+        else:
+            orders[order.before].after = order.after
+        if order.after != NONE:
+            orders[order.after].before = order.before
+        board.pool[tally.pooled], order.pooled = number, tally.pooled
+        tally.pooled += 1
+    else:
+        tally.pooled -= 1
+        other = board.pool[tally.pooled]
+        board.pool[order.pooled], orders[other].pooled = other, order.pooled
+        order.pooled, order.before, order.after = NONE, NONE, cell.head[kind]
+        if order.after != NONE:
+            orders[order.after].before = number
+        cell.head[kind] = number
+
+
+@routine
+def _remember(change: Record, subject: int, first: int, last: int) -> None:
+    change.subject, change.first, change.last = subject, first, last
+
+
+@routine
+def move(board: Board, number: int, first: int, last: int) -> None:
+    """Toggle an order and give it this interval, in a way that can be undone."""
+    order = board.orders[number]
+    _remember(board.moved[board.tally.moved], number, order.first, order.last)
+    board.tally.moved += 1
+    order.first, order.last = first, last
+    toggle(board, number)
+
+
+@routine
+def lift(board: Board, number: int) -> None:
+    """Send an order to the pool, if it is not there, and have this step try to place it."""
+    order = board.orders[number]
+    if order.pooled == NONE:
+        move(board, number, np.int64(order.first), np.int64(order.last))
+    if not order.pending:
+        order.pending, board.pending[board.tally.pending] = True, number
+        board.tally.pending += 1
+
+
+@routine
+def write(racks: Sets, board: Board, cell: int, rack: int) -> None:
+    """Set a cell's rack in a way that can be undone. The orders there are the caller's care."""
+    old = board.cells[cell].rack
+    _remember(board.written[board.tally.written], cell, old, old)
+    board.tally.written += 1
+    set_rack(racks, board, cell, rack)
+
+
+@routine
+def conclude(racks: Sets, board: Board, keep: bool) -> None:
+    """End a step, and undo it unless it is kept."""
+    tally = board.tally
+    if not keep:
+        for change in board.moved[: tally.moved][::-1]:
+            toggle(board, np.int64(change.subject))
+            order = board.orders[change.subject]
+            order.first, order.last = change.first, change.last
+        for change in board.written[: tally.written][::-1]:
+            set_rack(racks, board, np.int64(change.subject), np.int64(change.first))
+    for number in board.pending[: tally.pending]:
+        board.orders[number].pending = False
+    tally.moved = tally.written = tally.pending = tally.penalty = 0

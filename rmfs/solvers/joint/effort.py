@@ -1,0 +1,51 @@
+"""The budget of one run, in steps or seconds or both, and the best plan that it has bought."""
+
+import math
+
+from rmfs.solvers.context import Context
+from rmfs.solvers.joint.schedule import Schedule
+
+STEP = 100
+"""Kernels count their work in units of about one order line looked at. A step is this many."""
+
+SLICE = 4_000_000
+"""The most work between two looks at the clock."""
+
+
+def default_steps(orders: int) -> int:
+    """In proportion to the orders up to 100, and to their square root from there to 40,000."""
+    return int(7_000 * min(orders, 10 * math.sqrt(orders), 2_000))
+
+
+class Effort:
+    """The first plan is free of steps. All that follows is measured as a share of the budget."""
+
+    def __init__(self, context: Context, orders: int) -> None:
+        steps = context.settings.joint.steps
+        if steps is None and context.clock.limit is None:
+            steps = default_steps(orders)
+        self.clock = context.clock
+        self.best: Schedule | None = None
+        self.work = 0
+        self._allowed = math.inf if steps is None else steps * STEP
+        self._bound = context.lower_bound
+        self._started = self.clock.elapsed()
+
+    def done(self) -> float:
+        """The share of the steps that is spent, or of the time if that is more."""
+        if self._allowed == 0 or self.clock.expired():
+            return 1.0
+        spent = self.clock.elapsed() - self._started
+        return max(self.work / self._allowed, spent / (spent + self.clock.remaining() + 1e-9))
+
+    def over(self) -> bool:
+        return self.done() >= 1 or (self.best is not None and self.best.moves <= self._bound)
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        self.clock.report(self.done(), None if self.best is None else self.best.moves)
+
+    def offer(self, schedule: Schedule | None) -> None:
+        """Keep a complete plan if it is the best so far."""
+        if schedule is not None and (self.best is None or schedule.moves < self.best.moves):
+            self.best = schedule

@@ -1,0 +1,74 @@
+"""What the beam search takes orders, open lines and idle slots to be worth.
+
+The unit is the price of an average order line.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmfs.solvers.joint.catalogue import Catalogue
+
+Floats = NDArray[np.float64]
+
+MEMORY = 15
+"""The most visits by which the start of an order can be dated back."""
+
+_IDLE_DECAY = 0.82
+
+
+class Policy(NamedTuple):
+    """The defaults suit most warehouses, and ``tuning`` fits them to the one at hand."""
+
+    scarcity: float = 2.0  # how much dearer a line is if few racks hold its SKU
+    popularity: float = 0.2  # how much cheaper if many orders ask for it
+    concavity: float = 0.8  # k open lines cost k ** concavity, as one rack may serve several
+    holding: float = 0.55  # what an open order costs beyond its lines
+    reward: float = 0.8  # the share of its lines' cost that admitting an order earns
+    bonus: float = 0.35  # what a large order earns beyond that
+    discount: float = 0.27  # what every order earns less
+    single: float = 0.05  # what an order of one line earns if no other asks for its SKU
+    idle: float = 0.1  # what a slot gains by its first idle visit
+    reserve: float = 0.3  # the gain that an order must offer for a fresh slot
+    urge: float = 0.1  # by how much that falls with each idle visit
+    caution: float = 0.3  # what it must offer on top if it stays open
+
+
+def line_prices(catalogue: Catalogue, policy: Policy) -> Floats:
+    """Per SKU."""
+    scarcity = 1 + np.log(catalogue.racks.size / catalogue.stock.sizes())
+    prices = scarcity**policy.scarcity / _popularity(catalogue) ** policy.popularity
+    return prices / prices[catalogue.orders.items].mean()
+
+
+def order_prices(catalogue: Catalogue, policy: Policy, line: Floats) -> Floats:
+    """An order is admitted at a rack that serves it, so one of its lines comes free."""
+    orders = catalogue.orders
+    sizes = orders.sizes()
+    mean = np.bincount(orders.owners(), line[orders.items]) / sizes
+    paid = np.maximum(sizes - 1, 1)
+    several = policy.reward * mean * paid**policy.concavity + policy.bonus * (1 - 1 / paid)
+    rivals = (catalogue.demand.sizes() * _popularity(catalogue))[orders.items[orders.start[:-1]]]
+    return np.where(sizes > 1, several - policy.discount, abs(policy.single) * mean / rivals)
+
+
+def tapers(catalogue: Catalogue, policy: Policy) -> Floats:
+    """By the number of open lines of an order, the share of their prices that they cost."""
+    return np.maximum(np.arange(catalogue.orders.sizes().max() + 1), 1) ** (policy.concavity - 1)
+
+
+def idle_values(policy: Policy) -> Floats:
+    """By age. An older slot can take more orders, but ever fewer more."""
+    return policy.idle * (1 - _IDLE_DECAY ** np.arange(MEMORY + 1)) / (1 - _IDLE_DECAY)
+
+
+def reserves(policy: Policy) -> Floats:
+    """By the age of the oldest idle slot."""
+    return policy.reserve - policy.urge * (np.arange(MEMORY + 1) - 1)
+
+
+def _popularity(catalogue: Catalogue) -> Floats:
+    """Per SKU, one more than the orders that want it along with another."""
+    orders = catalogue.orders
+    return 1.0 + np.bincount(orders.items, (orders.sizes() > 1)[orders.owners()])
