@@ -24,7 +24,7 @@ from rmfs.analysis.wilcoxon import pairs_to_reach
 HOLDS, FAILS, OPEN = "holds", "does not hold", "too few runs to tell"
 ALPHA = 0.05
 NEAR_OPTIMAL_PCT, AGREEMENT_PCT = 5.0, 90.0
-"""The paper gives no threshold for "near-optimal" or for the tests' agreement, so these are ours."""
+"""These two thresholds are ours. The paper gives none."""
 
 PAPER = ("sim", "assoc")
 

@@ -11,7 +11,9 @@ __version__ = "0.1.0"
 
 _NAMES = {
     "analysis.comparisons": "compare",
+    "analysis.crossover": "crossovers",
     "analysis.options": "AnalysisOptions",
+    "analysis.plots.curves": "plot_curves",
     "analysis.summary": "summarize",
     "instances.generators": "generate",
     "instances.readers": "read_instance",
@@ -21,7 +23,7 @@ _NAMES = {
     "model.plan": "Plan",
     "model.replay": "replay",
     "model.timetable": "timetable",
-    "plans": "save_instance write_plan",
+    "plans": "plot_timeline save_instance write_plan",
     "solvers.context": "Context Outcome",
     "solvers.settings": "AnnealingSettings ExactSettings GeneticSettings JointSettings Settings",
     "solvers.solve": "Result solve",
@@ -33,7 +35,9 @@ __all__ = sorted(_HOME)
 
 if TYPE_CHECKING:
     from rmfs.analysis.comparisons import compare as compare
+    from rmfs.analysis.crossover import crossovers as crossovers
     from rmfs.analysis.options import AnalysisOptions as AnalysisOptions
+    from rmfs.analysis.plots.curves import plot_curves as plot_curves
     from rmfs.analysis.summary import summarize as summarize
     from rmfs.instances.generators import generate as generate
     from rmfs.instances.readers import read_instance as read_instance
@@ -45,6 +49,7 @@ if TYPE_CHECKING:
     from rmfs.model.plan import Plan as Plan
     from rmfs.model.replay import replay as replay
     from rmfs.model.timetable import timetable as timetable
+    from rmfs.plans import plot_timeline as plot_timeline
     from rmfs.plans import save_instance as save_instance
     from rmfs.plans import write_plan as write_plan
     from rmfs.solvers.context import Context as Context

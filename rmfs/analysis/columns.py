@@ -30,6 +30,7 @@ MEASURES = {
     "gap_pct": "Gap to the lower bound (%)",
     "optimal": "Share proved optimal",
     "lines_per_visit": "Lines per rack visit",
+    "rounds": "Rounds to finish",
     "seconds": "Time per run (s)",
     "score": "Allocation score",
 }

@@ -8,6 +8,7 @@ import pandas as pd
 from rmfs.analysis.columns import label, number, p_value, percent, phrase, place
 from rmfs.analysis.dimensions import is_numeric, ranks
 from rmfs.analysis.statistics import Statistics
+from rmfs.analysis.steps import steps
 from rmfs.analysis.study import Study
 from rmfs.analysis.variance import REST
 from rmfs.model.errors import counted, listing
@@ -26,6 +27,7 @@ def findings(statistics: Statistics) -> list[str]:
         *_leaders(statistics),
         *_few(list(_pairs(statistics)), "comparisons.csv"),
         *_few(list(_levels(statistics)), "summary.csv"),
+        *steps(study, statistics.summary),
         *_few(list(_crossings(statistics)), "crossovers.csv"),
         *_variance(statistics),
         *_gaps(statistics),

@@ -99,6 +99,7 @@ _COLUMNS = {
         Column("mean_lower_bound", "Lower bound"),
         Column("mean_gap_pct", "Gap (%)", _tenths),
         Column("mean_optimal", "Proved optimal", lambda v: "–" if np.isnan(v) else percent(v)),
+        Column("mean_rounds", "Rounds"),
         Column("mean_seconds", "Time (s)"),
     ]
 }

@@ -48,6 +48,7 @@ def _table(statistics: Statistics) -> Table:
         return _side_by_side(statistics)
     data = against_baseline(study, summary, statistics.comparisons)
     keys = "strategy n mean sd ci_low ci_high improvement_pct p_t_holm mean_gap_pct mean_seconds"
+    keys += " mean_rounds" * ("orders" in study.runs)
     title = words(study.options.measure)
     if summary["sd"].notna().any():
         title += f", with {percent(1 - study.options.alpha)} interval"

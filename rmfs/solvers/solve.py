@@ -15,6 +15,7 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
 from rmfs.model.replay import replay
 from rmfs.model.streams import Stream, stream
+from rmfs.model.timetable import timetable
 from rmfs.solvers.context import Clock, Context, Outcome, Progress
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.strategies import STRATEGIES, builtin, builtin_name
@@ -44,6 +45,11 @@ class Result:
     @property
     def lines_per_visit(self) -> float:
         return self.problem.instance.num_lines / self.rack_moves
+
+    @functools.cached_property
+    def rounds(self) -> int:
+        """The length of the timetable. More stations shorten it, but never save a move."""
+        return max(visit.last for visit in timetable(self.problem, self.plan))
 
     def __repr__(self) -> str:
         return f"<Result of {self.rack_moves} rack moves, lower bound {self.lower_bound}>"

@@ -62,8 +62,8 @@ def expand(study: Study) -> Sweep:
     maker.components.check_taken([key for key in given if _is_parameter(key)])
     dimensions = ["case"] * (len(study.cases) > 1)
     dimensions += [key for key in study.swept() if key not in (*sampled, "strategy")]
-    _check_distinct(cells, [*dimensions, "point", "strategy"])
     _check_file_keys(study, cells)
+    _check_distinct(cells, [*dimensions, "point", "strategy"])
     config = replace(config, reps=_replications(study, config.reps, cells))
     _check_size(len(cells) * config.reps, config)
     _check_exact(cells)

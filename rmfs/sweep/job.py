@@ -14,7 +14,15 @@ from rmfs.sweep.components import Component
 from rmfs.sweep.sources import Recipe
 from rmfs.sweep.user_code import solver_code
 
-MEASURES = ("rack_moves", "lower_bound", "gap_pct", "optimal", "lines_per_visit", "seconds")
+MEASURES = (
+    "rack_moves",
+    "lower_bound",
+    "gap_pct",
+    "optimal",
+    "lines_per_visit",
+    "rounds",
+    "seconds",
+)
 _OTHER_COLUMNS = "N R M K S C Q BW demand seed strategy rep status error reused run case point"
 
 

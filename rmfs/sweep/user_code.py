@@ -10,7 +10,7 @@ import pkgutil
 import sys
 import sysconfig
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -25,6 +25,8 @@ _DECIDING = ("model", "solvers", "instances/generators.py", "instances/history.p
 _imported: dict[Path, bytes] = {}
 """The source of each user's module, as it was when this process imported it."""
 
+_functions: dict["Target", Callable[..., Any]] = {}
+
 
 @dataclass(frozen=True)
 class Target:
@@ -32,10 +34,17 @@ class Target:
 
     name: str
     code: str
-    packed: bytes
+    packed: bytes = field(compare=False)
+    folders: tuple[str, ...] = field(default=(), compare=False)
 
     def unpack(self) -> Callable[..., Any]:
-        return _unpack(self.packed)
+        """A worker that has the same files imports them, since tracebacks then show the source."""
+        if self not in _functions and self.folders:
+            with contextlib.suppress(InputError):
+                load_target(self.name, self.folders)
+        if self not in _functions:
+            _functions[self] = cloudpickle.loads(self.packed)
+        return _functions[self]
 
 
 @functools.cache
@@ -59,13 +68,20 @@ def load_target(target: Any, folders: Sequence[str]) -> Target:
     sys.path.extend(folder for folder in folders if folder not in sys.path)
     if callable(target):
         # There may be no source file, as in a notebook, so what is packed is the fingerprint.
-        packed = _pack(target, _local_modules())
-        return Target(target_name(target), _digest([packed]), packed)
-    name = str(target)
+        function, packed = target, _pack(target, _local_modules())
+        loaded = Target(target_name(target), _digest([packed]), packed)
+    elif str(target).startswith("rmfs."):
+        function = _resolve(target, folders)
+        loaded = Target(target, "", cloudpickle.dumps(function))
+    else:
+        function, loaded = _load_from_files(str(target), folders)
+    _functions[loaded] = function
+    return loaded
+
+
+def _load_from_files(name: str, folders: Sequence[str]) -> tuple[Callable[..., Any], Target]:
     before = set(sys.modules)
     function = _resolve(name, folders)
-    if name.startswith("rmfs."):
-        return Target(name, "", cloudpickle.dumps(function))
     files = _source_files([name.replace(":", "."), getattr(function, "__module__", name)])
     sources = {file: file.read_bytes() for file in files.values()}
     if any(m in before and _imported.get(file) != sources[file] for m, file in files.items()):
@@ -75,7 +91,8 @@ def load_target(target: Any, folders: Sequence[str]) -> Target:
         function = _resolve(name, folders)
     _imported.update(sources)
     local = [module for module in files if _is_local(module, sys.modules.get(module))]
-    return Target(name, _digest(sources[files[m]] for m in sorted(files)), _pack(function, local))
+    code = _digest(sources[files[module]] for module in sorted(files))
+    return function, Target(name, code, _pack(function, local), tuple(folders))
 
 
 def fingerprint(value: Any) -> str:
@@ -176,12 +193,6 @@ def _pack(function: Any, local: Sequence[str]) -> bytes:
         raise InputError(
             f"Cannot send {target_name(function)} to workers: {error}. Define it in a module."
         ) from None
-
-
-@functools.lru_cache(maxsize=64)
-def _unpack(packed: bytes) -> Callable[..., Any]:
-    function: Callable[..., Any] = cloudpickle.loads(packed)
-    return function
 
 
 def _digest(parts: Iterable[bytes]) -> str:

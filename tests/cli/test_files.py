@@ -45,6 +45,18 @@ def test_a_path_is_taken_as_typed(cli, name):
     assert results(f"to {name}")["orders"].tolist() == [name]
 
 
+def test_a_sweep_says_what_a_station_and_more_slots_buy(cli):
+    said = " ".join(cli(f"-m {FILES} S=1,2 C=2,4 strategy=greedy,joint {FAST} out=a").out.split())
+    joint = results("a").query("strategy == 'joint'")
+    moves, rounds = (joint.groupby("S")[name].mean() for name in ("rack_moves", "rounds"))
+    assert rounds[2] < rounds[1]
+    assert (
+        f"From S=1 to 2, joint changes rack moves by {100 * (moves[2] / moves[1] - 1):+.1f}% and "
+        f"rounds to finish by {100 * (rounds[2] / rounds[1] - 1):+.1f}%, averaged over C."
+    ) in said
+    assert "From C=2 to 4, joint changes rack moves by -" in said
+
+
 def test_several_files_can_be_swept(cli):
     shutil.copy("orders.csv", "more.csv")
     cli(f"-m orders=orders.csv,more.csv racks=racks.csv strategy=greedy {FAST} out=a")
@@ -56,7 +68,7 @@ def test_waves_are_replications(cli):
         "order,sku,rack\n" + "".join(f"{o},{s},{s}\n" for o in range(7) for s in range(o // 2 + 1))
     )
     line = f"orders=long.csv racks=long.csv N=2 S=1 strategy=joint {FAST}"
-    assert "leaves the last 1 order unused" in cli(f"{line} out=a").out
+    assert "leaves the last 1 order unused" in " ".join(cli(f"{line} out=a").out.split())
     assert results("a")["rack_moves"].tolist() == [1, 2, 3]
     assert "3 full waves" in cli(f"{line} reps=4", status=2).err
     assert "the file has 7 orders" in cli(f"{line} N=8", status=2).err

@@ -1,0 +1,41 @@
+"""For a warehouse's own files: what another station, or more slots, would buy."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import pandas as pd
+
+from rmfs.analysis.columns import label, phrase
+from rmfs.analysis.study import Study
+from rmfs.model.errors import listing
+
+_MOST_STEPS = 4
+
+
+def steps(study: Study, summary: pd.DataFrame) -> Iterator[str]:
+    """A sentence per step of S and of C, for the strategy with the best mean."""
+    if "orders" not in study.runs or not {"S", "C"} & set(study.dimensions):
+        return
+    strategy = (study.sign * summary.groupby("strategy")["mean"].mean()).idxmin()
+    rows = summary[summary["strategy"] == strategy]
+    measures = {"mean": phrase(study.options.measure)}
+    if "mean_rounds" in rows and study.options.measure != "rounds":
+        measures["mean_rounds"] = phrase("rounds")
+    for key in (key for key in ("S", "C") if key in study.dimensions):
+        others = [name for name in study.dimensions if name != key]
+        means = rows.groupby(key)[list(measures)].agg(["mean", "count"])
+        # Means over different cells would mix the step with the other keys' effects.
+        if not (means["mean", "count"] == len(study.cells) / len(means)).all():
+            continue
+        over = f", averaged over {listing(others)}" if others else ""
+        for before, after in list(pairwise(means.index))[:_MOST_STEPS]:
+            changes = [
+                f"{name} by {100 * (means.loc[after, (column, 'mean')] / base - 1):+.1f}%"
+                for column, name in measures.items()
+                if (base := means.loc[before, (column, "mean")])
+            ]
+            if changes:
+                yield (
+                    f"From {key}={label(before)} to {label(after)}, {strategy} changes "
+                    f"{' and '.join(changes)}{over}."
+                )
