@@ -1,9 +1,10 @@
 """A baseline with no search: round robin, arrival order, and the rack that serves most lines.
 
-Each line is opened once and picked once, and a tournament tree names the best rack. So the work
-grows with the order lines and the racks per SKU, whatever the number of slots.
+Each line is opened once and picked once, and either moves each rack that holds its SKU by one
+step in a ranking. So the work grows with the order lines and the racks per SKU.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +12,9 @@ from numpy.typing import NDArray
 
 from rmfs.model.compiled import kernel, routine
 from rmfs.model.instance import Problem
-from rmfs.model.plan import Plan
+from rmfs.model.plan import Plan, StationPlan
 from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.compiled_sets import places
+from rmfs.solvers.compiled_sets import contains, places
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.slices import slice_sizes
 
@@ -27,20 +28,29 @@ class _Floor(NamedTuple):
     """The station at work. Orders are numbered station after station, in their sequence.
 
     The open lines of a SKU form a linked list, from ``first_line`` through ``next_line``.
-    ``tree`` is a binary max-heap in layout: its second half has the open lines that each rack
-    would serve, and node ``i`` has the larger of nodes ``2i`` and ``2i + 1``.
+    A line that has been picked has NONE for its order.
     """
 
     orders: Sets
     racks: Sets
     stock: Sets
     order_of_line: Ints
-    is_open: NDArray[np.bool_]
     lines_left: Ints
-    first_line: Ints
+    first_line: NDArray[np.int32]
     next_line: Ints
-    last_offered: Ints
-    tree: Ints
+
+
+class _Ranking(NamedTuple):
+    """The racks by falling ``gain``, the open lines that each would serve.
+
+    ``above[g]`` racks have a gain above g. So a gain changes by 1 through one swap.
+    What is read at random has 32 bits, so that more of it stays in the cache.
+    """
+
+    gain: NDArray[np.uint32]
+    rack_at: NDArray[np.uint32]
+    rank_of: NDArray[np.uint32]
+    above: NDArray[np.uint32]
 
 
 def greedy(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
@@ -56,123 +66,138 @@ def round_robin(problem: Problem) -> Sets:
 
 def greedy_plan(problem: Problem, allocation: Sets, clock: Clock | None = None) -> Plan:
     """The greedy racks for these orders per station. No time limit stops it: it is the fallback."""
-    instance = problem.instance
-    orders = instance.orders.take(allocation.items)
+    instance, slots = problem.instance, int(problem.slots)
+    orders, lines, racks = (
+        instance.orders.take(allocation.items),
+        instance.num_lines,
+        instance.num_racks,
+    )
     floor = _Floor(
         orders,
         instance.racks,
         instance.stock,
         order_of_line=orders.owners(),
-        is_open=np.zeros(instance.num_lines, dtype=bool),
-        lines_left=np.zeros(orders.size, dtype=np.int64),
-        first_line=np.full(instance.num_skus, NONE),
-        next_line=np.full(instance.num_lines, NONE),
-        last_offered=np.full(instance.num_skus, NONE),
-        tree=np.zeros(2 << (instance.num_racks - 1).bit_length(), dtype=np.int64),
+        lines_left=np.zeros(orders.size, np.int64),
+        first_line=np.full(instance.num_skus, NONE, np.int32),
+        next_line=np.empty(lines, np.int64),
     )
-    visits = np.empty(instance.num_lines, dtype=np.int64)
-    ends = np.zeros(allocation.size + 1, dtype=np.int64)
+    ranks = np.arange(racks, dtype=np.uint32)
+    ranking = _Ranking(np.zeros_like(ranks), ranks, ranks.copy(), np.zeros(lines, np.uint32))
+    visits = Sets(np.zeros(allocation.size + 1, np.int64), np.empty(lines, np.int64))
     cursor = (0, 0, 0, 0, 0)
-    for steps in slice_sizes(first=256):
-        cursor = _work(floor, allocation.start, problem.slots, visits, ends, cursor, steps)
+    for steps in slice_sizes(first=16):
+        cursor = _work(floor, ranking, allocation.start, slots, visits, cursor, steps)
         station, taken, *_ = cursor
         if station == allocation.size:
             break
         if clock is not None:
             clock.report(taken / orders.size)
-    racks = np.split(visits[: ends[-1]], ends[1:-1])
-    return Plan.of(zip(allocation.to_lists(), (row.tolist() for row in racks), strict=True))
+    return Plan(tuple(map(StationPlan, _tuples(allocation), _tuples(visits))))
+
+
+def _tuples(rows: Sets) -> list[tuple[int, ...]]:
+    return [tuple(rows.items[low:high].tolist()) for low, high in pairwise(rows.start.tolist())]
 
 
 @kernel
 def _work(
     floor: _Floor,
+    ranking: _Ranking,
     first_order: Ints,
     slots: int,
-    visits: Ints,
-    ends: Ints,
+    visits: Sets,
     cursor: _Cursor,
     steps: int,
 ) -> _Cursor:
-    """Go on from ``cursor``. A step admits an order, brings a rack or closes a station."""
+    """Go on from ``cursor``. A step admits an order, brings a rack or closes a station.
+
+    ``visits`` gets each station's racks, in their sequence.
+    """
     station, taken, oldest, busy, moves = cursor
     for _ in range(steps):
         if busy < slots and taken < first_order[station + 1]:
-            # A station's first orders find no rack there, and no SKU bears a future visit's number.
-            visit = moves - 1 if moves > ends[station] else moves
-            busy += _admit(floor, taken, visit)
+            rack = visits.items[moves - 1] if moves > visits.start[station] else NONE
+            busy += _admit(floor, ranking, taken, rack)
             taken += 1
         elif busy > 0:
             while floor.lines_left[oldest] == 0:
                 oldest += 1
-            visits[moves] = _best_rack(floor, oldest)
-            busy -= _serve(floor, visits[moves], moves)
+            visits.items[moves] = _best_rack(floor, ranking, oldest)
+            busy -= _serve(floor, ranking, visits.items[moves])
             moves += 1
         else:
             station += 1
-            ends[station] = moves
-            if station == len(ends) - 1:
+            visits.start[station] = moves
+            if station == len(first_order) - 1:
                 break
     return station, taken, oldest, busy, moves
 
 
 @routine
-def _admit(floor: _Floor, order: int, visit: int) -> bool:
-    """Open the lines that this visit's rack does not serve. True if the order needs its slot."""
+def _admit(floor: _Floor, ranking: _Ranking, order: int, rack: int) -> bool:
+    """Open the lines that the rack at the station does not serve. True if there are any."""
     for line in places(floor.orders, order):
         sku = floor.orders.items[line]
-        if floor.last_offered[sku] != visit:
-            floor.next_line[line] = floor.first_line[sku]
-            floor.first_line[sku] = line
-            floor.is_open[line] = True
+        if contains(floor.stock, sku, rack):
+            floor.order_of_line[line] = NONE
+        else:
+            floor.next_line[line], floor.first_line[sku] = floor.first_line[sku], line
             floor.lines_left[order] += 1
-            _add_demand(floor.tree, floor.stock, sku, 1)
+            for place in places(floor.stock, sku):
+                _promote(ranking, floor.stock.items[place])
     return floor.lines_left[order] > 0
 
 
 @routine
-def _serve(floor: _Floor, rack: int, visit: int) -> int:
+def _serve(floor: _Floor, ranking: _Ranking, rack: int) -> int:
     """Pick every open line that the rack holds, and count the orders that finish."""
     finished = 0
-    for place in places(floor.racks, rack):
-        sku = floor.racks.items[place]
-        floor.last_offered[sku] = visit
-        line, picked = floor.first_line[sku], 0
-        while line != NONE:
+    for held in places(floor.racks, rack):
+        sku = floor.racks.items[held]
+        while floor.first_line[sku] != NONE:
+            line = floor.first_line[sku]
             order = floor.order_of_line[line]
-            floor.is_open[line] = False
+            floor.first_line[sku], floor.order_of_line[line] = floor.next_line[line], NONE
             floor.lines_left[order] -= 1
             finished += floor.lines_left[order] == 0
-            line, picked = floor.next_line[line], picked + 1
-        if picked:
-            floor.first_line[sku] = NONE
-            _add_demand(floor.tree, floor.stock, sku, -picked)
+            for place in places(floor.stock, sku):
+                _demote(ranking, floor.stock.items[place])
     return finished
 
 
 @routine
-def _add_demand(tree: Ints, stock: Sets, sku: int, lines: int) -> None:
-    for place in places(stock, sku):
-        node = len(tree) // 2 + stock.items[place]
-        tree[node] += lines
-        while node > 1 and tree[node >> 1] != max(tree[node], tree[node ^ 1]):
-            tree[node >> 1] = max(tree[node], tree[node ^ 1])
-            node >>= 1
+def _best_rack(floor: _Floor, ranking: _Ranking, oldest: int) -> int:
+    """The first rack of the highest gain, among those that serve this order if any does."""
+    most, best = ranking.gain[ranking.rack_at[0]], len(ranking.gain)
+    for line in places(floor.orders, oldest):
+        if floor.order_of_line[line] != NONE:
+            for place in places(floor.stock, floor.orders.items[line]):
+                if ranking.gain[floor.stock.items[place]] == most:
+                    best = min(best, floor.stock.items[place])
+    if best == len(ranking.gain):
+        for rank in range(ranking.above[most - 1]):
+            best = min(best, ranking.rack_at[rank])
+    return best
 
 
 @routine
-def _best_rack(floor: _Floor, oldest: int) -> int:
-    """The first rack that serves the most lines, among those that serve this order if any does."""
-    tree, leaves = floor.tree, len(floor.tree) // 2
-    best = leaves
-    for line in places(floor.orders, oldest):
-        if floor.is_open[line]:
-            for place in places(floor.stock, floor.orders.items[line]):
-                if tree[leaves + floor.stock.items[place]] == tree[1]:
-                    best = min(best, floor.stock.items[place])
-    if best < leaves:
-        return best
-    node = 1
-    while node < leaves:
-        node = 2 * node + (tree[2 * node] < tree[node])
-    return node - leaves
+def _promote(ranking: _Ranking, rack: int) -> None:
+    gain = ranking.gain[rack]
+    _move(ranking, rack, ranking.above[gain])
+    ranking.above[gain] += 1
+    ranking.gain[rack] = gain + 1
+
+
+@routine
+def _demote(ranking: _Ranking, rack: int) -> None:
+    gain = ranking.gain[rack] - 1
+    ranking.above[gain] -= 1
+    _move(ranking, rack, ranking.above[gain])
+    ranking.gain[rack] = gain
+
+
+@routine
+def _move(ranking: _Ranking, rack: int, rank: int) -> None:
+    other, vacated = ranking.rack_at[rank], ranking.rank_of[rack]
+    ranking.rack_at[vacated], ranking.rank_of[other] = other, vacated
+    ranking.rack_at[rank], ranking.rank_of[rack] = rack, rank
