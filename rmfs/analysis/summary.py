@@ -13,7 +13,7 @@ _COMPANIONS = ("lower_bound", "gap_pct", "optimal", "rounds", "seconds")
 def summarize(results: pd.DataFrame | Study, options: AnalysisOptions = DEFAULTS) -> pd.DataFrame:
     """A row per cell and strategy with ``n``, ``mean``, ``sd``, ``ci_low`` and ``ci_high``.
 
-    The means of the bound, gap, rounds, time and traced column follow as ``mean_<column>``, where the
+    The means of bound, gap, rounds, time and traced column follow as ``mean_<column>``, where the
     results have them. The index is the number of the cell.
     """
     study = as_study(results, options)

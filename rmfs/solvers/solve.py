@@ -48,7 +48,7 @@ class Result:
 
     @functools.cached_property
     def rounds(self) -> int:
-        """The length of the timetable. More stations shorten it, but never save a move."""
+        """The length of the timetable, which is what more stations shorten."""
         return max(visit.last for visit in timetable(self.problem, self.plan))
 
     def __repr__(self) -> str:
