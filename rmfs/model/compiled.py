@@ -35,7 +35,7 @@ def routine(function: Function) -> Function:
 
     It compiles only with its callers, which is quick, and stays plain Python for everyone else.
     """
-    register = register_jitable(_nrt=False, error_model="numpy")
+    register = register_jitable(_nrt=False, forceinline=True, error_model="numpy")
     return cast(Function, register(function))
 
 
