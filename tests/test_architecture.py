@@ -12,6 +12,7 @@ from tests.workspace import ROOT
 
 BELOW_THE_SWEEP = {"model", "instances", "solvers", "plans", "analysis"}
 MAY_IMPORT = {layer: {"model"} for layer in BELOW_THE_SWEEP} | {
+    "plans": {"model", "instances"},
     "sweep": BELOW_THE_SWEEP | {"hydra", "omegaconf"},
     "cli": BELOW_THE_SWEEP | {"sweep"},
 }

@@ -1,6 +1,8 @@
 """A strategy that tests can watch and sabotage, and ways to drive the real command."""
 
+import os
 import shlex
+import signal
 import subprocess
 import sys
 import time
@@ -65,9 +67,13 @@ def start(line):
 
 
 def finish(process, status=0):
-    output = process.communicate(timeout=300)[0]
+    try:
+        output = process.communicate(timeout=200)[0]
+    except subprocess.TimeoutExpired:
+        os.killpg(process.pid, signal.SIGKILL)
+        raise
     assert process.returncode == status, output
-    assert "Traceback" not in output
+    assert "Traceback" not in output, output
     return output
 
 

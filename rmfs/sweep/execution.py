@@ -30,10 +30,10 @@ def run_jobs(
     if count == 0 or (workers == 1 and name != "dask"):
         yield from (execute(job, progress.within) for job in jobs)
     elif name == "threads":
-        with backend(name, workers, None), _stoppable() as task:
+        with backend(config.backend, workers, warn), _stoppable() as task:
             yield from _parallel(task, jobs)
     else:
-        with backend(name, workers, config.backend.address) as deaths:
+        with backend(config.backend, workers, warn) as deaths:
             yield from _surviving(jobs, deaths, warn)
 
 

@@ -2,10 +2,12 @@ import os
 import signal
 from pathlib import Path
 
+import dask
 import psutil
 import pytest
 
 import rmfs
+from rmfs.sweep.dask_backend import local_cluster
 from tests.workspace import BARE, finish, held_workers, outcome, results, start
 
 SWEEP = "S=1..3 N=16 reps=2 ga.generations=3 strategy=sim,assoc,probe.plan cache=null"
@@ -34,8 +36,20 @@ def test_so_does_a_dask_cluster_on_loopback_that_loses_a_worker(alone):
     Path("probe.py").unlink()
     os.kill(victim, signal.SIGKILL)
     Path("hold").write_text("")
-    finish(process)
+    assert "was lost" in finish(process)
     assert outcome(results("a")) == alone
+
+
+@pytest.mark.usefixtures("workspace")
+def test_on_a_given_scheduler_a_run_that_kills_its_worker_fails_alone():
+    Path("die").write_text("2")
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        local_cluster(1) as cluster,
+    ):
+        where = f"backend=dask backend.address={cluster.scheduler_address}"
+        finish(start(f"-m strategy=probe.plan N=8 S=1,2 reps=1 {BARE} {where} out=a"), status=1)
+    assert results("a")["status"].tolist() == ["ok", "failed"]
 
 
 @pytest.mark.usefixtures("workspace")
