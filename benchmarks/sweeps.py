@@ -1,9 +1,10 @@
 """Whole commands, from Python's start to the last file."""
 
+import sys
 import tempfile
 
 from benchmarks.measuring import fresh, table
-from rmfs.cli.main import run
+from rmfs.cli.main import main
 
 HEADLINE = "-m S=1,2,3,4 K=1..8 strategy=sim,assoc"
 IDLE = (
@@ -39,8 +40,16 @@ def measure_overhead() -> str:
     return table(["Runs", "Wall time", "Per run", "Peak memory of the main process"], rows)
 
 
+def command(arguments: list[str]) -> object:
+    sys.argv[1:] = arguments
+    try:
+        main()
+    except SystemExit as stop:
+        return stop.code
+
+
 def _time(line: str, out: str) -> tuple[float, float]:
-    status, seconds, peak = fresh(run, [*line.split(), f"out={out}"])
+    status, seconds, peak = fresh(command, [*line.split(), f"out={out}"])
     if status != 0:
         raise RuntimeError(f"rmfs {line} ended with status {status}.")
     return seconds, peak

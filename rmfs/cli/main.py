@@ -1,5 +1,6 @@
 """Choose the command, and turn what goes wrong into a message and an exit status."""
 
+import gc
 import importlib
 import os
 import signal
@@ -21,7 +22,11 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")
+    # The libraries load a million objects that live to the end. Collecting less often, and not
+    # at exit, saves about a second.
+    gc.set_threshold(100_000)
     status = run(sys.argv[1:])
+    gc.freeze()
     if status == INTERRUPTED:
         # Solver threads may be in compiled code, which an orderly exit would pull down under them.
         sys.stdout.flush()

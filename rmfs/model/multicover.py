@@ -5,12 +5,9 @@ import math
 import numpy as np
 
 from rmfs.model.compiled import kernel
-from rmfs.model.program import Program, proven_bound
 from rmfs.model.sets import Ints, Sets
 
 _ITERATIONS = 400
-_SMALL_SKUS, _SMALL_ENTRIES = 30, 1000
-"""Up to these sizes, the integer program is solved as well."""
 
 
 def multicover_bound(racks: Sets, needs: Ints, known: int = 0) -> int:
@@ -20,21 +17,7 @@ def multicover_bound(racks: Sets, needs: Ints, known: int = 0) -> int:
     enough = _greedy_cover(racks, racks.transpose(len(needs)), needs)
     if enough <= known:
         return known
-    bound = max(known, math.ceil(_lagrangian(racks, needs, enough) - 1e-6))
-    small = np.count_nonzero(needs) <= _SMALL_SKUS and len(racks.items) <= _SMALL_ENTRIES
-    return max(bound, _integer_bound(racks, needs)) if small and bound < enough else bound
-
-
-def _integer_bound(racks: Sets, needs: Ints) -> int:
-    skus, row = np.unique(racks.items, return_inverse=True)
-    holds = np.zeros((len(skus), racks.size))
-    holds[row, racks.owners()] = 1
-    program = Program()
-    visits = program.variables("visits", (racks.size,), upper=needs.max(), cost=1)
-    program.require(skus.shape, (holds, visits[None]), at_least=needs[skus])
-    solver = program.solver(mip_max_nodes=100, mip_heuristic_run_feasibility_jump=False)
-    solver.run()
-    return proven_bound(solver)
+    return max(known, math.ceil(_lagrangian(racks, needs, enough) - 1e-6))
 
 
 @kernel

@@ -14,6 +14,7 @@ from rmfs.model.errors import InputError
 from rmfs.sweep.progress import say
 
 _LOOPBACK = "127.0.0.1"
+_LEAVE_CTRL_C_TO_THE_SWEEP = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 _ROOM_TO_GROW = 128
 """Runs are queued for at least this many threads, since a batch system's workers trickle in."""
 
@@ -73,6 +74,7 @@ def local_cluster(workers: int) -> distributed.LocalCluster:
         worker_dashboard_address=None,
         scheduler_kwargs={"dashboard": False},
         memory_limit=None,
+        preload=[_LEAVE_CTRL_C_TO_THE_SWEEP],
         silence_logs=logging.CRITICAL,
     )
 

@@ -21,8 +21,8 @@ from rmfs.model.bounds import fewest_stations
 from rmfs.model.instance import Problem
 from rmfs.model.order_covers import fewest_racks
 from rmfs.model.plan import Plan
-from rmfs.model.program import Program
 from rmfs.model.sets import Ints
+from rmfs.solvers.exact.program import Program
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,11 @@ from rmfs.model.bounds import fewest_stations
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
-from rmfs.model.program import proven_bound
 from rmfs.model.replay import replay
 from rmfs.solvers import joint as joint_search
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.exact.formulation import Formulation, Size
+from rmfs.solvers.exact.program import proven_bound
 from rmfs.solvers.greedy import greedy
 from rmfs.solvers.settings import ExactSettings, JointSettings
 

@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -61,18 +62,12 @@ class Program:
         limits = _flat(at_least, shape), _flat(at_most, shape)
         self._rows.append((*limits, used.sum(axis=1), column[used], weight[used]))
 
-    def solver(self, **options: Any) -> Any:
+    def solver(self) -> Any:
         """A silent, single-threaded ``highspy.Highs`` that holds the program."""
-        import highspy
-
         solver = highspy.Highs()
-        for name, value in {
-            "output_flag": False,
-            "threads": 1,
-            "mip_rel_gap": 0.0,
-            **options,
-        }.items():
-            solver.setOptionValue(name, value)
+        solver.silent()
+        solver.setOptionValue("threads", 1)
+        solver.setOptionValue("mip_rel_gap", 0.0)
         upper, cost, whole = map(np.concatenate, zip(*self._columns, strict=True))
         low, high, sizes, column, weight = map(np.concatenate, zip(*self._rows, strict=True))
         everything = np.arange(self._num_columns)
