@@ -9,8 +9,8 @@ from rmfs.solvers.context import Clock
 class Budget:
     """The task has ``fraction`` of the time left, and the bar from ``low`` to ``high``.
 
-    It keeps ``done``, its share of its own work, and ``rack_moves``, the whole plan's cost, up to
-    date for the watcher.
+    For the watcher, the task keeps two fields up to date: ``done``, the finished share of its own
+    work, and ``rack_moves``, the cost of the whole plan.
     """
 
     clock: Clock

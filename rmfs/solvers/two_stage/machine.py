@@ -43,9 +43,11 @@ def pointers(typing: Any, arrays: Any) -> Any:
     A pointer costs no reference counting and no test for a negative index. The caller must keep
     the arrays alive, as it does when they are its arguments.
     """
-    return _bare(arrays)(arrays), lambda context, builder, _, values: _strip(
-        context, builder, arrays, values[0]
-    )
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return _strip(context, builder, arrays, arguments[0])
+
+    return _bare(arrays)(arrays), generate
 
 
 def _bare(kind: Any) -> Any:
@@ -159,6 +161,14 @@ def short_loop(builder: Any) -> None:
 @_instruction(types.int64)
 def low_word(builder: Any, word: Any) -> Any:
     """The low 64 bits of a word of either width."""
+    return builder.trunc(word, ir.IntType(64))
+
+
+@_instruction(types.int64)
+def folded(builder: Any, word: Any) -> Any:
+    """64 bits that are zero only if the word is: the OR of its halves, if it has two."""
+    if word.type.width > 64:
+        word = builder.or_(word, builder.lshr(word, word.type(64)))
     return builder.trunc(word, ir.IntType(64))
 
 

@@ -17,6 +17,7 @@ from rmfs.solvers.two_stage.machine import (
     MIXER,
     Lanes,
     equal_bits,
+    folded,
     if_equal,
     load,
     low_word,
@@ -227,8 +228,8 @@ def _child(t: Tables, s: Scratch, group: int, lane: int, stop: int) -> int:
 def _is_new(t: Tables, s: Scratch, word: int, tag: int) -> bool:
     """Add the word to the hash set. The only branch is on a collision, which is rare."""
     last = (1 << t.hash_bits) - 1
-    place = (low_word(word) + low_word(word >> 63) * MIXER) * MIXER >> 64 - t.hash_bits & last
-    while opaque(np.int64(s.seen_tag[place] == tag) & np.int64(bool(s.seen[place] ^ word))):
+    place = low_word(word ^ word >> 63) * MIXER >> 64 - t.hash_bits & last
+    while opaque((s.seen_tag[place] == tag) * folded(s.seen[place] ^ word)):
         place = place + 1 & last
     new = s.seen_tag[place] != tag
     s.seen[place], s.seen_tag[place] = word, tag

@@ -28,6 +28,9 @@ NEVER = 2**16 - 1
 CHUNK_BITS = 10
 """A mask is looked up this many bits at a time, at most, so that the table stays in the cache."""
 
+MAX_RACKS = 1024
+"""Keeps ``missing`` to a few megabytes."""
+
 MAX_CHILDREN = 2**25
 """The most children that one search may have to rate, since it cannot be interrupted."""
 
@@ -81,11 +84,12 @@ class Scratch(NamedTuple):
 
 
 def fits(station: Station, width: int) -> bool:
-    """Whether the station's states fit a word, its keys 16 bits, and its search a time slice."""
+    """Whether the station's states fit a word, its keys 16 bits, and its search a slice."""
     skus = station.stock.size
     return (
         skus < 64
         and skus * station.slots < 128
+        and station.racks.size <= MAX_RACKS
         and (station.orders.size + 1) << station.line_bits() < NEVER
         and most_children(station, width) <= MAX_CHILDREN
     )

@@ -32,8 +32,7 @@ class _Search(NamedTuple):
     """``sketch`` has, for each rack, a bit for each of its SKUs modulo ``SKETCH_BITS``.
 
     The rest has an entry per rack, for the state at hand: the lines that it serves and the slots
-    that it frees (both zero between states), the line up to which it has served all of an order,
-    and the list of racks that serve any line.
+    that it frees (both zero between states), and the list of racks that serve any line.
     """
 
     orders: Sets
@@ -48,7 +47,6 @@ class _Search(NamedTuple):
     sketch: Ints
     served: Ints
     freed: Ints
-    streak: Ints
     useful: Ints
 
 
@@ -71,7 +69,7 @@ class SparseSearch:
         self._station = station
         self._search = _Search(
             *(station.orders, racks, station.stock, orders, skus, width, line_bits, rack_bits),
-            *(np.zeros(orders, np.int64), sketch, *np.zeros((4, racks.size + 1), np.int64)),
+            *(np.zeros(orders, np.int64), sketch, *np.zeros((3, racks.size + 1), np.int64)),
         )
 
     def __call__(self, sequences: Ints, budget: Budget) -> Iterator[tuple[Ints, Ints]]:
@@ -130,11 +128,12 @@ def _rate_children(search: _Search, beam: _Beam) -> tuple[Sets, int, int]:
     children = Sets(_ints(size + 1), _ints(min(pairs, size * len(search.useful))))
     codes, count, longest = pointers(children), 0, 0
     for state in range(size):
-        codes.start[state], taken = count, beam.taken[state]
-        for place in range(_count_service(s, lines, state)):
+        codes.start[state], taken, open_lines = count, beam.taken[state], size_of(lines, state)
+        _count_freed(s, lines, state)
+        for place in range(_count_served(s, lines, state)):
             rack = s.useful[place]
             now_taken, added = _refill(s, taken, s.freed[rack], rack)
-            left = size_of(lines, state) - s.served[rack] + added
+            left = open_lines - s.served[rack] + added
             key = s.num_orders - now_taken << s.line_bits | left
             codes.items[count] = key << s.rack_bits | rack
             s.served[rack] = s.freed[rack] = 0
@@ -144,22 +143,31 @@ def _rate_children(search: _Search, beam: _Beam) -> tuple[Sets, int, int]:
 
 
 @routine
-def _count_service(s: _Search, lines: Sets, state: int) -> int:
-    """Fill ``served``, ``freed`` and ``useful`` for one state, and count the useful racks."""
-    count, first = 0, 1
+def _count_served(s: _Search, lines: Sets, state: int) -> int:
+    """Fill ``served`` and ``useful`` for one state, and count the useful racks."""
+    count = 0
     for line in places(lines, state):
-        last = lines.items[line] & 1
         for place in places(s.stock, lines.items[line] >> 1):
             short_loop()
             rack = s.stock.items[place]
-            s.useful[count] = rack
-            count += s.served[rack] == 0
-            unbroken = first | (s.streak[rack] == line) & (s.served[rack] != 0)
-            s.served[rack] += 1
-            s.streak[rack] = (line + 1) * unbroken
-            s.freed[rack] += last & unbroken
-        first = last
+            served = s.served[rack]
+            s.served[rack], s.useful[count] = served + 1, rack
+            count += served == 0
     return count
+
+
+@routine
+def _count_freed(s: _Search, lines: Sets, state: int) -> None:
+    """Fill ``freed`` for one state. Only a rack that holds an order's last line can finish it."""
+    first = lines.start[state]
+    for last in places(lines, state):
+        if lines.items[last] & 1:
+            for place in places(s.stock, lines.items[last] >> 1):
+                rack, line = s.stock.items[place], first
+                while line < last and not _lacks(s, rack, lines.items[line] >> 1):
+                    line += 1
+                s.freed[rack] += line == last
+            first = last + 1
 
 
 @routine
@@ -176,7 +184,7 @@ def _refill(s: _Search, taken: int, free: int, rack: int) -> tuple[int, int]:
 
 @routine
 def _lacks(s: _Search, rack: int, sku: int) -> int:
-    bit = rack * SKETCH_BITS + sku % SKETCH_BITS
+    bit = rack * SKETCH_BITS + (sku & SKETCH_BITS - 1)
     held = s.sketch[bit >> 6] >> (bit & 63) & 1
     if s.num_skus > SKETCH_BITS and held:
         held = contains(s.racks, rack, sku)

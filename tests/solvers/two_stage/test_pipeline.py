@@ -20,8 +20,9 @@ from rmfs.solvers.greedy import greedy
 from rmfs.solvers.settings import AnnealingSettings, GeneticSettings, Settings
 from rmfs.solvers.two_stage import assoc, by_score, fcfs, sequencing, sim, warm_up
 from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.sequencing import Judge, sequence_stations, station_bounds
-from rmfs.solvers.two_stage.station import Station
+from rmfs.solvers.two_stage.judge import Judge
+from rmfs.solvers.two_stage.packed_beam import PackedSearch
+from rmfs.solvers.two_stage.sequencing import sequence_stations, station_bounds
 from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
 
 QUICK = Settings(5, AnnealingSettings(swaps=2), GeneticSettings(population=8, generations=5))
@@ -126,14 +127,14 @@ def test_stopping_at_a_bound_saves_work_and_changes_no_plan(monkeypatch):
 
 
 def test_sequences_that_differ_in_equal_orders_only_are_searched_once(monkeypatch):
-    searched, search = [], sequencing.PackedSearch.__call__
+    searched, search = [], PackedSearch.__call__
 
     def counted(self, sequences, budget):
         searched.extend(sequences.tolist())
         return search(self, sequences, budget)
 
-    monkeypatch.setattr(sequencing.PackedSearch, "__call__", counted)
-    judge = Judge(Station.of(Instance.from_sets("AAB", "AB"), np.arange(3), 1), 5)
+    monkeypatch.setattr(PackedSearch, "__call__", counted)
+    judge = Judge(Problem.of(Instance.from_sets("AAB", "AB"), 1, 1), np.arange(3), 5)
     for _ in range(2):
         costs = judge.costs(np.array([[0, 2, 1], [1, 2, 0], [2, 1, 0]]), Budget(Clock()))
         assert costs.tolist() == [3, 3, 2]
@@ -142,7 +143,7 @@ def test_sequences_that_differ_in_equal_orders_only_are_searched_once(monkeypatc
 
 def test_forgetting_the_costs_changes_no_plan(monkeypatch):
     plan = run(fcfs, FEW_SKUS).plan
-    monkeypatch.setattr(sequencing, "MEMORY_BYTES", 0)
+    monkeypatch.setattr("rmfs.solvers.two_stage.judge.MEMORY_BYTES", 0)
     assert run(fcfs, FEW_SKUS).plan == plan
 
 
