@@ -8,7 +8,7 @@ lies on the other. published.csv is only shown, and decides nothing.
 """
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -193,7 +193,9 @@ def judge(studies: dict[str, pd.DataFrame]) -> pd.DataFrame:
                 parts = list(measure(own.__getitem__))
             except (KeyError, IndexError, ZeroDivisionError, ValueError):
                 parts = []
-            for part in parts or [Part("its runs are missing", "", 0, *[np.nan] * 3, OPEN)]:
+            for part in parts or [
+                Part("its runs are missing", "", 0, np.nan, np.nan, np.nan, OPEN)
+            ]:
                 published = _published(claim, part.part)
                 rows.append(
                     {"demand": demand, "claim": claim, "published": published, **part._asdict()}
@@ -249,7 +251,7 @@ def _published(claim: str, part: str) -> str:
     return str(found["published"].iloc[0]) if len(found) else ""
 
 
-def _table(header: list[str], rows: list[list[object]]) -> str:
+def _table(header: Sequence[object], rows: Sequence[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 

@@ -4,7 +4,7 @@ import functools
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from importlib import metadata
 from typing import Any
 
@@ -12,31 +12,24 @@ from omegaconf import OmegaConf
 
 from rmfs.instances.readers import read_files
 from rmfs.model.errors import InputError
-from rmfs.model.instance import station_capacity
+from rmfs.model.instance import Problem, station_capacity
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.strategies import STRATEGIES, builtin_name
 from rmfs.sweep.components import Component, Components
 from rmfs.sweep.compose import CONFIG_ERRORS, compose
 from rmfs.sweep.config import GROUPS, CellConfig, Flat, build, flatten, nest, under
-from rmfs.sweep.job import Job
+from rmfs.sweep.job import Job, Task
 from rmfs.sweep.sources import Files, FromFiles, Generated, Source
 from rmfs.sweep.study import Study, check_key
 from rmfs.sweep.user_code import fingerprint, solver_code
 
 
 @dataclass(frozen=True)
-class Cell:
+class Cell(Task):
     """``columns`` are its parameters as the result table shows them."""
 
     columns: dict[str, Any]
     source: Source
-    stations: int
-    slots: int
-    capacity: int
-    strategy: Component
-    settings: Settings
-    time_limit: float | None
-    seed: int
 
     @property
     def builtin(self) -> str | None:
@@ -63,10 +56,13 @@ class Cell:
         return hashlib.sha256(f"{self._digest}/{rep}".encode()).hexdigest()[:32]
 
     def job(self, rep: int) -> Job:
+        task = {field.name: getattr(self, field.name) for field in fields(Task)}
         instance = self.source.recipe(self.seed, rep)
-        warehouse = self.stations, self.slots, self.capacity
-        solver = self.strategy, self.settings, self.time_limit
-        return Job(self.key(rep), solver_code(), instance, *warehouse, *solver, self.seed, rep)
+        return Job(**task, key=self.key(rep), code=solver_code(), instance=instance, rep=rep)
+
+    def problem(self, rep: int) -> Problem:
+        instance = self.source.recipe(self.seed, rep)()
+        return Problem(instance, self.stations, self.slots, self.capacity)
 
 
 class CellMaker:
@@ -114,7 +110,7 @@ class CellMaker:
         columns["strategy"] = str(flat["strategy.name"])
         strategy = self._component("strategy", flat, given)
         solver = strategy, config.settings(), config.time_limit, config.seed
-        return Cell(columns, source, config.S, config.C, capacity, *solver)
+        return Cell(config.S, config.C, capacity, *solver, columns, source)
 
     def _component(self, group: str, flat: Flat, given: Mapping[str, Any]) -> Component:
         values = under(group, flat)

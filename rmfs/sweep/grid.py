@@ -8,7 +8,6 @@ from pathlib import Path
 
 from rmfs.model.bounds import lower_bound
 from rmfs.model.errors import InputError, counted
-from rmfs.model.instance import Problem
 from rmfs.sweep import design
 from rmfs.sweep.cell import Cell, CellMaker
 from rmfs.sweep.config import COMPONENTS, GROUPS, CellConfig, Flat, SweepConfig, build, key_types
@@ -182,6 +181,5 @@ def _check_exact(cells: list[Cell]) -> None:
     for cell in (cell for cell in cells if cell.builtin == "exact"):
         from rmfs.solvers.exact import check_size
 
-        instance = cell.source.recipe(cell.seed, 0)()
-        problem = Problem(instance, cell.stations, cell.slots, cell.capacity)
+        problem = cell.problem(0)
         check_size(problem, lower_bound(problem), cell.settings.exact)

@@ -27,12 +27,9 @@ _OTHER_COLUMNS = "N R M K S C Q BW demand seed strategy rep status error reused 
 
 
 @dataclass(frozen=True)
-class Job:
-    """``key`` names the run in the store. ``code`` is the sender's ``solver_code()``."""
+class Task:
+    """All that ``solve`` needs but the instance and the replication."""
 
-    key: str
-    code: str
-    instance: Recipe
     stations: int
     slots: int
     capacity: int
@@ -40,6 +37,15 @@ class Job:
     settings: Settings
     time_limit: float | None
     seed: int
+
+
+@dataclass(frozen=True)
+class Job(Task):
+    """``key`` names the run in the store. ``code`` is the sender's ``solver_code()``."""
+
+    key: str
+    code: str
+    instance: Recipe
     rep: int
 
 

@@ -37,12 +37,11 @@ def export_plan(
     cell: Cell, rep: int, document: dict[str, Any], out: Path, *, timeline: bool = True
 ) -> Problem:
     """Write the plan with its pick list, and its instance unless that is the user's own."""
-    instance = cell.source.recipe(cell.seed, rep)()
-    problem = Problem(instance, cell.stations, cell.slots, cell.capacity)
-    write_plan(problem, plan_from_dict(instance, document), out, timeline=timeline)
+    problem = cell.problem(rep)
+    write_plan(problem, plan_from_dict(problem.instance, document), out, timeline=timeline)
     if not _is_fixed(cell):
         (out / "instance").mkdir(exist_ok=True)
-        save_instance(instance, out / "instance")
+        save_instance(problem.instance, out / "instance")
     return problem
 
 

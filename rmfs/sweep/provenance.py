@@ -69,7 +69,7 @@ def resolved_config(first: Flat, study: Study) -> dict[str, Any]:
     for group in GROUPS:
         nested[group] = given.get(group, first[f"{group}.name"])
         own = {} if group in study.swept() else under(group, first)
-        own = {key: value for key, value in own.items() if key not in ("name", "_target_")}
+        own = {k: v for k, v in own.items() if k not in ("name", "_target_") and v is not None}
         own |= under(group, given)
         nested |= {f"{group}.{key}": _plain(value) for key, value in own.items()}
     cases = [{key: _plain(value) for key, value in case.items()} for case in study.cases]
