@@ -2,8 +2,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 RUN = $(VENV)/bin/python
-STUDIES = fig4,fig5,fig6,fig7,stations,table4,table5,table7
-REPS ?= 20
+PAPER = $(RUN) run.py demand=paper,sparse overwrite=true
 
 .PHONY: sweep test lint paper bench
 
@@ -19,8 +18,10 @@ lint: $(VENV)/.installed-dev
 	$(RUN) -m mypy
 
 paper: $(VENV)/.installed  ## every study under both demands, then a verdict on each claim
-	$(RUN) run.py experiment=fig3 demand=paper,sparse out=outputs/paper/fig3 overwrite=true
-	$(RUN) run.py experiment=$(STUDIES) demand=paper,sparse reps=$(REPS) out=outputs/paper overwrite=true
+	$(PAPER) experiment=fig3 out=outputs/paper/fig3
+	$(PAPER) experiment=table4,table5 reps=200 out=outputs/paper
+	$(PAPER) experiment=table7 reps=40 out=outputs/paper/table7
+	$(PAPER) experiment=fig4,fig5,fig6,fig7,stations reps=20 out=outputs/paper
 	$(RUN) analysis/check_claims.py outputs/paper
 
 bench: $(VENV)/.installed-dev  ## INSTANCES=folder adds instances of your own

@@ -3,6 +3,7 @@
 import time
 from statistics import mean
 
+from benchmarks.measuring import table
 from benchmarks.plain_beam import beam_search
 from rmfs.instances.generators import generate
 from rmfs.model.instance import Problem
@@ -26,18 +27,18 @@ def measure() -> str:
     """A Markdown table of CPU times on Table 7's instance 3: N=100, R=100, M=10, S=C=K=3."""
     warm_up()
     runs = [_replication(rep) for rep in range(REPLICATIONS)]
-    means = tuple(map(mean, zip(*runs, strict=True)))
-    lines = [
-        "| Replication | Rack moves | One plain search (ms) "
-        f"| {EVALUATIONS:,} of them (s) | `sim` run (s) | Times faster |",
-        "|---|---:|---:|---:|---:|---:|",
+    moves, plain, seconds = map(mean, zip(*runs, strict=True))
+    ratios = sorted(EVALUATIONS * plain / seconds for _, plain, seconds in runs)
+    header = [
+        "Rack moves",
+        "One plain search",
+        f"{EVALUATIONS:,} of them",
+        "`sim` run",
+        "Times faster",
     ]
-    for name, (moves, plain, seconds) in [*enumerate(runs), ("Mean", means)]:
-        lines.append(
-            f"| {name} | {moves:g} | {1000 * plain:.1f} | {EVALUATIONS * plain:.0f} "
-            f"| {seconds:.3f} | {EVALUATIONS * plain / seconds:,.0f} |"
-        )
-    return "\n".join(lines)
+    times = f"{1000 * plain:.1f} ms", f"{EVALUATIONS * plain:.0f} s", f"{seconds:.2f} s"
+    ratio = f"{EVALUATIONS * plain / seconds:,.0f} (least {ratios[0]:,.0f})"
+    return table(header, [[f"{moves:.1f}", *times, ratio]])
 
 
 def _replication(rep: int) -> tuple[float, float, float]:
@@ -59,7 +60,3 @@ def _plain_seconds(problem: Problem, plan: Plan, rep: int) -> float:
     for orders in sequences:
         beam_search(orders, instance.rack_skus, problem.slots, SETTINGS.beam_width)
     return (time.process_time() - start) / len(sequences)
-
-
-if __name__ == "__main__":
-    print(measure())

@@ -30,7 +30,7 @@ class Progress:
         """The run at hand has done this share of its work."""
         position = self._done + share
         state = f"{self._done:,} of {self._total:,} runs"
-        if rack_moves is not None:
+        if rack_moves is not None and self._total == 1:
             state += f", best so far {rack_moves:,} moves"
         if self._bar is not None:
             self._bar.set_postfix_str(state, refresh=False)
