@@ -8,7 +8,7 @@ from typing import Any
 from omegaconf import OmegaConf
 
 from rmfs.model.errors import InputError, unknown
-from rmfs.model.text import decode
+from rmfs.model.text import decode, encoding_of
 from rmfs.sweep.compose import CONFIG_ERRORS, packaged
 from rmfs.sweep.config import GROUPS
 from rmfs.sweep.study import FILE_KEYS, Study
@@ -73,13 +73,22 @@ def _find(group: str, text: str, folders: Sequence[Path]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def _load(study: Study, file: Path) -> None:
+def _content(file: Path) -> dict[Any, Any]:
     try:
-        content = OmegaConf.to_container(OmegaConf.load(io.StringIO(decode(file.read_bytes()))))
+        data = file.read_bytes()
+        if encoding_of(data) == "cp1252":
+            raise ValueError("YAML must be Unicode. Save it as UTF-8.")
+        content = OmegaConf.to_container(OmegaConf.load(io.StringIO(decode(data))))
     except (*CONFIG_ERRORS, OSError) as error:
-        raise InputError(f"Cannot read the study file {file}: {error}") from None
-    if not isinstance(content, dict):
+        cause = " ".join(str(error).replace('in "<file>",', "at").split())
+        raise InputError(f"Cannot read the study file {file}: {cause}") from None
+    if not content or not isinstance(content, dict):
         raise InputError(f"{file} must hold lines of key: value, such as K: 1..8.")
+    return content
+
+
+def _load(study: Study, file: Path) -> None:
+    content = _content(file)
     study.file = file.stem
     if file.parent != packaged("experiments"):
         study.file = str(file)

@@ -87,9 +87,11 @@ def test_each_shipped_study_expands(name, runs):
     assert sweep_of(f"experiment={name}").size == runs
 
 
-@pytest.mark.parametrize("text", ["K: [1", "- 1", "KK: 3", "K: 3\nK: 4", "cases: 3", "K: {a: 1}"])
+@pytest.mark.parametrize(
+    "text", ["", "K: 2 # é", "K: [1", "- 1", "KK: 3", "K: 3\nK: 4", "cases: 3", "K: {a: 1}"]
+)
 def test_a_bad_study_file_is_named(text):
-    Path("bad.yaml").write_text(text)
+    Path("bad.yaml").write_text(text, "cp1252")
     with pytest.raises(InputError, match=r"bad\.yaml"):
         sweep_of("experiment=bad.yaml")
 
