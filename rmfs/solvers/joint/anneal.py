@@ -1,82 +1,97 @@
+"""Simulated annealing of a whole plan, in rounds that each start from a freshly dealt board.
+
+Costs are in rack moves. On its way the plan may leave orders out and overfill stations. Each such
+fault has a price, which rises while the fault lasts and sinks back between rounds.
+"""
+
 import numpy as np
-from rmfs.solvers.joint.board import FIELDS
-from rmfs.solvers.joint import dealing
-from rmfs.solvers.joint.dealing import deal, collect
+
+from rmfs.solvers.joint.board import Board
+from rmfs.solvers.joint.catalogue import Catalogue
+from rmfs.solvers.joint.dealing import collect, deal
+from rmfs.solvers.joint.effort import SLICE, Effort
+from rmfs.solvers.joint.policy import Floats
+from rmfs.solvers.joint.repair import repair
+from rmfs.solvers.joint.schedule import Schedule
 from rmfs.solvers.joint.steps import walk
 
-D = dict(
-    reach=4,
-    reachk=1,
-    blind=0.1,
-    noise=0.2,
-    big=0.005,
-    spots=4,
-    samples=4,
-    longest=8,
-    focus=0.7,
-    grow=0.003,
-    push=0.5,
-    fresh=0.5,
-    hop=6,
-    T=0.05,
-    T1=0.02,
-    lam=0.5,
-    extra=2,
-    tgrow=0.002,
-    trim=0.5,
-    again=0.1,
-    pause=0.0,
-    k0=4,
-    k1=2,
-    k2=2,
-    k3=1,
-    k4=2,
-    k5=2,
-    k6=3,
-    k7=1,
-    blanks=0.5,
-    epoch=2000,
-    w0=0.7,
-    wk=0.4,
-    dec=0.05,
-    toll=0.05,
-    g1=5,
-    stop=4,
-)
+D = dict(T=0.1, T1=0.04, p0=0.003, p1=0.05, ws=0.65, dec=0.07, toll=0.03, lam=0.38, rep=0.85)
+_ROUND_WORK_PER_VISIT = 2_500
+_CALL_WORK = 8_000
+# The board has a bit for each SKU and cell. Beyond this many, the beam search works alone.
+_MOST_OFFERS = 400_000_000
 
 
-def anneal(c, s, S, effort, rng, d=D, v=0):
-    start = effort.done()
-    base = d["w0"] + d["wk"] * (c.orders.sizes() - 1.0)
-    w = base.copy()
-    toll = np.full(S, float(d["toll"]))
-    k = np.cumsum([d[f"k{i}"] for i in range(8)])
-    kinds = np.searchsorted(k / k[-1], (np.arange(100) + 0.5) / 100)
-    nxt = 0
-    dealing._BLANK_SHARE[0] = d["blanks"]
+def fits_on_board(catalogue: Catalogue, schedule: Schedule) -> bool:
+    return catalogue.stock.size * schedule.moves <= _MOST_OFFERS
+
+
+def anneal(catalogue: Catalogue, effort: Effort, rng: np.random.Generator) -> None:
+    """Cool once from the best plan, with all the effort that is left."""
+    schedule, start = effort.best, effort.done()
+    rent, worth = _rent(catalogue, schedule), _worth(catalogue, schedule)
+    weights = D["ws"] * worth
+    tolls = np.full(min(catalogue.stations, schedule.moves), D["toll"])
+    mended = False
     while not effort.over():
-        x = (effort.done() - start) / (1 - start)
-        b = deal(c, s, w, toll, rng)
-        t = b.tally
-        for f in FIELDS:
-            t[f] = d[f]
-        t["kinds"] = kinds
-        t["T"] = d["T"] * (d["T1"] / d["T"]) ** x
-        t["lam"] = d["lam"] / c.slots
-        t["grow"] = d["grow"] * d["g1"] ** (x**4)
-        walk(c, b, int(min(max(d["epoch"] * s.moves, 2e5), 4e6)), effort.best.moves)
-        s = collect(b)
-        effort.spend(int(t["work"]) + 15000)
-        if t["pooled"] == 0 and t["excess"] == 0:
-            effort.offer(s)
-        w = b.orders["weight"]
-        toll = b.stations["toll"]
-        r = d["dec"] * (1 - x ** d["stop"])
-        w = w + r * (base - w)
-        toll = toll + r * (d["toll"] - toll)
-        if v and x >= nxt:
-            nxt += 0.1
-            print(
-                f"  {x:.1f} L={s.moves} pool={t['pooled']} ex={t['excess']} load={t['span'] / s.moves:.2f} w={(w / base).mean():.2f} toll={toll.mean():.2f} best={effort.best.moves}"
-            )
-    return s
+        progress = (effort.done() - start) / (1 - start)
+        if progress > D["rep"] and not mended:
+            schedule, mended = _mend(catalogue, schedule, effort), True
+        board = deal(catalogue, schedule, weights, tolls, rng)
+        board.tally["rent"] = rent
+        board.tally["temperature"] = _between((D["T"], D["T1"]), progress)
+        board.tally["pressure"] = _between((D["p0"], D["p1"]), progress**4)
+        schedule = _play_round(catalogue, board, effort)
+
+        relief = D["dec"] * (1 - progress**4)
+        usual = worth * _between((D["ws"], 1), progress)
+        weights = (1 - relief) * board.orders["weight"] + relief * usual
+        tolls = (1 - relief) * board.stations["toll"] + relief * D["toll"]
+    if schedule.moves < effort.best.moves:
+        _mend(catalogue, schedule, effort)
+
+
+def _play_round(catalogue: Catalogue, board: Board, effort: Effort) -> Schedule:
+    """Walk for one round, offer each record on the way, and return where the walk ends."""
+    tally, charged = board.tally, 0
+    length = min(max(_ROUND_WORK_PER_VISIT * effort.best.moves, SLICE // 20), SLICE)
+    until = int(tally["work"]) + length
+    while True:
+        tally["record"] = effort.best.moves
+        walk(catalogue, board, until)
+        schedule = collect(board)
+        if tally["pooled"] == tally["excess"] == 0:
+            effort.offer(schedule)
+        tally["work"] += _CALL_WORK + len(board.orders) + len(board.cells)
+        effort.spend(int(tally["work"]) - charged)
+        charged = int(tally["work"])
+        if charged >= until or effort.over():
+            return schedule
+
+
+def _mend(catalogue: Catalogue, schedule: Schedule, effort: Effort) -> Schedule:
+    schedule = repair(catalogue, schedule)
+    effort.offer(schedule)
+    return schedule
+
+
+def _between(ends: tuple[float, float], progress: float) -> float:
+    """Geometric interpolation."""
+    return float(ends[0] * (ends[1] / ends[0]) ** progress)
+
+
+def _later_lines(catalogue: Catalogue) -> int:
+    """All lines but the first of each order, which costs no slot time."""
+    return len(catalogue.orders.items) - catalogue.orders.size
+
+
+def _rent(catalogue: Catalogue, schedule: Schedule) -> float:
+    """The more lines a slot gets served per visit, the more it is slots that limit the plan."""
+    served = (_later_lines(catalogue) + 1) / ((schedule.last - schedule.first).sum() + 1)
+    return float(D["lam"] * min(served, 1.6) / catalogue.slots)
+
+
+def _worth(catalogue: Catalogue, schedule: Schedule) -> Floats:
+    """Per order, somewhat more than the moves that it costs in this plan."""
+    moves_per_line = schedule.moves / max(_later_lines(catalogue), schedule.moves)
+    return 0.85 + (0.25 + moves_per_line) * (catalogue.orders.sizes() - 1.0)

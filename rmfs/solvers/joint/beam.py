@@ -10,32 +10,40 @@ from rmfs.solvers.joint.schedule import Schedule, schedule_of
 from rmfs.solvers.joint.states import empty_states, most_open_lines, new_workspace
 
 _MEMORY_BYTES = 200_000_000
+_HURRIED_REACH = 2
 _SET_UP_WORK = 30_000
 
 
-def construct(catalogue: Catalogue, policy: Policy, width: int, effort: Effort) -> Schedule | None:
-    """Build a plan. When the effort runs out, only the first plan of a run is still finished."""
+def construct(catalogue: Catalogue, policy: Policy, width: int, effort: Effort) -> float:
+    """Build a plan, offer it to ``effort`` and return its moves.
+
+    When the effort runs out, the first plan of a run is finished in a hurry. Any other is given
+    up, and its moves are infinite.
+    """
     orders, lines = catalogue.orders.size, len(catalogue.orders.items)
     space, states = new_workspace(catalogue, policy), empty_states(catalogue, 2 * width + 2)
     beam = new_beam(width, 3 * width * (orders + 1))
     effort.spend(_SET_UP_WORK + 20 * lines)
     while beam.status["finish"] < 0:
-        if effort.best is not None and effort.over():
-            return None
+        if effort.has_plan and effort.over():
+            return np.inf
         if effort.clock.expired():
-            space.control["reach"], beam.status["patience"] = 2, 1
+            space.control["reach"] = _HURRIED_REACH
         beam = _with_room(beam, width * (catalogue.capacity + 1))
         space.control["work"] = 0
         advance(catalogue, space, states, beam, SLICE)
         effort.spend(int(space.control["work"]))
-    return _trace(catalogue, beam)
+    schedule = _trace(catalogue, beam)
+    effort.offer(schedule)
+    return schedule.moves
 
 
-def widest(catalogue: Catalogue, moves: int) -> int:
-    """The width at which the states and the log of a plan this long fill their share of memory."""
+def widest(catalogue: Catalogue, moves: int, work: int) -> int:
+    """The width that memory and slices allow, where a width of 1 gave these moves for this work."""
     orders = catalogue.orders.size
     state = 200 + orders // 8 + 8 * (most_open_lines(catalogue) + catalogue.capacity)
-    return max(1, _MEMORY_BYTES // (2 * state + EVENT.itemsize * (orders + moves)))
+    by_memory = _MEMORY_BYTES // (2 * state + EVENT.itemsize * (orders + moves))
+    return min(by_memory, 3 * SLICE * moves // work)
 
 
 def _with_room(beam: Beam, events: int) -> Beam:

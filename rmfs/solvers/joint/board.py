@@ -46,10 +46,13 @@ ORDER = layout(
 )
 STATION = layout(orders=np.int64, toll=np.float64)
 CHANGE = layout(subject=np.int32, first=np.int32, last=np.int32)
-FIELDS = "reach reachk blind noise big spots samples longest focus grow push fresh hop T lam extra tgrow trim again pause".split()
 TALLY = layout(
     slots=np.int64,
     capacity=np.int64,
+    record=np.int64,  # the moves of the best valid plan so far
+    temperature=np.float64,
+    rent=np.float64,  # what an order pays for holding a slot from one visit to the next
+    pressure=np.float64,  # how fast weights and tolls rise
     visits=np.int64,
     pooled=np.int64,
     excess=np.int64,  # orders beyond the capacity of their stations
@@ -60,8 +63,6 @@ TALLY = layout(
     pending=np.int64,  # entries of Board.pending
     work=np.int64,
     seed=np.uint64,
-    **dict.fromkeys(FIELDS, np.float64),
-    kinds=(np.int64, 100),
 )
 
 

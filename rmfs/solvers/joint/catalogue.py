@@ -21,6 +21,7 @@ class Catalogue(NamedTuple):
     stock: Sets  # per SKU, the racks that hold it
     demand: Sets  # per SKU, the orders that ask for it
     source: Ints  # per rack, its number in the instance
+    stations: int
     slots: int
     capacity: int
 
@@ -47,6 +48,7 @@ def catalogue_of(problem: Problem) -> Catalogue:
         stock=_compact(stock),
         demand=_compact(orders.transpose(stock.size)),
         source=source,
+        stations=int(min(problem.stations, orders.size)),
         slots=int(min(problem.slots, capacity)),
         capacity=int(capacity),
     )

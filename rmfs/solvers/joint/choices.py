@@ -10,13 +10,17 @@ from rmfs.solvers.joint.chance import below, pick, uniform
 from rmfs.solvers.joint.fitting import FAR, Offers, earliest_end, latest_start, next_offer
 from rmfs.solvers.joint.records import Record
 
+_SAMPLES = 5
 _VOTERS = 16
+_BLIND_SHARE = 0.15
+_VOTE_NOISE = 0.25
 
 
 @routine
 def any_visit(board: Board) -> int:
     while True:
         cell = below(board.tally, len(board.cells))
+        board.tally.work += 1
         if board.cells[cell].rack != NONE or board.tally.visits == 0:
             return cell
 
@@ -33,13 +37,13 @@ def choose_cell(board: Board, skus: Ints, blank: bool) -> int:
     """A cell, blank or not, around which few of these SKUs are missing."""
     tally, cells = board.tally, board.cells
     chosen, least, reach = 0, FAR, _reach(tally, len(skus))
-    for _ in range(1 + below(tally, int(tally.spots))):
+    for _ in range(1 + below(tally, _SAMPLES)):
         origin = cell = _anchor(tally, board.offers, skus, len(cells))
         for _ in range(4):
             cell = near(tally, origin, reach, len(cells))
             if (cells[cell].rack == NONE) == blank:
                 break
-        missing, _ = lacking(tally, board.offers, skus, cell, reach)
+        missing, _ = _lacking(tally, board.offers, skus, cell, reach)
         unsuited = (cells[cell].rack == NONE) != blank
         rank = 2 * max(missing, 1) + (cells[cell].load >= tally.slots) + 4 * unsuited
         if rank < least:
@@ -51,13 +55,12 @@ def choose_cell(board: Board, skus: Ints, blank: bool) -> int:
 def choose_rack(catalogue: Catalogue, board: Board, skus: Ints, cell: int, shunned: int) -> int:
     """A rack with one of these SKUs that is missing here, and much that pending orders miss."""
     tally, votes = board.tally, board.votes
-    _, sku = lacking(tally, board.offers, skus, cell, _reach(tally, len(skus)))
+    _, sku = _lacking(tally, board.offers, skus, cell, _reach(tally, len(skus)))
     racks = members(catalogue.stock, sku)
-    if len(racks) == 1 or uniform(tally) < tally.blind:
+    if len(racks) == 1 or uniform(tally) < _BLIND_SHARE:
         return pick(tally, racks)
     for rack in racks:
-        size = len(members(catalogue.racks, rack))
-        votes[rack] = tally.noise * uniform(tally) + tally.big * size - FAR * (rack == shunned)
+        votes[rack] = _VOTE_NOISE * uniform(tally) - FAR * (rack == shunned)
     for number in board.pending[: min(tally.pending, _VOTERS)]:
         _vote(catalogue.stock, board, members(catalogue.orders, number), board.orders[number], cell)
     chosen = racks[0]
@@ -72,8 +75,8 @@ def choose_rack(catalogue: Catalogue, board: Board, skus: Ints, cell: int, shunn
 def choose_interval(board: Board, skus: Ints, around: int) -> tuple[int, int]:
     """The shortest of a few that cover these SKUs, around a cell or anywhere; or ``NONE``."""
     tally, cells = board.tally, board.cells
-    chosen, least = NONE, int(tally.longest) + 4 * len(skus)
-    for _ in range(1 + below(tally, int(tally.samples))):
+    chosen, least = NONE, 4 * (2 + len(skus))
+    for _ in range(1 + below(tally, _SAMPLES)):
         cell = _anchor(tally, board.offers, skus, len(cells)) if around == NONE else around
         last = earliest_end(board.offers, skus, max(cell - below(tally, 2 + 2 * len(skus)), 0))
         tally.work += 4 + 2 * len(skus)
@@ -87,7 +90,7 @@ def choose_interval(board: Board, skus: Ints, around: int) -> tuple[int, int]:
 @routine
 def _reach(tally: Record, lines: int) -> int:
     """How many cells to either side an order of this size might use."""
-    return 1 + below(tally, int(tally.reach + tally.reachk * lines))
+    return 1 + below(tally, 4 + lines)
 
 
 @routine
@@ -102,7 +105,7 @@ def _anchor(tally: Record, offers: Offers, skus: Ints, cells: int) -> int:
 
 
 @routine
-def lacking(tally: Record, offers: Offers, skus: Ints, cell: int, reach: int) -> tuple[int, int]:
+def _lacking(tally: Record, offers: Offers, skus: Ints, cell: int, reach: int) -> tuple[int, int]:
     """How many of these SKUs no cell within reach offers, and one of those, or else any."""
     count, chosen = 0, pick(tally, skus)
     for sku in skus:

@@ -21,7 +21,7 @@ from rmfs.solvers.joint.policy import Floats
 from rmfs.solvers.joint.records import table
 from rmfs.solvers.joint.schedule import Schedule
 
-_BLANK_SHARE = [0.5]
+_BLANK_SHARE = 0.6
 _END_BLANKS = 2
 
 
@@ -33,7 +33,7 @@ def deal(
     rng: np.random.Generator,
 ) -> Board:
     """Lay the visits out with blanks at random between them, on a station for each toll."""
-    widths = 1 + (rng.random(schedule.moves) < _BLANK_SHARE[0])
+    widths = 1 + (rng.random(schedule.moves) < _BLANK_SHARE)
     cells = np.cumsum(widths) + _END_BLANKS * schedule.stations
     lengths = np.bincount(schedule.stations, widths, len(tolls)).astype(np.int64) + _END_BLANKS
     station = np.repeat(np.arange(len(tolls)), lengths)

@@ -18,14 +18,16 @@ def default_steps(orders: int) -> int:
 
 
 class Effort:
-    """The first plan is free of steps. All that follows is measured as a share of the budget."""
+    """Each phase of the search reads how much is spent as a share, whatever the budget's unit."""
+
+    best: Schedule
 
     def __init__(self, context: Context, orders: int) -> None:
         steps = context.settings.joint.steps
         if steps is None and context.clock.limit is None:
             steps = default_steps(orders)
         self.clock = context.clock
-        self.best: Schedule | None = None
+        self.has_plan = False
         self.work = 0
         self._allowed = math.inf if steps is None else steps * STEP
         self._bound = context.lower_bound
@@ -39,13 +41,13 @@ class Effort:
         return max(self.work / self._allowed, spent / (spent + self.clock.remaining() + 1e-9))
 
     def over(self) -> bool:
-        return self.done() >= 1 or (self.best is not None and self.best.moves <= self._bound)
+        return self.done() >= 1 or (self.has_plan and self.best.moves <= self._bound)
 
     def spend(self, work: int) -> None:
         self.work += work
-        self.clock.report(self.done(), None if self.best is None else self.best.moves)
+        self.clock.report(self.done(), self.best.moves if self.has_plan else None)
 
-    def offer(self, schedule: Schedule | None) -> None:
+    def offer(self, schedule: Schedule) -> None:
         """Keep a complete plan if it is the best so far."""
-        if schedule is not None and (self.best is None or schedule.moves < self.best.moves):
-            self.best = schedule
+        if not self.has_plan or schedule.moves < self.best.moves:
+            self.best, self.has_plan = schedule, True

@@ -135,7 +135,7 @@ def _cost(board: Board, first: int, last: int) -> float:
     for cell in board.cells[first:last]:
         span += cell.rack != NONE
     station = board.stations[board.cells[last].station]
-    return board.tally.lam * span + station.toll * (station.orders >= board.tally.capacity)
+    return board.tally.rent * span + station.toll * (station.orders >= board.tally.capacity)
 
 
 @routine

@@ -23,7 +23,6 @@ EVENT = layout(previous=np.int32, subject=np.int32, back=np.int32)
 _SEEN = layout(key=np.uint64, score=np.float64)
 _STATUS = layout(
     width=np.int64,
-    patience=np.int64,  # a parent's trials end after this many children that do not survive
     level=np.int64,
     spare=np.int64,  # the row for the next child
     events=np.int64,
@@ -45,7 +44,7 @@ def new_beam(width: int, events: int) -> Beam:
     children = empty_heap(width + 1)
     children["value"][0] = 1  # Row 0 is the root.
     return Beam(
-        status=table(_STATUS, 1, width=width, patience=3, finish=-1)[0],
+        status=table(_STATUS, 1, width=width, finish=-1)[0],
         parents=np.zeros(width, np.int64),
         children=children,
         seen=np.zeros(16 << width.bit_length(), _SEEN),
@@ -67,10 +66,11 @@ def advance(catalogue: Catalogue, space: Workspace, states: States, beam: Beam, 
                 _open_station(state, catalogue.slots, catalogue.capacity)
             _set_ages(catalogue.racks, space.skus, state, True)
             propose(catalogue, space, state, states.taken[parent], states.lines[parent])
-            misses = 0
-            while size(space.proposals) and misses < status.patience:
+            while size(space.proposals):
                 score = visit(catalogue, space, states, parent, status.spare, pop(space.proposals))
-                misses += not _offer(beam, states, parent, score)
+                # Racks come in the order of their promise, so the first failure ends the trials.
+                if not _offer(beam, states, parent, score):
+                    break
             _set_ages(catalogue.racks, space.skus, state, False)
         _log_level(beam, states)
 

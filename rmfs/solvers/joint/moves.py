@@ -6,29 +6,39 @@ from rmfs.model.compiled import routine
 from rmfs.model.sets import Sets
 from rmfs.solvers.joint.board import NONE, Board, lift, write
 from rmfs.solvers.joint.catalogue import Catalogue, members
-from rmfs.solvers.joint.chance import below, pick, uniform
+from rmfs.solvers.joint.chance import pick, uniform
 from rmfs.solvers.joint.choices import any_visit, choose_cell, choose_interval, choose_rack, near
 from rmfs.solvers.joint.fitting import earliest_end, force, latest_start
 
-# An order is forced into another interval: as things are, with a visit added for it, or with a
-# visit changed for it.
+# An order takes another interval: as things are, with a visit added for it, or with one changed.
 RELOCATE, ADD, ADAPT = range(3)
-# A visit is removed: for good, for another rack, or for another cell.
+# A visit leaves its cell: for good, to be replaced by another rack, or for another cell.
 DROP, REPLACE, TRANSPLANT = range(3, 6)
-# Two nearby cells trade racks, alone or with all between them.
+# Two nearby cells trade racks, alone or with all the cells between them.
 SWAP, REVERSE = range(6, 8)
+
+_SHARES = {RELOCATE: 4, ADD: 2, ADAPT: 1, DROP: 3, REPLACE: 2, TRANSPLANT: 2, SWAP: 5, REVERSE: 1}
+MIX = np.repeat(list(_SHARES), list(_SHARES.values()))
+
+_TRADE_REACH = 6
 
 
 @routine
 def perturb(catalogue: Catalogue, board: Board, kind: int, guide: int) -> None:
-    """Make one move. ``guide`` is the order for the moves that start from one."""
+    """Make a move. ``guide`` is the order that it is for, which a visit's move finds itself."""
     tally, cell, rack = board.tally, NONE, NONE
     if kind <= ADAPT:
         lift(board, guide)
     else:
         cell = any_visit(board)
         rack = np.int64(board.cells[cell].rack)
-        _upset(catalogue, board, kind, cell)
+        if kind >= SWAP:
+            _trade(catalogue, board, cell, kind == REVERSE)
+        else:
+            write(catalogue.racks, board, cell, NONE)
+        for change in board.written[: tally.written]:
+            if change.first != NONE:
+                _review(catalogue.orders, board, np.int64(change.subject))
         if kind not in (REPLACE, TRANSPLANT) or tally.pending == 0:
             return
         guide = pick(tally, board.pending[: tally.pending])
@@ -37,37 +47,29 @@ def perturb(catalogue: Catalogue, board: Board, kind: int, guide: int) -> None:
     if kind != RELOCATE:
         if kind != REPLACE:
             cell = choose_cell(board, skus, kind != ADAPT)
-        shunned = rack if kind == REPLACE else np.int64(board.cells[cell].rack)
-        if board.cells[cell].rack != NONE:
-            _upset(catalogue, board, DROP, cell)
-        if kind != TRANSPLANT or uniform(tally) < tally.fresh:
-            rack = choose_rack(catalogue, board, skus, cell, shunned)
-        write(catalogue.racks, board, cell, rack)
-        if uniform(tally) < tally.trim:
+        ousted = np.int64(board.cells[cell].rack)
+        if ousted != NONE:
+            write(catalogue.racks, board, cell, NONE)
             _review(catalogue.orders, board, cell)
-    if kind == RELOCATE or uniform(tally) < (tally.push if kind <= ADAPT else tally.again):
+        if kind != TRANSPLANT:
+            rack = choose_rack(catalogue, board, skus, cell, rack if kind == REPLACE else ousted)
+        write(catalogue.racks, board, cell, rack)
+    if kind == RELOCATE or (kind <= ADAPT and uniform(tally) < 0.5):
         first, last = choose_interval(board, skus, cell)
         if first != NONE:
             force(board, guide, first, last)
 
 
 @routine
-def _upset(catalogue: Catalogue, board: Board, kind: int, cell: int) -> None:
-    """Blank the cell, or trade racks with one nearby."""
-    tally, cells, earlier = board.tally, board.cells, board.tally.written
-    if kind < SWAP:
-        write(catalogue.racks, board, cell, NONE)
-    else:
-        other = near(tally, cell, int(tally.hop), len(cells))
-        low, high = min(cell, other), max(cell, other)
-        for step in range(1 if kind == SWAP else (high - low + 1) // 2):
-            left, right = np.int64(cells[low + step].rack), np.int64(cells[high - step].rack)
-            if left != right:
-                write(catalogue.racks, board, low + step, right)
-                write(catalogue.racks, board, high - step, left)
-    for change in board.written[earlier : tally.written]:
-        if change.first != NONE:
-            _review(catalogue.orders, board, np.int64(change.subject))
+def _trade(catalogue: Catalogue, board: Board, cell: int, all_between: bool) -> None:
+    cells = board.cells
+    other = near(board.tally, cell, _TRADE_REACH, len(cells))
+    low, high = min(cell, other), max(cell, other)
+    for step in range((high - low + 1) // 2 if all_between else 1):
+        left, right = np.int64(cells[low + step].rack), np.int64(cells[high - step].rack)
+        if left != right:
+            write(catalogue.racks, board, low + step, right)
+            write(catalogue.racks, board, high - step, left)
 
 
 @routine
@@ -82,11 +84,17 @@ def _review(orders: Sets, board: Board, cell: int) -> None:
                 following = order.after
                 if order.last >= cell:
                     arriving -= start < cell
-                    skus, last = members(orders, number), np.int64(order.last)
-                    board.tally.work += 2 + len(skus)
-                    if (
-                        earliest_end(board.offers, skus, start) != last
-                        or latest_start(board.offers, skus, last) != start
-                    ):
+                    if not _exact(orders, board, number):
                         lift(board, number)
         start -= 1
+
+
+@routine
+def _exact(orders: Sets, board: Board, number: int) -> bool:
+    skus, order = members(orders, number), board.orders[number]
+    first, last = np.int64(order.first), np.int64(order.last)
+    board.tally.work += 2 + len(skus)
+    return (
+        earliest_end(board.offers, skus, first) == last
+        and latest_start(board.offers, skus, last) == first
+    )

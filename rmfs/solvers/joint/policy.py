@@ -21,18 +21,18 @@ _IDLE_DECAY = 0.82
 class Policy(NamedTuple):
     """The defaults suit most warehouses, and ``tuning`` fits them to the one at hand."""
 
-    scarcity: float = 2.0  # how much dearer a line is if few racks hold its SKU
-    popularity: float = 0.2  # how much cheaper if many orders ask for it
-    concavity: float = 0.8  # k open lines cost k ** concavity, as one rack may serve several
-    holding: float = 0.55  # what an open order costs beyond its lines
+    scarcity: float = 2.2  # how much dearer a line is if few racks hold its SKU
+    popularity: float = 0.22  # how much cheaper if many orders ask for it
+    concavity: float = 0.78  # k open lines cost k ** concavity, as one rack may serve several
+    holding: float = 0.5  # what an open order costs beyond its lines
     reward: float = 0.8  # the share of its lines' cost that admitting an order earns
-    bonus: float = 0.35  # what a large order earns beyond that
-    discount: float = 0.27  # what every order earns less
-    single: float = 0.05  # what an order of one line earns if no other asks for its SKU
-    idle: float = 0.1  # what a slot gains by its first idle visit
+    bonus: float = 0.45  # what a large order earns beyond that
+    discount: float = 0.22  # what every order earns less
+    single: float = 0.13  # what an order of one line earns if no other asks for its SKU
+    idle: float = 0.09  # what a slot gains by its first idle visit
     reserve: float = 0.3  # the gain that an order must offer for a fresh slot
-    urge: float = 0.1  # by how much that falls with each idle visit
-    caution: float = 0.3  # what it must offer on top if it stays open
+    urge: float = 0.12  # by how much that falls with each idle visit
+    caution: float = 0.45  # what it must offer on top if it stays open
 
 
 def line_prices(catalogue: Catalogue, policy: Policy) -> Floats:

@@ -1,34 +1,58 @@
-"""The strategy itself."""
+"""The strategy itself: how the effort is divided between building plans and annealing the best."""
 
 import numpy as np
 
 from rmfs.model.instance import Instance, Problem
 from rmfs.solvers.context import Context, Outcome
-from rmfs.solvers.joint.anneal import anneal
+from rmfs.solvers.joint.anneal import anneal, fits_on_board
 from rmfs.solvers.joint.beam import construct, widest
-from rmfs.solvers.joint.catalogue import catalogue_of
+from rmfs.solvers.joint.catalogue import Catalogue, catalogue_of
 from rmfs.solvers.joint.effort import Effort
 from rmfs.solvers.joint.policy import Policy
 from rmfs.solvers.joint.schedule import plan_of
+from rmfs.solvers.joint.tuning import tune
+from rmfs.solvers.settings import JointSettings, Settings
+
+B = dict(share=0.55, tune=0.25)
+# Below this many orders the beam's share shrinks, since small plans anneal well from any start.
+_LARGE = 500
+_BEAM_SHARE_ALONE = 0.9
+_TRIAL_WIDTH = 3
+_FEWEST_TRIALS = 48
 
 
 def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
-    """Search rack sequences directly, with each order an interval of one of them."""
+    """Search the rack sequences directly, with each order an interval of one of them."""
     catalogue = catalogue_of(problem)
     effort = Effort(context, catalogue.orders.size)
-    effort.offer(construct(catalogue, Policy(), 1, effort))
-    if not effort.over():
-        width = min(int(0.3 / effort.done()), widest(catalogue, effort.best.moves), 100)
-        if width > 1:
-            effort.offer(construct(catalogue, Policy(), width, effort))
-        if catalogue.stock.size * effort.best.moves < 3e8:
-            anneal(
-                catalogue, effort.best, min(problem.stations, catalogue.orders.size), effort, rng
-            )
+    construct(catalogue, Policy(), 1, effort)
+    if fits_on_board(catalogue, effort.best):
+        _widen(catalogue, B["share"] * min(1, catalogue.orders.size / _LARGE), effort, rng)
+        anneal(catalogue, effort, rng)
+    else:
+        _widen(catalogue, _BEAM_SHARE_ALONE, effort, rng)
     return Outcome(plan_of(catalogue, effort.best, problem.stations))
 
 
 def warm_up() -> None:
     """Compile every kernel, or load it from disk."""
     problem = Problem.of(Instance.from_sets(["AB", "BC"], ["A", "B", "C"]), 1, 1)
-    joint(problem, np.random.default_rng(0), Context(lower_bound=0))
+    joint(problem, np.random.default_rng(0), Context(Settings(joint=JointSettings(steps=1000))))
+
+
+def _widen(catalogue: Catalogue, until: float, effort: Effort, rng: np.random.Generator) -> None:
+    """Follow the first plan with ever wider beams, until that share of the effort is spent."""
+    policy, cost_per_width, width = Policy(), effort.done(), 1
+    most = widest(catalogue, effort.best.moves, effort.work)
+    if _FEWEST_TRIALS * _TRIAL_WIDTH * cost_per_width < B["tune"] * until:
+        policy = tune(catalogue, _TRIAL_WIDTH, B["tune"] * until, effort, rng)
+    while not effort.over():
+        start = effort.done()
+        affordable = int((until - start) / cost_per_width)
+        # A narrow beam first tells what a wide one costs, and may already meet the bound.
+        wider = min(most, affordable // 12 if affordable > 50 * width else affordable)
+        if wider < 2 * width:
+            return
+        width = wider
+        construct(catalogue, policy, width, effort)
+        cost_per_width = (effort.done() - start) / width

@@ -110,7 +110,7 @@ def new_workspace(catalogue: Catalogue, policy: Policy) -> Workspace:
         reserve=reserves(policy),
         holding=policy.holding,
         caution=policy.caution,
-        reach=4 + 400 * orders // len(catalogue.orders.items),
+        reach=4 + 250 * orders // len(catalogue.orders.items),
     )
     return Workspace(
         control=control[0],
