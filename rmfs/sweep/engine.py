@@ -8,9 +8,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from rmfs.analysis.options import About, AnalysisOptions
+from rmfs.analysis.options import AnalysisOptions
 from rmfs.analysis.results import write_csv
-from rmfs.model.errors import counted
+from rmfs.model.errors import InputError, counted
 from rmfs.sweep.config import SweepConfig, flatten, key_types
 from rmfs.sweep.folder import Folder, Provenance, claim
 from rmfs.sweep.grid import Sweep
@@ -65,13 +65,12 @@ def run_to_folder(sweep: Sweep, command: str | None, *, shown: bool = True) -> F
         except BaseException:
             _salvage(runner, out, provenance)
             raise
-        table = _write_runs(runner, out, provenance)
-        try:
-            plan = export_best(sweep, table, out.draft)
-            provenance["run_files"] = out.drafted()
-            text = _analyse(table, out, _options(sweep), about(provenance))
-        finally:
-            out.commit(provenance)
+        table = runner.table()
+        _commit_runs(table, runner, out, provenance)
+        plan = export_best(sweep, table, out.path, out.draft)
+        provenance["run_files"] += out.drafted()
+        out.commit(provenance, keep=provenance["run_files"])
+        text = _commit_analysis(table, out, _options(sweep), provenance)
     return Finished(table, out.path, "\n\n".join(filter(None, [text, plan])))
 
 
@@ -103,8 +102,8 @@ def _keeping(folder: Path) -> Iterator[Callable[[Run, str], None]]:
         yield keep
 
 
-def _write_runs(runner: Runner, out: Folder, provenance: Provenance) -> pd.DataFrame:
-    table = runner.table()
+def _commit_runs(table: pd.DataFrame, runner: Runner, out: Folder, provenance: Provenance) -> None:
+    """The runs go in first and alone, so that no trouble with the analysis can lose them."""
     write_csv(table, out.draft / "results.csv")
     (out.draft / "config.yaml").write_text(to_yaml(provenance["config"]), "utf-8")
     ok = int((table["status"] == "ok").sum())
@@ -116,30 +115,36 @@ def _write_runs(runner: Runner, out: Folder, provenance: Provenance) -> pd.DataF
     }
     provenance["warnings"] = runner.warnings
     provenance["run_files"] = out.drafted()
-    return table
+    out.commit(provenance)
+
+
+def _commit_analysis(
+    table: pd.DataFrame, out: Folder, options: AnalysisOptions, provenance: Provenance
+) -> str:
+    from rmfs.analysis.output import write_analysis
+
+    try:
+        text = write_analysis(table, out.draft, options, about(provenance))
+    except InputError as error:
+        raise InputError(f"{error} The runs are safe in {out.path}, for `rmfs analyze`.") from None
+    out.commit(provenance, keep=provenance["run_files"])
+    return text
 
 
 def _salvage(runner: Runner, out: Folder, provenance: Provenance) -> None:
     """Write the runs that are done, without the figures that would keep the user waiting."""
-    table = _write_runs(runner, out, provenance)
+    table = runner.table()
     earlier = (out.earlier or {}).get("runs", {}).get("ok", 0)
     done = f"Stopped after {len(table):,} of {counted(runner.sweep.size, 'run')}"
-    if table.empty or provenance["runs"]["ok"] < earlier:
+    if table.empty or (table["status"] == "ok").sum() < earlier:
         say(f"{done}. The results folder is unchanged." if earlier else f"{done}.")
         return
-    brief = replace(_options(runner.sweep), figures=False, report=False)
-    try:
-        with contextlib.suppress(Exception):
-            _analyse(table, out, brief, about(provenance))
-    finally:
-        out.commit(provenance)
+    _commit_runs(table, runner, out, provenance)
     say(f"{done}. They are in {out.path}.")
-
-
-def _analyse(table: pd.DataFrame, out: Folder, options: AnalysisOptions, facts: About) -> str:
-    from rmfs.analysis.output import write_analysis
-
-    return write_analysis(table, out.draft, options, facts)
+    brief = replace(_options(runner.sweep), figures=False, report=False)
+    # What stopped the sweep is the error to show.
+    with contextlib.suppress(InputError, OSError):
+        _commit_analysis(table, out, brief, provenance)
 
 
 def _options(sweep: Sweep) -> AnalysisOptions:

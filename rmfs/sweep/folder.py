@@ -1,4 +1,4 @@
-"""A results folder: claimed before the work starts, and filled in one step when it ends."""
+"""A results folder: claimed before the work starts, and filled by renames when it ends."""
 
 import contextlib
 import itertools
@@ -44,6 +44,7 @@ class Folder:
         for name in set((self.earlier or {}).get("files", ())) - {*new, *keep}:
             if (self.path / name).resolve().is_relative_to(self.path.resolve()):
                 (self.path / name).unlink(missing_ok=True)
+        self.earlier = record
 
 
 @contextlib.contextmanager

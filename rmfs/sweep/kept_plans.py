@@ -45,7 +45,7 @@ def export_plan(
     return problem
 
 
-def export_best(sweep: Sweep, table: pd.DataFrame, folder: Path) -> str:
+def export_best(sweep: Sweep, table: pd.DataFrame, folder: Path, out: Path) -> str:
     """For a single cell on files, write its best plan, and return its figures as text."""
     first = sweep.cells[0]
     if sweep.dimensions or sweep.sampled or not isinstance(first.source, FromFiles):
@@ -58,7 +58,7 @@ def export_best(sweep: Sweep, table: pd.DataFrame, folder: Path) -> str:
     [cell] = (cell for cell in sweep.cells if cell.columns["strategy"] == best["strategy"])
     document = find_plan(folder, best["run"])
     figures = sweep.config.analysis.figures
-    problem = export_plan(cell, int(best["rep"]), document, folder, timeline=figures)
+    problem = export_plan(cell, int(best["rep"]), document, out, timeline=figures)
     which = "Best plan" if _is_fixed(cell) else "Best plan of replication 0 (see instance/)"
     figures_text = _figures(problem, int(best["rack_moves"]), int(rivals["lower_bound"].max()))
     return f"{which}, by {best['strategy']}: plan.json, picklist.csv\n{figures_text}"

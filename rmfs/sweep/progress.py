@@ -1,5 +1,6 @@
 """What a sweep says while it runs: a bar on a terminal, and plain lines elsewhere."""
 
+import shutil
 import sys
 import time
 from types import TracebackType
@@ -20,7 +21,10 @@ class Progress:
         self._total, self._done, self._shown = total, 0, shown and total > 0
         self._start = self._last_line = time.monotonic()
         drawn = self._shown and (sys.stderr.isatty() or "ipykernel" in sys.modules)
-        self._bar = tqdm(total=total, bar_format=_FORMAT, leave=False) if drawn else None
+        # Left to itself, tqdm draws nothing on a terminal that reports no size.
+        columns, rows = shutil.get_terminal_size()
+        size = {"ncols": min(columns - 1, 120), "nrows": rows}
+        self._bar = tqdm(total=total, bar_format=_FORMAT, leave=False, **size) if drawn else None
 
     def advance(self) -> None:
         self._done += 1

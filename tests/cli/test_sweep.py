@@ -124,6 +124,13 @@ def test_an_out_that_holds_something_else_is_not_touched(cli):
     assert (len(results("a")), Path("a/notes.txt").read_text()) == (5, "mine")
 
 
+def test_the_runs_outlive_an_analysis_that_fails(cli):
+    said = cli(f"strategy=greedy {QUICK} cache=null analysis.measure=secnds out=a", status=2).err
+    assert "Did you mean 'seconds'" in said
+    cli("analyze a out=a measure=seconds")
+    assert pd.read_csv("a/summary.csv")["n"].tolist() == [5]
+
+
 def test_a_sweep_may_grow_in_its_folder_but_not_shrink(cli):
     cli(f"-m strategy=greedy S=1,2 {QUICK} out=a")
     cli(f"-m strategy=greedy S=1,2,3 reps=6 {QUICK} out=a")
