@@ -15,7 +15,14 @@ from rmfs.solvers.joint.repair import repair
 from rmfs.solvers.joint.schedule import Schedule
 from rmfs.solvers.joint.steps import walk
 
-D = dict(T=0.1, T1=0.04, p0=0.003, p1=0.05, ws=0.65, dec=0.07, toll=0.03, lam=0.38, rep=0.85)
+# At the start and at the end.
+_TEMPERATURE = (0.1, 0.04)
+_PRESSURE = (0.003, 0.05)
+_SHARE_OF_WORTH = (0.65, 1.0)
+
+_RELIEF = 0.07
+# Faults that outlast this share of the run are repaired, which leaves time to absorb the repair.
+_REPAIR_AT = 0.85
 _ROUND_WORK_PER_VISIT = 2_500
 _CALL_WORK = 8_000
 # The board has a bit for each SKU and cell. Beyond this many, the beam search works alone.
@@ -30,23 +37,27 @@ def anneal(catalogue: Catalogue, effort: Effort, rng: np.random.Generator) -> No
     """Cool once from the best plan, with all the effort that is left."""
     schedule, start = effort.best, effort.done()
     rent, worth = _rent(catalogue, schedule), _worth(catalogue, schedule)
-    weights = D["ws"] * worth
-    tolls = np.full(min(catalogue.stations, schedule.moves), D["toll"])
+    # The fewer places a station has, the more one of them is worth.
+    toll = 0.01 + 2 / catalogue.capacity
+    weights = _SHARE_OF_WORTH[0] * worth
+    tolls = np.full(min(catalogue.stations, schedule.moves), toll)
     mended = False
     while not effort.over():
         progress = (effort.done() - start) / (1 - start)
-        if progress > D["rep"] and not mended:
+        # Only toward the end must the faults go.
+        urgency = progress**4
+        if progress > _REPAIR_AT and not mended:
             schedule, mended = _mend(catalogue, schedule, effort), True
         board = deal(catalogue, schedule, weights, tolls, rng)
         board.tally["rent"] = rent
-        board.tally["temperature"] = _between((D["T"], D["T1"]), progress)
-        board.tally["pressure"] = _between((D["p0"], D["p1"]), progress**4)
+        board.tally["temperature"] = _between(_TEMPERATURE, progress)
+        board.tally["pressure"] = _between(_PRESSURE, urgency)
         schedule = _play_round(catalogue, board, effort)
 
-        relief = D["dec"] * (1 - progress**4)
-        usual = worth * _between((D["ws"], 1), progress)
+        relief = _RELIEF * (1 - urgency)
+        usual = worth * _between(_SHARE_OF_WORTH, progress)
         weights = (1 - relief) * board.orders["weight"] + relief * usual
-        tolls = (1 - relief) * board.stations["toll"] + relief * D["toll"]
+        tolls = (1 - relief) * board.stations["toll"] + relief * toll
     if schedule.moves < effort.best.moves:
         _mend(catalogue, schedule, effort)
 
@@ -88,7 +99,7 @@ def _later_lines(catalogue: Catalogue) -> int:
 def _rent(catalogue: Catalogue, schedule: Schedule) -> float:
     """The more lines a slot gets served per visit, the more it is slots that limit the plan."""
     served = (_later_lines(catalogue) + 1) / ((schedule.last - schedule.first).sum() + 1)
-    return float(D["lam"] * min(served, 1.6) / catalogue.slots)
+    return float(0.38 * min(served, 1.6) / catalogue.slots)
 
 
 def _worth(catalogue: Catalogue, schedule: Schedule) -> Floats:

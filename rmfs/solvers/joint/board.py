@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from rmfs.model.compiled import routine
 from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.joint.catalogue import members
-from rmfs.solvers.joint.records import Record, Records, layout
+from rmfs.solvers.joint.records import Record, Records, layout, signed
 
 NONE = -1
 ONE = np.uint64(1)
@@ -89,7 +89,7 @@ def with_bit(word: np.uint64, cell: int, value: bool) -> np.uint64:
 @routine
 def set_rack(racks: Sets, board: Board, cell: int, rack: int) -> None:
     tally, word, mask = board.tally, np.uint64(cell >> 6), ONE << np.uint64(cell & 63)
-    for changed, sign in ((np.int64(board.cells[cell].rack), -1), (rack, 1)):
+    for changed, sign in ((signed(board.cells[cell].rack), -1), (rack, 1)):
         if changed != NONE:
             for sku in members(racks, changed):
                 board.offers[sku, word] ^= mask
@@ -131,7 +131,7 @@ def passing(cell: Record) -> int:
 @routine
 def _relist(board: Board, number: int) -> None:
     tally, orders, order = board.tally, board.orders, board.orders[number]
-    cell, kind = board.cells[order.first], np.int64(order.first == order.last)
+    cell, kind = board.cells[order.first], signed(order.first == order.last)
     if order.pooled == NONE:
         if order.before == NONE:
             cell.head[kind] = order.after
@@ -171,7 +171,7 @@ def lift(board: Board, number: int) -> None:
     """Send an order to the pool, if it is not there, and have this step try to place it."""
     order = board.orders[number]
     if order.pooled == NONE:
-        move(board, number, np.int64(order.first), np.int64(order.last))
+        move(board, number, signed(order.first), signed(order.last))
     if not order.pending:
         order.pending, board.pending[board.tally.pending] = True, number
         board.tally.pending += 1
@@ -192,11 +192,11 @@ def conclude(racks: Sets, board: Board, keep: bool) -> None:
     tally = board.tally
     if not keep:
         for change in board.moved[: tally.moved][::-1]:
-            toggle(board, np.int64(change.subject))
+            toggle(board, signed(change.subject))
             order = board.orders[change.subject]
             order.first, order.last = change.first, change.last
         for change in board.written[: tally.written][::-1]:
-            set_rack(racks, board, np.int64(change.subject), np.int64(change.first))
+            set_rack(racks, board, signed(change.subject), signed(change.first))
     for number in board.pending[: tally.pending]:
         board.orders[number].pending = False
     tally.moved = tally.written = tally.pending = tally.penalty = 0

@@ -1,20 +1,22 @@
 """A problem stripped of all that cannot change its optimum, with the indexes that kernels read."""
 
-from collections import defaultdict
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from rmfs.model.compiled import inlined
+from rmfs.model.compiled import inlined, kernel, routine
 from rmfs.model.instance import Problem
 from rmfs.model.sets import Ints, Sets
+from rmfs.solvers.compiled_sets import contains, places
 
 # Leaving a contained rack in is harmless, so the look for its container may give up.
-_CONTAINERS_TRIED = 200
+_CONTAINERS_TRIED = 500
 
 
 class Catalogue(NamedTuple):
-    """Orders keep their numbers. Racks and SKUs are numbered anew."""
+    """Orders keep their numbers. SKUs are numbered anew, and so are racks, the largest first."""
 
     orders: Sets
     racks: Sets
@@ -29,18 +31,13 @@ class Catalogue(NamedTuple):
 def catalogue_of(problem: Problem) -> Catalogue:
     """Drop unordered SKUs and racks contained in another, and merge SKUs on the same racks."""
     instance = problem.instance
-    ordered = np.unique(instance.orders.items)
-    stock = instance.stock.take(ordered)
-    source = _maximal(stock.transpose(instance.num_racks))
-    stock = stock.transpose(instance.num_racks).take(source).transpose(len(ordered))
-
-    distinct: dict[tuple[int, ...], int] = {}
-    merged = np.zeros(instance.num_skus, dtype=np.int64)
-    merged[ordered] = [distinct.setdefault(tuple(row), len(distinct)) for row in stock.to_lists()]
-    stock = Sets.of(distinct)
-    orders = Sets.from_pairs(
-        instance.orders.owners(), merged[instance.orders.items], instance.num_orders
-    )
+    ordered, line_skus = np.unique(instance.orders.items, return_inverse=True)
+    racks = instance.stock.take(ordered).transpose(instance.num_racks)
+    source = _maximal(racks, len(ordered))
+    stock = racks.take(source).transpose(len(ordered))
+    distinct, merged = np.unique(_first_equal(stock), return_inverse=True)
+    stock = stock.take(distinct)
+    orders = Sets.from_pairs(instance.orders.owners(), merged[line_skus], instance.num_orders)
     capacity = min(problem.capacity, orders.size)
     return Catalogue(
         orders=_compact(orders),
@@ -60,19 +57,40 @@ def members(sets: Sets, index: int) -> Ints:
     return sets.items[sets.start[index] : sets.start[index + 1]]
 
 
-def _maximal(racks: Sets) -> Ints:
-    """The racks that no other contains, largest first."""
-    rows = racks.to_lists()
-    holders: dict[int, list[frozenset[int]]] = defaultdict(list)
-    kept = []
-    for rack in np.argsort(-racks.sizes(), kind="stable").tolist():
-        skus = frozenset(rows[rack])
-        lists = [holders[sku] for sku in skus]
-        if skus and not any(map(skus.issubset, min(lists, key=len)[:_CONTAINERS_TRIED])):
-            kept.append(rack)
-            for others in lists:
-                others.append(skus)
-    return np.array(kept, dtype=np.int64)
+def _first_equal(sets: Sets) -> Ints:
+    """For each set, the first one with the same members."""
+    data, bounds = sets.items.tobytes(), (sets.start * sets.items.itemsize).tolist()
+    seen: dict[bytes, int] = {}
+    rows = enumerate(pairwise(bounds))
+    return np.array([seen.setdefault(data[low:high], index) for index, (low, high) in rows])
+
+
+def _maximal(racks: Sets, skus: int) -> Ints:
+    """The racks that are not empty and that no other contains, the largest first."""
+    sizes, chosen = racks.sizes(), np.unique(_first_equal(racks))
+    chosen = chosen[np.argsort(-sizes[chosen], kind="stable")]
+    racks, kept = racks.take(chosen), sizes[chosen] > 0
+    _strike_contained(racks, racks.transpose(skus), kept)
+    return chosen[kept]
+
+
+@kernel
+def _strike_contained(racks: Sets, stock: Sets, kept: NDArray[np.bool_]) -> None:
+    for rack in range(len(kept)):
+        if kept[rack]:
+            holders = members(stock, racks.items[racks.start[rack]])
+            for other in holders[:_CONTAINERS_TRIED]:
+                if other < rack and _within(racks, rack, other):
+                    kept[rack] = False
+                    break
+
+
+@routine
+def _within(racks: Sets, rack: int, other: int) -> bool:
+    for place in places(racks, rack):  # noqa: SIM110
+        if not contains(racks, other, racks.items[place]):
+            return False
+    return True
 
 
 def _compact(sets: Sets) -> Sets:

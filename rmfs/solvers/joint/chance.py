@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs.model.compiled import routine
-from rmfs.solvers.joint.records import Record
+from rmfs.solvers.joint.records import Record, signed
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 
@@ -22,7 +22,7 @@ def scramble(number: np.uint64) -> np.uint64:
 def uniform(dice: Record) -> float:
     """From 0 up to, but not including, 1. ``dice`` is any record with a ``seed``."""
     dice.seed += _STRIDE
-    return float(np.int64(scramble(dice.seed) >> np.uint64(11))) * 2.0**-53
+    return float(signed(scramble(dice.seed) >> np.uint64(11))) * 2.0**-53
 
 
 @routine
@@ -32,4 +32,4 @@ def below(dice: Record, count: int) -> int:
 
 @routine
 def pick(dice: Record, items: NDArray[np.integer]) -> int:
-    return np.int64(items[below(dice, len(items))])
+    return signed(items[below(dice, len(items))])

@@ -1,14 +1,12 @@
 """Random choices of cells, racks and intervals, biased toward those that help an order."""
 
-import numpy as np
-
 from rmfs.model.compiled import routine
 from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.joint.board import NONE, Board
 from rmfs.solvers.joint.catalogue import Catalogue, members
 from rmfs.solvers.joint.chance import below, pick, uniform
 from rmfs.solvers.joint.fitting import FAR, Offers, earliest_end, latest_start, next_offer
-from rmfs.solvers.joint.records import Record
+from rmfs.solvers.joint.records import Record, signed
 
 _SAMPLES = 5
 _VOTERS = 16
@@ -68,7 +66,7 @@ def choose_rack(catalogue: Catalogue, board: Board, skus: Ints, cell: int, shunn
         if votes[rack] > votes[chosen]:
             chosen = rack
     tally.work += len(racks)
-    return np.int64(chosen)
+    return signed(chosen)
 
 
 @routine
@@ -112,7 +110,7 @@ def _lacking(tally: Record, offers: Offers, skus: Ints, cell: int, reach: int) -
         if next_offer(offers, sku, max(cell - reach, 0)) > cell + reach:
             count += 1
             if below(tally, count) == 0:
-                chosen = np.int64(sku)
+                chosen = signed(sku)
     tally.work += 6 + 2 * len(skus)
     return count, chosen
 
@@ -120,7 +118,7 @@ def _lacking(tally: Record, offers: Offers, skus: Ints, cell: int, reach: int) -
 @routine
 def _vote(stock: Sets, board: Board, skus: Ints, order: Record, cell: int) -> None:
     """An order gives its weight to the racks with what it lacks on its old interval, or nearby."""
-    first, last = np.int64(order.first), np.int64(order.last)
+    first, last = signed(order.first), signed(order.last)
     if not first <= cell <= last:
         reach = _reach(board.tally, len(skus))
         first, last = max(cell - reach, 0), cell + reach

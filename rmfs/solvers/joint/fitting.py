@@ -9,7 +9,7 @@ from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.joint.board import NONE, ONE, Board, lift, move, passing
 from rmfs.solvers.joint.catalogue import members
 from rmfs.solvers.joint.chance import below
-from rmfs.solvers.joint.records import Records
+from rmfs.solvers.joint.records import Records, signed
 
 Offers = NDArray[np.uint64]
 
@@ -31,7 +31,7 @@ def next_offer(offers: Offers, sku: int, cell: int) -> int:
         if word == offers.shape[1]:
             return FAR
         bits = offers[sku, word]
-    return 64 * word + np.int64(trailing_zeros(bits))
+    return 64 * word + signed(trailing_zeros(bits))
 
 
 @routine
@@ -52,7 +52,7 @@ def latest_start(offers: Offers, skus: Ints, last: int) -> int:
         while bits == 0:
             word -= 1
             bits = offers[sku, word]
-        first = min(first, 64 * word + 63 - np.int64(leading_zeros(bits)))
+        first = min(first, 64 * word + 63 - signed(leading_zeros(bits)))
     return first
 
 
@@ -70,7 +70,7 @@ def fit(orders: Sets, board: Board, number: int) -> None:
         ends = board.words[word].ends & board.words[word].serves
         ends = ends >> turn | ends << (-turn & _TOP)
         while ends != 0 and tries > 0 and least > 0:
-            last = 64 * word + np.int64((trailing_zeros(ends) + turn) & _TOP)
+            last = 64 * word + signed((trailing_zeros(ends) + turn) & _TOP)
             ends &= ends - ONE
             first = latest_start(board.offers, skus, last)
             tally.work += 3 + len(skus)
@@ -97,7 +97,7 @@ def force(board: Board, number: int, first: int, last: int) -> None:
             ):
                 other = _crossing(board, cell - 1, cell + 1, cells[cell].through)
             elif inside:
-                other = np.int64(cells[cell].head[1])
+                other = signed(cells[cell].head[1])
             else:
                 break
             lift(board, other)
@@ -147,7 +147,7 @@ def _crossing(board: Board, first: int, last: int, count: int) -> int:
         while number != NONE:
             if board.orders[number].last >= last:
                 if skip == 0:
-                    return np.int64(number)
+                    return signed(number)
                 skip -= 1
             number = board.orders[number].after
         first -= 1

@@ -9,6 +9,7 @@ from rmfs.solvers.joint.catalogue import Catalogue, members
 from rmfs.solvers.joint.chance import pick, uniform
 from rmfs.solvers.joint.choices import any_visit, choose_cell, choose_interval, choose_rack, near
 from rmfs.solvers.joint.fitting import earliest_end, force, latest_start
+from rmfs.solvers.joint.records import signed
 
 # An order takes another interval: as things are, with a visit added for it, or with one changed.
 RELOCATE, ADD, ADAPT = range(3)
@@ -31,14 +32,14 @@ def perturb(catalogue: Catalogue, board: Board, kind: int, guide: int) -> None:
         lift(board, guide)
     else:
         cell = any_visit(board)
-        rack = np.int64(board.cells[cell].rack)
+        rack = signed(board.cells[cell].rack)
         if kind >= SWAP:
             _trade(catalogue, board, cell, kind == REVERSE)
         else:
             write(catalogue.racks, board, cell, NONE)
         for change in board.written[: tally.written]:
             if change.first != NONE:
-                _review(catalogue.orders, board, np.int64(change.subject))
+                _review(catalogue.orders, board, signed(change.subject))
         if kind not in (REPLACE, TRANSPLANT) or tally.pending == 0:
             return
         guide = pick(tally, board.pending[: tally.pending])
@@ -47,7 +48,7 @@ def perturb(catalogue: Catalogue, board: Board, kind: int, guide: int) -> None:
     if kind != RELOCATE:
         if kind != REPLACE:
             cell = choose_cell(board, skus, kind != ADAPT)
-        ousted = np.int64(board.cells[cell].rack)
+        ousted = signed(board.cells[cell].rack)
         if ousted != NONE:
             write(catalogue.racks, board, cell, NONE)
             _review(catalogue.orders, board, cell)
@@ -66,7 +67,7 @@ def _trade(catalogue: Catalogue, board: Board, cell: int, all_between: bool) -> 
     other = near(board.tally, cell, _TRADE_REACH, len(cells))
     low, high = min(cell, other), max(cell, other)
     for step in range((high - low + 1) // 2 if all_between else 1):
-        left, right = np.int64(cells[low + step].rack), np.int64(cells[high - step].rack)
+        left, right = signed(cells[low + step].rack), signed(cells[high - step].rack)
         if left != right:
             write(catalogue.racks, board, low + step, right)
             write(catalogue.racks, board, high - step, left)
@@ -80,7 +81,7 @@ def _review(orders: Sets, board: Board, cell: int) -> None:
         for kind in range(1 + (start == cell)):
             following = board.cells[start].head[kind]
             while following != NONE:
-                number, order = np.int64(following), board.orders[following]
+                number, order = signed(following), board.orders[following]
                 following = order.after
                 if order.last >= cell:
                     arriving -= start < cell
@@ -92,7 +93,7 @@ def _review(orders: Sets, board: Board, cell: int) -> None:
 @routine
 def _exact(orders: Sets, board: Board, number: int) -> bool:
     skus, order = members(orders, number), board.orders[number]
-    first, last = np.int64(order.first), np.int64(order.last)
+    first, last = signed(order.first), signed(order.last)
     board.tally.work += 2 + len(skus)
     return (
         earliest_end(board.offers, skus, first) == last

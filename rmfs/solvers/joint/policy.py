@@ -60,7 +60,8 @@ def tapers(catalogue: Catalogue, policy: Policy) -> Floats:
 
 def idle_values(policy: Policy) -> Floats:
     """By age. An older slot can take more orders, but ever fewer more."""
-    return policy.idle * (1 - _IDLE_DECAY ** np.arange(MEMORY + 1)) / (1 - _IDLE_DECAY)
+    gains = policy.idle * np.power(_IDLE_DECAY, np.arange(MEMORY))
+    return np.append(0.0, np.cumsum(gains))
 
 
 def reserves(policy: Policy) -> Floats:

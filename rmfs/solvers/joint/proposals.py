@@ -1,13 +1,11 @@
 """Which racks are worth a trial: open and nearly served orders vote for the SKUs they lack."""
 
-import numpy as np
-
 from rmfs.model.compiled import routine
 from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.joint.catalogue import Catalogue, members
 from rmfs.solvers.joint.heap import push, reset
 from rmfs.solvers.joint.policy import MEMORY
-from rmfs.solvers.joint.records import Record, Records
+from rmfs.solvers.joint.records import Record, Records, signed
 from rmfs.solvers.joint.states import Workspace, gather, has, oldest_free
 from rmfs.solvers.joint.visit import margin, shortfall
 
@@ -53,10 +51,10 @@ def _poll_waiting(catalogue: Catalogue, space: Workspace, state: Record, taken: 
     for age in range(oldest):
         for sku in members(catalogue.racks, state.recent[age]):
             if skus[sku].age == age + 1:
-                begin, end = np.int64(skus[sku].front), np.int64(catalogue.demand.start[sku + 1])
+                begin, end = signed(skus[sku].front), signed(catalogue.demand.start[sku + 1])
                 gather(space, taken, skus[sku], begin, end)
     for order in space.found[: control.found]:
-        missing, price, back = shortfall(catalogue.orders, skus, np.int64(order), oldest)
+        missing, price, back = shortfall(catalogue.orders, skus, signed(order), oldest)
         control.work += 1 + len(members(catalogue.orders, order))
         if missing == 0:
             continue
@@ -109,5 +107,5 @@ def _rank_racks(stock: Sets, space: Workspace) -> None:
     reset(space.proposals)
     for rack in space.found[:count]:
         if votes[rack] >= _QUORUM * most:
-            push(space.proposals, -votes[rack], np.int64(rack))
+            push(space.proposals, -votes[rack], signed(rack))
         votes[rack] = 0

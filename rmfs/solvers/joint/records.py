@@ -1,12 +1,16 @@
 """Records, which compiled code passes by address and whose fields it reads by name."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 Record = Any
 Records = NDArray[Any]
+
+signed = cast(Callable[[object], int], np.int64)
+"""Widens a narrow field. Numba compiles a routine anew for each type of integer it is given."""
 
 
 def layout(**fields: DTypeLike) -> np.dtype[np.void]:

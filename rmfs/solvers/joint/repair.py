@@ -1,5 +1,8 @@
 """A valid plan from one that leaves orders out or overfills a station."""
 
+from collections import Counter
+from itertools import chain
+
 import numpy as np
 
 from rmfs.model.sets import Ints
@@ -39,8 +42,10 @@ def _occupancy(catalogue: Catalogue, schedule: Schedule) -> tuple[Ints, Ints]:
 
 def _cover(catalogue: Catalogue, order: int) -> Ints:
     """Racks for an order, each the one that holds most of what is still missing."""
-    missing, racks = catalogue.orders.row(order), []
-    while len(missing):
-        racks.append(np.bincount(catalogue.stock.take(missing).items).argmax())
-        missing = np.setdiff1d(missing, catalogue.racks.row(racks[-1]), assume_unique=True)
+    missing = [catalogue.stock.row(sku).tolist() for sku in catalogue.orders.row(order)]
+    racks: list[int] = []
+    while missing:
+        [(rack, _)] = Counter(chain.from_iterable(missing)).most_common(1)
+        racks.append(rack)
+        missing = [holders for holders in missing if rack not in holders]
     return np.array(racks, dtype=np.int64)

@@ -13,10 +13,11 @@ from rmfs.solvers.joint.schedule import plan_of
 from rmfs.solvers.joint.tuning import tune
 from rmfs.solvers.settings import JointSettings, Settings
 
-B = dict(share=0.55, tune=0.25)
+_BEAM_SHARE = 0.55
 # Below this many orders the beam's share shrinks, since small plans anneal well from any start.
 _LARGE = 500
 _BEAM_SHARE_ALONE = 0.9
+_TUNING_SHARE = 0.25  # of the beam's
 _TRIAL_WIDTH = 3
 _FEWEST_TRIALS = 48
 
@@ -27,7 +28,7 @@ def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     effort = Effort(context, catalogue.orders.size)
     construct(catalogue, Policy(), 1, effort)
     if fits_on_board(catalogue, effort.best):
-        _widen(catalogue, B["share"] * min(1, catalogue.orders.size / _LARGE), effort, rng)
+        _widen(catalogue, _BEAM_SHARE * min(1, catalogue.orders.size / _LARGE), effort, rng)
         anneal(catalogue, effort, rng)
     else:
         _widen(catalogue, _BEAM_SHARE_ALONE, effort, rng)
@@ -44,8 +45,8 @@ def _widen(catalogue: Catalogue, until: float, effort: Effort, rng: np.random.Ge
     """Follow the first plan with ever wider beams, until that share of the effort is spent."""
     policy, cost_per_width, width = Policy(), effort.done(), 1
     most = widest(catalogue, effort.best.moves, effort.work)
-    if _FEWEST_TRIALS * _TRIAL_WIDTH * cost_per_width < B["tune"] * until:
-        policy = tune(catalogue, _TRIAL_WIDTH, B["tune"] * until, effort, rng)
+    if _FEWEST_TRIALS * _TRIAL_WIDTH * cost_per_width < _TUNING_SHARE * until:
+        policy = tune(catalogue, _TRIAL_WIDTH, _TUNING_SHARE * until, effort, rng)
     while not effort.over():
         start = effort.done()
         affordable = int((until - start) / cost_per_width)

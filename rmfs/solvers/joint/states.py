@@ -27,6 +27,9 @@ from rmfs.solvers.joint.records import Record, Records, layout, table
 
 UNSEEN = MEMORY + 1
 
+# About so many lines of waiting orders are read for one SKU, however popular it is.
+_LINES_PER_SKU = 250
+
 _STATE = layout(
     earned=np.float64,  # the price of all admitted orders
     key=np.uint64,  # their hash
@@ -78,7 +81,7 @@ class Workspace(NamedTuple):
     orders: Records
     taper: Floats
     settled: Ints  # a bit per order that every state has admitted
-    queue: NDArray[np.uint32]  # the catalogue's demand, which sheds settled orders
+    queue: Ints  # the catalogue's demand, which sheds settled orders
     found: NDArray[np.uint32]  # orders or racks that a scan has met
     voted: NDArray[np.uint32]  # SKUs with votes
     rack_votes: Floats
@@ -110,7 +113,7 @@ def new_workspace(catalogue: Catalogue, policy: Policy) -> Workspace:
         reserve=reserves(policy),
         holding=policy.holding,
         caution=policy.caution,
-        reach=4 + 250 * orders // len(catalogue.orders.items),
+        reach=4 + _LINES_PER_SKU * orders // len(catalogue.orders.items),
     )
     return Workspace(
         control=control[0],

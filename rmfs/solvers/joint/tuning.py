@@ -28,10 +28,11 @@ def tune(
     catalogue: Catalogue, width: int, until: float, effort: Effort, rng: np.random.Generator
 ) -> Policy:
     """Each generation tries mirrored changes to the policy, and moves to the mean of the best."""
-    centre = np.array(Policy())
+    centres = [np.array(Policy())]
     while effort.done() < until and not effort.over():
-        changes = rng.standard_normal((_PAIRS, len(centre))) * _SPREAD
-        brood = centre + np.concatenate((changes, -changes))
+        changes = rng.standard_normal((_PAIRS, len(_SPREAD))) * _SPREAD
+        brood = centres[-1] + np.concatenate((changes, -changes))
         moves = [construct(catalogue, Policy(*values), width, effort) for values in brood]
-        centre = brood[np.argsort(moves, kind="stable")[:_PARENTS]].mean(axis=0)
-    return Policy(*centre)
+        centres.append(brood[np.argsort(moves, kind="stable")[:_PARENTS]].mean(axis=0))
+    # Narrow beams are noisy judges, so the centre wanders about its goal.
+    return Policy(*np.mean(centres[len(centres) // 2 :], axis=0))

@@ -12,7 +12,7 @@ from rmfs.solvers.joint.catalogue import Catalogue, members
 from rmfs.solvers.joint.chance import scramble
 from rmfs.solvers.joint.heap import pop, push, reset, size
 from rmfs.solvers.joint.policy import MEMORY
-from rmfs.solvers.joint.records import Record, Records
+from rmfs.solvers.joint.records import Record, Records, signed
 from rmfs.solvers.joint.states import States, Workspace, gather, oldest_free
 
 
@@ -43,7 +43,7 @@ def shortfall(orders: Sets, skus: Records, order: int, oldest: int) -> tuple[int
     """
     missing, price, back = 0, 0.0, 0
     for sku in members(orders, order):
-        age = np.int64(skus[sku].age)
+        age = signed(skus[sku].age)
         absent = age > oldest
         missing += absent
         price += skus[sku].price * absent
@@ -85,10 +85,20 @@ def _appraise(orders: Sets, space: Workspace, order: int, oldest: int) -> tuple[
     """An order's margin, how far it would be dated back, and whether it would be finished."""
     missing, price, back = shortfall(orders, space.skus, order, oldest)
     earned = space.orders[order].price - price * space.taper[missing]
-    value = margin(space.control, earned, missing > 0, back, oldest)
     space.control.work += 1 + len(members(orders, order))
-    # A slot that can wait no longer takes any order, so that every plan comes to an end.
-    return value + 1e6 * (oldest == MEMORY), back, missing == 0
+    return margin(space.control, earned, missing > 0, back, oldest), back, missing == 0
+
+
+@routine
+def _welcome(state: Record, oldest: int, value: float, finished: bool) -> bool:
+    """An order must be worth a slot, unless there is nothing to save the slot for.
+
+    A slot that can wait no longer takes any order, so that every plan comes to an end.
+    """
+    if value > 0 or oldest == MEMORY:
+        return True
+    plenty = state.free[oldest] >= min(state.room, state.waiting) - state.admitted
+    return plenty and (finished or state.open == 0)
 
 
 @routine
@@ -102,17 +112,17 @@ def _survey(catalogue: Catalogue, space: Workspace, taken: Ints, state: Record, 
     control.scan += 1
     reset(space.candidates)
     for sku in members(catalogue.racks, rack):
-        entry, end = np.int64(space.skus[sku].front), np.int64(catalogue.demand.start[sku + 1])
+        entry, end = signed(space.skus[sku].front), signed(catalogue.demand.start[sku + 1])
         while entry < end:
             control.found = earlier = instant
             entry = gather(space, taken, space.skus[sku], entry, end)
             for order in space.found[instant : control.found]:
-                value, back, finished = _appraise(catalogue.orders, space, np.int64(order), oldest)
+                value, back, finished = _appraise(catalogue.orders, space, signed(order), oldest)
                 if finished and back == 0:
                     space.found[instant] = order
                     instant += 1
-                elif value > 0:
-                    push(space.candidates, -value, np.int64(order))
+                elif _welcome(state, oldest, value, finished):
+                    push(space.candidates, -value, signed(order))
             # Orders that cost no slot time are worth reading on for.
             if instant == earlier or instant >= state.room:
                 break
@@ -127,7 +137,7 @@ def _fill_slots(
     while size(space.candidates) and state.admitted < state.room and oldest >= 0:
         order = pop(space.candidates)
         value, back, finished = _appraise(orders, space, order, oldest)
-        if value > 0:
+        if _welcome(state, oldest, value, finished):
             _take_slot(state, back, finished)
             _note(state, admissions, order, back)
             for sku in members(orders, order):
@@ -141,7 +151,7 @@ def _fill_slots(
         _take_slot(state, 0, True)
         turnover = True
     for index in range(min(instant * turnover, state.room - state.admitted)):
-        _note(state, admissions, np.int64(space.found[index]), 0)
+        _note(state, admissions, signed(space.found[index]), 0)
     for admission in admissions[: state.admitted]:
         state.earned += space.orders[admission.order].price
         state.key += scramble(np.uint64(admission.order))

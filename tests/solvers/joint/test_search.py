@@ -1,0 +1,170 @@
+"""The joint strategy, as its callers see it."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rmfs.instances.generators import generate, zipf
+from rmfs.model.instance import Instance, Problem
+from rmfs.model.replay import replay
+from rmfs.solvers.context import Clock, Context
+from rmfs.solvers.greedy import greedy
+from rmfs.solvers.joint import anneal, beam, joint, warm_up
+from rmfs.solvers.joint.effort import default_steps
+from rmfs.solvers.joint.levels import advance
+from rmfs.solvers.joint.steps import walk
+from rmfs.solvers.settings import JointSettings, Settings
+from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
+
+MEDIUM = Problem.of(generate(300, 80, 150, 10, demand="zipf"), 3, 4)
+
+SHAPES = {
+    "one order": Problem.of(Instance.from_sets(["AB"], ["A", "B"]), 1, 1),
+    "empty racks, unordered SKUs": Problem.of(
+        Instance.from_sets(["AB", "B", "C"], ["", "AZ", "Y", "BC", ""]), 2, 1
+    ),
+    "more stations than orders": Problem.of(generate(30, demand="sparse"), 1000, 2),
+    "more slots than orders": Problem.of(generate(200, 60, 150, 8, demand="zipf"), 2, 10**9),
+    "no limit on orders": Problem.of(generate(60), 5, 2, 10**9),
+    "one slot": Problem.of(generate(80, 40, 60, 6, demand="zipf"), 2, 1),
+    "one rack per SKU": Problem.of(generate(80, 30, 90, 3, demand="zipf"), 2, 3),
+    "dense orders": Problem.of(generate(30, 100, 200, 8), 2, 3),
+    "orders of 590 lines": Problem.of(
+        generate(8, 200, 1300, 20, demand=partial(zipf, extra_lines=589)), 2, 2
+    ),
+    "thousands of equal orders": Problem.of(generate(5000, 20, 6, 3, demand="sparse"), 3, 3),
+}
+
+
+class TickingClock(Clock):
+    """A second passes with each report."""
+
+    seconds = 0
+
+    def elapsed(self):
+        return self.seconds
+
+    def report(self, done, rack_moves=None):
+        self.seconds += 1
+
+
+def plan(problem, steps=None, seed=0, clock=None, bound=0):
+    context = Context(Settings(joint=JointSettings(steps)), clock or Clock(), bound)
+    return joint(problem, np.random.default_rng(seed), context).plan
+
+
+def moves(problem, *args, **kwargs):
+    return replay(problem, plan(problem, *args, **kwargs))
+
+
+def reports(problem, steps, **kwargs):
+    heard = []
+    plan(problem, steps, clock=Clock(progress=lambda *report: heard.append(report)), **kwargs)
+    return heard
+
+
+@given(tiny_problems(), st.sampled_from([0, 1, 500, 5_000]), st.integers(0, 99))
+def test_any_effort_gives_a_valid_plan(problem, steps, seed):
+    assert moves(problem, steps, seed) >= brute_force(problem)
+
+
+@given(tiny_problems(), st.integers(0, 99))
+def test_the_default_effort_solves_tiny_problems(problem, seed):
+    optimum = brute_force(problem)
+    assert moves(problem, seed=seed, bound=optimum) == optimum
+
+
+def test_the_worked_example_of_the_paper():
+    assert moves(Problem.of(WORKED_EXAMPLE, 2, 2)) == 4
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_no_shape_of_problem_ends_worse_than_greedy(name):
+    problem = SHAPES[name]
+    baseline = replay(problem, greedy(problem, np.random.default_rng(0), Context()).plan)
+    assert moves(problem, 200_000) <= min(baseline, moves(problem, 0))
+
+
+def test_spare_stations_stay_empty_where_that_saves_moves():
+    problem = Problem.of(Instance.from_sets(["A"] * 6, ["A"]), 3, 1, 6)
+    assert moves(problem) == 1
+
+
+def test_spare_stations_are_used_where_that_saves_moves():
+    problem = Problem.of(Instance.from_sets("AABBCC", "ABC"), 3, 1, 3)
+    assert moves(problem) == 3
+
+
+def test_effort_pays():
+    assert moves(MEDIUM, 300_000) < 0.9 * moves(MEDIUM, 0)
+
+
+def test_a_seed_fixes_the_plan():
+    first, again, other = (plan(MEDIUM, 100_000, seed) for seed in (1, 1, 2))
+    assert first == again != other
+
+
+def test_the_first_plan_needs_no_luck():
+    assert plan(MEDIUM, 0, seed=1) == plan(MEDIUM, 0, seed=2)
+
+
+def test_the_beam_does_not_depend_on_its_slices(monkeypatch):
+    whole = plan(MEDIUM, 0)
+    monkeypatch.setattr(beam, "SLICE", 1)
+    assert plan(MEDIUM, 0) == whole
+
+
+def test_a_first_plan_at_the_bound_ends_the_search():
+    assert len(reports(MEDIUM, 10**9, bound=moves(MEDIUM, 0))) == len(reports(MEDIUM, 0))
+
+
+def test_the_search_stops_as_it_reaches_the_bound():
+    bound = moves(MEDIUM, 300_000) + 2
+    heard = reports(MEDIUM, 300_000, bound=bound)
+    assert sum(best is not None and best <= bound for _, best in heard) <= 1
+    assert heard[-1][0] < 1
+
+
+def test_progress_rises_to_one_while_the_best_cost_falls():
+    shares, costs = zip(*reports(MEDIUM, 200_000), strict=True)
+    known = [cost for cost in costs if cost is not None]
+    assert list(shares) == sorted(shares)
+    assert shares[-1] == 1
+    assert known == sorted(known, reverse=True)
+
+
+@pytest.mark.parametrize("steps", [None, 10**12])
+def test_the_clock_ends_the_search(steps):
+    clock = TickingClock(limit=40)
+    assert moves(MEDIUM, steps, clock=clock) < moves(MEDIUM, 0)
+    assert 40 <= clock.seconds <= 41
+
+
+def test_the_steps_end_the_search_before_the_clock():
+    clock = TickingClock(limit=10**9)
+    assert plan(MEDIUM, 50_000, clock=clock) == plan(MEDIUM, 50_000)
+
+
+@pytest.mark.parametrize("name", SHAPES)
+def test_a_plan_comes_back_when_time_is_up_from_the_start(name):
+    assert moves(SHAPES[name], clock=TickingClock(limit=0)) >= 1
+
+
+def test_a_plan_too_large_for_the_board_is_improved_by_the_beam(monkeypatch):
+    monkeypatch.setattr(anneal, "_MOST_OFFERS", 0)
+    monkeypatch.setattr(anneal, "deal", None)
+    assert moves(MEDIUM, 100_000) < moves(MEDIUM, 0)
+
+
+def test_the_default_effort_grows_ever_more_slowly():
+    steps = [default_steps(orders) for orders in (10, 100, 10_000, 10**6, 10**7)]
+    assert np.divide(steps[1:], steps[:-1]).tolist() == [10, 10, 2, 1]
+
+
+def test_warm_up_compiles_all_that_a_search_needs():
+    warm_up()
+    plan(MEDIUM, 50_000)
+    assert len(advance.signatures) == len(walk.signatures) == 1
