@@ -16,11 +16,12 @@ from rmfs.solvers.joint.schedule import Schedule
 from rmfs.solvers.joint.steps import walk
 
 # At the start and at the end.
-_TEMPERATURE = (0.1, 0.04)
+_TEMPERATURE = (0.085, 0.04)
 _PRESSURE = (0.003, 0.05)
 _SHARE_OF_WORTH = (0.65, 1.0)
 
-_RELIEF = 0.07
+# The share of a price's rise that a round takes back.
+_RELIEF = 0.13
 # Faults that outlast this share of the run are repaired, which leaves time to absorb the repair.
 _REPAIR_AT = 0.85
 _ROUND_WORK_PER_VISIT = 2_500
@@ -99,10 +100,10 @@ def _later_lines(catalogue: Catalogue) -> int:
 def _rent(catalogue: Catalogue, schedule: Schedule) -> float:
     """The more lines a slot gets served per visit, the more it is slots that limit the plan."""
     served = (_later_lines(catalogue) + 1) / ((schedule.last - schedule.first).sum() + 1)
-    return float(0.38 * min(served, 1.6) / catalogue.slots)
+    return float(0.35 * min(served, 1.6) / catalogue.slots)
 
 
 def _worth(catalogue: Catalogue, schedule: Schedule) -> Floats:
-    """Per order, somewhat more than the moves that it costs in this plan."""
+    """Per order, somewhat more than the moves that it costs in this plan. The fit is empirical."""
     moves_per_line = schedule.moves / max(_later_lines(catalogue), schedule.moves)
-    return 0.85 + (0.25 + moves_per_line) * (catalogue.orders.sizes() - 1.0)
+    return 0.85 + 1.5 * moves_per_line**0.75 * (catalogue.orders.sizes() - 1.0)

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from rmfs.solvers.joint.catalogue import Catalogue
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating]
 
 MEMORY = 15
 """The most visits by which the start of an order can be dated back."""
@@ -33,6 +33,10 @@ class Policy(NamedTuple):
     reserve: float = 0.3  # the gain that an order must offer for a fresh slot
     urge: float = 0.12  # by how much that falls with each idle visit
     caution: float = 0.45  # what it must offer on top if it stays open
+
+
+SPREAD = Policy(0.6, 0.06, 0.05, 0.25, 0.08, 0.2, 0.15, 0.08, 0.05, 0.15, 0.04, 0.25)
+"""The size of a change to each field that begins to matter."""
 
 
 def line_prices(catalogue: Catalogue, policy: Policy) -> Floats:
@@ -60,8 +64,7 @@ def tapers(catalogue: Catalogue, policy: Policy) -> Floats:
 
 def idle_values(policy: Policy) -> Floats:
     """By age. An older slot can take more orders, but ever fewer more."""
-    gains = policy.idle * np.power(_IDLE_DECAY, np.arange(MEMORY))
-    return np.append(0.0, np.cumsum(gains))
+    return np.cumsum([0.0] + [policy.idle * _IDLE_DECAY**age for age in range(MEMORY)])
 
 
 def reserves(policy: Policy) -> Floats:

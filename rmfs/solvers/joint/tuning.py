@@ -5,22 +5,8 @@ import numpy as np
 from rmfs.solvers.joint.beam import construct
 from rmfs.solvers.joint.catalogue import Catalogue
 from rmfs.solvers.joint.effort import Effort
-from rmfs.solvers.joint.policy import Policy
+from rmfs.solvers.joint.policy import SPREAD, Policy
 
-_SPREAD = Policy(
-    scarcity=0.6,
-    popularity=0.06,
-    concavity=0.05,
-    holding=0.25,
-    reward=0.08,
-    bonus=0.2,
-    discount=0.15,
-    single=0.08,
-    idle=0.05,
-    reserve=0.15,
-    urge=0.04,
-    caution=0.25,
-)
 _PAIRS, _PARENTS = 6, 3
 
 
@@ -30,7 +16,7 @@ def tune(
     """Each generation tries mirrored changes to the policy, and moves to the mean of the best."""
     centres = [np.array(Policy())]
     while effort.done() < until and not effort.over():
-        changes = rng.standard_normal((_PAIRS, len(_SPREAD))) * _SPREAD
+        changes = rng.standard_normal((_PAIRS, len(SPREAD))) * SPREAD
         brood = centres[-1] + np.concatenate((changes, -changes))
         moves = [construct(catalogue, Policy(*values), width, effort) for values in brood]
         centres.append(brood[np.argsort(moves, kind="stable")[:_PARENTS]].mean(axis=0))

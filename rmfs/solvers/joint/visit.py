@@ -13,7 +13,10 @@ from rmfs.solvers.joint.chance import scramble
 from rmfs.solvers.joint.heap import pop, push, reset, size
 from rmfs.solvers.joint.policy import MEMORY
 from rmfs.solvers.joint.records import Record, Records, signed
-from rmfs.solvers.joint.states import States, Workspace, gather, oldest_free
+from rmfs.solvers.joint.states import UNSEEN, States, Workspace, gather, oldest_free
+
+# A comparison in its place would compile to a branch that no processor can predict.
+_ABSENT = np.repeat([0, 1], UNSEEN + 1)
 
 
 @routine
@@ -44,7 +47,7 @@ def shortfall(orders: Sets, skus: Records, order: int, oldest: int) -> tuple[int
     missing, price, back = 0, 0.0, 0
     for sku in members(orders, order):
         age = signed(skus[sku].age)
-        absent = age > oldest
+        absent = _ABSENT[np.uint64(age - oldest + UNSEEN)]
         missing += absent
         price += skus[sku].price * absent
         back = max(back, age * (1 - absent))

@@ -1,6 +1,7 @@
 """The joint strategy, as its callers see it."""
 
 from functools import partial
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -164,7 +165,9 @@ def test_the_default_effort_grows_ever_more_slowly():
     assert np.divide(steps[1:], steps[:-1]).tolist() == [10, 10, 2, 1]
 
 
-def test_warm_up_compiles_all_that_a_search_needs():
+def test_warm_up_compiles_all_that_a_search_needs(monkeypatch):
+    monkeypatch.setattr(anneal, "walk", watched := Mock(wraps=walk))
     warm_up()
+    assert watched.called
     plan(MEDIUM, 50_000)
     assert len(advance.signatures) == len(walk.signatures) == 1
