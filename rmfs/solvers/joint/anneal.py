@@ -24,6 +24,8 @@ _SHARE_OF_WORTH = (0.65, 1.0)
 _RELIEF = 0.13
 # Faults that outlast this share of the run are repaired, which leaves time to absorb the repair.
 _REPAIR_AT = 0.85
+_LEAST_COOLING_WORK = 12_000_000
+_COOLING_WORK_PER_PAIR = 40_000  # of visits
 _ROUND_WORK_PER_VISIT = 2_500
 _CALL_WORK = 8_000
 # The board has a bit for each SKU and cell. Beyond this many, the beam search works alone.
@@ -35,7 +37,18 @@ def fits_on_board(catalogue: Catalogue, schedule: Schedule) -> bool:
 
 
 def anneal(catalogue: Catalogue, effort: Effort, rng: np.random.Generator) -> None:
-    """Cool once from the best plan, with all the effort that is left."""
+    """Spend the rest of the effort. A short plan settles soon, and is cooled again and again."""
+    start = effort.done()
+    ample = _LEAST_COOLING_WORK + _COOLING_WORK_PER_PAIR * effort.best.moves**2
+    coolings = max(1, int((1 - start) / start * effort.work / ample))
+    for left in range(coolings - 1, -1, -1):
+        if effort.over():
+            return
+        _cool(catalogue, 1 - (1 - start) * left / coolings, effort, rng)
+
+
+def _cool(catalogue: Catalogue, until: float, effort: Effort, rng: np.random.Generator) -> None:
+    """Go once through the temperatures from the best plan, until that share of the effort."""
     schedule, start = effort.best, effort.done()
     rent, worth = _rent(catalogue, schedule), _worth(catalogue, schedule)
     # The fewer places a station has, the more one of them is worth.
@@ -43,8 +56,8 @@ def anneal(catalogue: Catalogue, effort: Effort, rng: np.random.Generator) -> No
     weights = _SHARE_OF_WORTH[0] * worth
     tolls = np.full(min(catalogue.stations, schedule.moves), toll)
     mended = False
-    while not effort.over():
-        progress = (effort.done() - start) / (1 - start)
+    while (done := effort.done()) < until and not effort.over():
+        progress = (done - start) / (until - start)
         # Only toward the end must the faults go.
         urgency = progress**4
         if progress > _REPAIR_AT and not mended:
