@@ -10,17 +10,21 @@ TIME_LIMIT = 60.0
 
 def measure() -> str:
     """The time to a first plan, at 10,000 orders and at ten times that."""
+    ways = {
+        "`greedy`": ("greedy", None),
+        "`joint`, its first plan": ("joint", 1e-9),
+        "`joint`, its first beam": ("joint", None),
+    }
     rows = []
-    for strategy in ("greedy", "joint"):
-        runs = [fresh(solve_large, strategy, scale, None) for scale in (1, 10)]
-        (small, _, low), (large, _, high) = runs
-        for name, index in ((f"`{strategy}`", 1), ("with bounds and replay", 2)):
-            times = f"{small[index]:.2f} s", f"{large[index]:.2f} s"
-            memory = f"{low:.0f} MB", f"{high:.0f} MB", f"{high / low:.1f}"
-            ratio = f"{large[index] / small[index]:.1f}"
-            rows.append([name, *times, ratio, *(memory if index == 1 else [""] * 3)])
-    header = ["Strategy", "Time, ×1", "Time, ×10", "Ratio", "Memory, ×1", "Memory, ×10", "Ratio"]
-    return table(header, rows)
+    for name, (strategy, limit) in ways.items():
+        (small, _, low), (large, _, high) = (
+            fresh(solve_large, strategy, n, limit) for n in (1, 10)
+        )
+        times = (
+            f"{a:.3f} → {b:.2f} s (×{b / a:.1f})" for a, b in zip(small[1:], large[1:], strict=True)
+        )
+        rows.append([name, *times, f"{low:.0f} → {high:.0f} MB (×{high / low:.1f})"])
+    return table(["Strategy", "Alone", "With bounds and replay", "Peak memory"], rows)
 
 
 def measure_limit() -> str:

@@ -165,7 +165,8 @@ def _checked(results: pd.DataFrame, options: AnalysisOptions) -> pd.DataFrame:
 def _require_numbers(runs: pd.DataFrame, name: str) -> None:
     if name not in runs:
         numeric = runs.drop(columns="rep").select_dtypes(["number", "bool"]).columns
-        raise InputError(f"{unknown('column', name, numeric)} Set it with analysis.measure.")
+        advice = "Check analysis.measure and analysis.trace."
+        raise InputError(f"{unknown('column', name, numeric)} {advice}")
     wrong = runs[name].notna() & pd.to_numeric(runs[name], errors="coerce").isna()
     if wrong.any():
         example = min(runs[name][wrong].map(str))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rmfs.model.compiled import kernel
+from rmfs.model.compiled_sets import members
 from rmfs.model.sets import Ints, Sets
 
 _ITERATIONS = 400
@@ -28,14 +29,14 @@ def _greedy_cover(racks: Sets, stock: Sets, needs: Ints) -> int:
     for sku in range(len(left)):
         while left[sku] > 0:
             best = stock.items[stock.start[sku]]
-            for rack in stock.items[stock.start[sku] : stock.start[sku + 1]]:
+            for rack in members(stock, sku):
                 if useful[rack] > useful[best]:
                     best = rack
             size += 1
-            for brought in racks.items[racks.start[best] : racks.start[best + 1]]:
+            for brought in members(racks, best):
                 left[brought] -= 1
                 if left[brought] == 0:
-                    for rack in stock.items[stock.start[brought] : stock.start[brought + 1]]:
+                    for rack in members(stock, brought):
                         useful[rack] -= 1
     return size
 

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs.model.compiled import kernel
+from rmfs.model.compiled_sets import members
 from rmfs.model.instance import Instance
 from rmfs.model.sets import Ints, Sets
 
@@ -33,11 +34,11 @@ def _cover_sizes(orders: Sets, stock: Sets, num_racks: int, nodes: int) -> Ints:
     masks, shared = np.zeros(num_racks, np.int64), np.zeros(num_racks, np.int64)
     load = np.zeros(num_racks)
     for order in range(len(sizes)):
-        skus = orders.items[orders.start[order] : orders.start[order + 1]]
+        skus = members(orders, order)
         if len(skus) == 1:
             continue
         for bit, sku in enumerate(skus):
-            for rack in _holders(stock, sku):
+            for rack in members(stock, sku):
                 shared[rack] += 1
                 masks[rack] |= 1 << min(bit, _WORD)
         prices = np.zeros(len(skus))
@@ -46,14 +47,9 @@ def _cover_sizes(orders: Sets, stock: Sets, num_racks: int, nodes: int) -> Ints:
             least = _deepen(skus, stock, masks, prices, least, nodes)
         sizes[order] = least
         for sku in skus:
-            for rack in _holders(stock, sku):
+            for rack in members(stock, sku):
                 masks[rack], shared[rack], load[rack] = 0, 0, 0.0
     return sizes
-
-
-@kernel
-def _holders(stock: Sets, sku: int) -> Ints:
-    return stock.items[stock.start[sku] : stock.start[sku + 1]]
 
 
 @kernel
@@ -68,9 +64,9 @@ def _price(
     for even in (True, False):
         for bit, sku in enumerate(skus):
             rise = 1.0
-            for rack in _holders(stock, sku):
+            for rack in members(stock, sku):
                 rise = min(rise, 1 / shared[rack] if even else max(0.0, 1 - load[rack]))
-            for rack in _holders(stock, sku):
+            for rack in members(stock, sku):
                 load[rack] += rise
             prices[bit] += rise
             total += rise

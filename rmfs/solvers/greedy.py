@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs.model.compiled import kernel, routine
+from rmfs.model.compiled_sets import contains, places
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan, StationPlan
 from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.compiled_sets import contains, places
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.slices import slice_sizes
 

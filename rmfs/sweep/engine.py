@@ -137,7 +137,8 @@ def _salvage(runner: Runner, out: Folder, provenance: Provenance) -> None:
     earlier = (out.earlier or {}).get("runs", {}).get("ok", 0)
     done = f"Stopped after {len(table):,} of {counted(runner.sweep.size, 'run')}"
     if table.empty or (table["status"] == "ok").sum() < earlier:
-        say(f"{done}. The results folder is unchanged." if earlier else f"{done}.")
+        if earlier:
+            say(f"{done}. The results folder is unchanged.")
         return
     _commit_runs(table, runner, out, provenance)
     say(f"{done}. They are in {out.path}.")

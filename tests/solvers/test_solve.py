@@ -74,3 +74,11 @@ def test_a_strategy_is_not_taken_at_its_word(answer, error, message):
 def test_an_unknown_strategy_gets_the_valid_names():
     with pytest.raises(InputError, match=r"Did you mean 'joint'\? Choose from: fcfs, sim"):
         solve(WORKED_EXAMPLE, 2, 2, "jiont")
+
+
+@pytest.mark.parametrize("rep", range(6))
+def test_joint_is_never_worse_than_greedy_even_at_one_order_per_station(rep):
+    instance = rmfs.generate(40, 30, 40, 6, rep=rep)
+    idle = rmfs.Settings(joint=rmfs.JointSettings(0))
+    joint, greedy = (solve(instance, 40, 1, name, settings=idle) for name in ("joint", "greedy"))
+    assert joint.rack_moves <= greedy.rack_moves

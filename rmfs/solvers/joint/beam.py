@@ -17,15 +17,15 @@ _SET_UP_WORK = 30_000
 def construct(catalogue: Catalogue, policy: Policy, width: int, effort: Effort) -> float:
     """Build a plan, offer it to ``effort`` and return its moves.
 
-    When the effort runs out, the first plan of a run is finished in a hurry. Any other is given
-    up, and its moves are infinite.
+    When the effort runs out, a run's first beam gets a little more time, and hurries. A beam
+    that is given up has infinite moves.
     """
     orders, lines = catalogue.orders.size, len(catalogue.orders.items)
     space, states = new_workspace(catalogue, policy), empty_states(catalogue, 2 * width + 2)
     beam = new_beam(width, 3 * width * (orders + 1))
     effort.spend(_SET_UP_WORK + 20 * lines)
     while beam.status["finish"] < 0:
-        if effort.has_plan and effort.over():
+        if effort.over() if effort.has_plan else effort.overdue():
             return np.inf
         if effort.clock.expired():
             space.control["reach"] = _HURRIED_REACH

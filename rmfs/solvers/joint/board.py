@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs.model.compiled import routine
+from rmfs.model.compiled_sets import members
 from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.joint.catalogue import members
 from rmfs.solvers.joint.records import Record, Records, layout, signed
 
 NONE = -1

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.model.compiled import inlined, kernel, routine
+from rmfs.model.compiled import kernel, routine
+from rmfs.model.compiled_sets import contains, members, places
 from rmfs.model.instance import Problem
 from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.compiled_sets import contains, places
 
 # Leaving a contained rack in is harmless, so the look for its container may give up.
 _CONTAINERS_TRIED = 500
@@ -49,12 +49,6 @@ def catalogue_of(problem: Problem) -> Catalogue:
         slots=int(min(problem.slots, capacity)),
         capacity=int(capacity),
     )
-
-
-@inlined
-def members(sets: Sets, index: int) -> Ints:
-    """``Sets.row`` for compiled code."""
-    return sets.items[sets.start[index] : sets.start[index + 1]]
 
 
 def _first_equal(sets: Sets) -> Ints:

@@ -1,9 +1,10 @@
 """Random choices of cells, racks and intervals, biased toward those that help an order."""
 
 from rmfs.model.compiled import routine
+from rmfs.model.compiled_sets import members
 from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.joint.board import NONE, Board
-from rmfs.solvers.joint.catalogue import Catalogue, members
+from rmfs.solvers.joint.catalogue import Catalogue
 from rmfs.solvers.joint.chance import below, pick, uniform
 from rmfs.solvers.joint.fitting import FAR, Offers, earliest_end, latest_start, next_offer
 from rmfs.solvers.joint.records import Record, signed

@@ -11,6 +11,8 @@ STEP = 100
 SLICE = 4_000_000
 """The most work between two looks at the clock."""
 
+_GRACE = 1.08
+
 
 def default_steps(orders: int) -> int:
     """In proportion to the orders up to 100, and to their square root from there to 40,000."""
@@ -42,6 +44,10 @@ class Effort:
 
     def over(self) -> bool:
         return self.done() >= 1 or (self.has_plan and self.best.moves <= self._bound)
+
+    def overdue(self) -> bool:
+        """Whether the time limit has passed by more than a user would put up with."""
+        return self.clock.limit is not None and self.clock.elapsed() > _GRACE * self.clock.limit
 
     def spend(self, work: int) -> None:
         self.work += work

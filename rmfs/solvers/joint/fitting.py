@@ -5,9 +5,9 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
 from rmfs.model.compiled import routine
+from rmfs.model.compiled_sets import members
 from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.joint.board import NONE, ONE, Board, lift, move, passing
-from rmfs.solvers.joint.catalogue import members
 from rmfs.solvers.joint.chance import below
 from rmfs.solvers.joint.records import Records, signed
 

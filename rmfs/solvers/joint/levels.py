@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs.model.compiled import kernel, routine
+from rmfs.model.compiled_sets import members
 from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.joint.catalogue import Catalogue, members
+from rmfs.solvers.joint.catalogue import Catalogue
 from rmfs.solvers.joint.chance import scramble
 from rmfs.solvers.joint.heap import empty_heap, pop, push, size
 from rmfs.solvers.joint.proposals import horizon, propose

@@ -1,8 +1,9 @@
 """Which racks are worth a trial: open and nearly served orders vote for the SKUs they lack."""
 
 from rmfs.model.compiled import routine
+from rmfs.model.compiled_sets import members
 from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.joint.catalogue import Catalogue, members
+from rmfs.solvers.joint.catalogue import Catalogue
 from rmfs.solvers.joint.heap import push, reset
 from rmfs.solvers.joint.policy import MEMORY
 from rmfs.solvers.joint.records import Record, Records, signed

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs.model.compiled import kernel
+from rmfs.model.compiled_sets import members
 from rmfs.model.plan import Plan
 from rmfs.model.sets import Ints
-from rmfs.solvers.joint.catalogue import Catalogue, members
+from rmfs.solvers.joint.catalogue import Catalogue
 
 
 class Schedule(NamedTuple):

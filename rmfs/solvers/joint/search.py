@@ -4,6 +4,7 @@ import numpy as np
 
 from rmfs.model.instance import Instance, Problem
 from rmfs.solvers.context import Context, Outcome
+from rmfs.solvers.greedy import greedy_plan, round_robin
 from rmfs.solvers.joint.anneal import anneal, fits_on_board
 from rmfs.solvers.joint.beam import construct, widest
 from rmfs.solvers.joint.catalogue import Catalogue, catalogue_of
@@ -24,14 +25,23 @@ _FEWEST_TRIALS = 48
 
 def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """Search the rack sequences directly, with each order an interval of one of them."""
+    # Greedy's plan costs next to nothing, and leaves the search free to stop at any time.
+    first = greedy_plan(problem, round_robin(problem))
+    moves = sum(len(station.racks) for station in first.stations)
+    if moves <= context.lower_bound or context.clock.expired():
+        return Outcome(first)
     catalogue = catalogue_of(problem)
     effort = Effort(context, catalogue.orders.size)
     construct(catalogue, Policy(), 1, effort)
+    if not effort.has_plan:
+        return Outcome(first)
     if fits_on_board(catalogue, effort.best):
         _widen(catalogue, _BEAM_SHARE * min(1, catalogue.orders.size / _LARGE), effort, rng)
         anneal(catalogue, effort, rng)
     else:
         _widen(catalogue, _BEAM_SHARE_ALONE, effort, rng)
+    if effort.best.moves > moves:
+        return Outcome(first)
     return Outcome(plan_of(catalogue, effort.best, problem.stations))
 
 

@@ -7,8 +7,9 @@ racks that have come since, and the start of that order is then dated back.
 import numpy as np
 
 from rmfs.model.compiled import routine
+from rmfs.model.compiled_sets import members
 from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.joint.catalogue import Catalogue, members
+from rmfs.solvers.joint.catalogue import Catalogue
 from rmfs.solvers.joint.chance import scramble
 from rmfs.solvers.joint.heap import pop, push, reset, size
 from rmfs.solvers.joint.policy import MEMORY

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs.model.compiled import kernel, routine
+from rmfs.model.compiled_sets import places, size_of
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Instance
 from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.compiled_sets import places, size_of
 from rmfs.solvers.two_stage.machine import pointers
 
 Floats = NDArray[np.float64]

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs.model.compiled import kernel
+from rmfs.model.compiled_sets import contains, places, size_of
 from rmfs.model.instance import Instance
 from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.compiled_sets import contains, places, size_of
 
 
 class Station(NamedTuple):

@@ -1,13 +1,19 @@
 """``Sets`` in compiled code, where its methods cannot be called."""
 
-from rmfs.model.compiled import routine
-from rmfs.model.sets import Sets
+from rmfs.model.compiled import inlined, routine
+from rmfs.model.sets import Ints, Sets
 
 
 @routine
 def places(sets: Sets, index: int) -> range:
     """Where the members of one set lie in ``sets.items``."""
     return range(sets.start[index], sets.start[index + 1])
+
+
+@inlined
+def members(sets: Sets, index: int) -> Ints:
+    """``Sets.row`` for compiled code."""
+    return sets.items[sets.start[index] : sets.start[index + 1]]
 
 
 @routine
