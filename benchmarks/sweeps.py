@@ -2,7 +2,9 @@
 
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
+import rmfs
 from benchmarks.measuring import fresh, table
 from rmfs.cli.main import main
 
@@ -23,6 +25,7 @@ def measure() -> str:
         figures, _ = _time("experiment=fig4,fig5,fig6,fig7 n_jobs=2 cache=null", f"{folder}/4")
     runs = {"one worker": one, "two workers": two, "every run stored": stored}
     rows = [[f"Headline sweep, {n}", f"{s:.1f} s", f"{one / s:.2f}"] for n, s in runs.items()]
+    rows.append(["Two separate processes against one", "", f"{_ceiling():.2f}"])
     rows.append(["Figures 4 to 7, two workers", f"{figures:.1f} s", ""])
     return table(["Command", "Wall time", "Speed-up"], rows)
 
@@ -32,12 +35,25 @@ def measure_overhead() -> str:
     rows = []
     for runs in (640, 10_000, 100_000):
         with tempfile.TemporaryDirectory() as folder:
+            _time(f"{IDLE} reps=1 cache=null", f"{folder}/compile")
             line = f"{IDLE} reps={runs // IDLE_CELLS} n_jobs=2 cache={folder}/store"
             seconds, peak = _time(line, f"{folder}/out")
         rows.append(
             [f"{runs:,}", f"{seconds:.1f} s", f"{1000 * seconds / runs:.2f} ms", f"{peak:.0f} MB"]
         )
     return table(["Runs", "Wall time", "Per run", "Peak memory of the main process"], rows)
+
+
+def _ceiling() -> float:
+    """The speed-up that this machine gives to solver runs with no sweep around them."""
+    alone, _, _ = fresh(solve_some)
+    with ThreadPoolExecutor(2) as pool:
+        together = [seconds for seconds, _, _ in pool.map(fresh, [solve_some] * 2)]
+    return float(2 * alone / max(together))
+
+
+def solve_some() -> float:
+    return sum(rmfs.solve(rmfs.generate(rep=rep), 3, 2, "sim").seconds for rep in range(20))
 
 
 def command(arguments: list[str]) -> object:

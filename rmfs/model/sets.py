@@ -29,7 +29,9 @@ class Sets(NamedTuple):
         members = np.asarray(items, dtype=np.int64)
         width = int(members.max(initial=0)) + 1
         codes = np.sort(np.asarray(owners, dtype=np.int64) * width + members)
-        rows, members = np.divmod(codes[np.diff(codes, prepend=-1) > 0], width)
+        new = np.ones(len(codes), dtype=bool)
+        new[1:] = codes[1:] != codes[:-1]
+        rows, members = np.divmod(codes[new], width)
         return cls(_offsets(np.bincount(rows, minlength=size)), members)
 
     @property

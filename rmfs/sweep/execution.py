@@ -1,19 +1,25 @@
 """Run jobs through joblib, and outlive the death of a worker."""
 
 import contextlib
+import itertools
 import threading
+import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
 
 import joblib
 
 from rmfs.model.errors import counted
+from rmfs.solvers.strategies import builtin_name
 from rmfs.sweep.backends import Deaths, backend
 from rmfs.sweep.config import SweepConfig
 from rmfs.sweep.job import Job, Run, execute
 from rmfs.sweep.progress import Progress
 
 Runs = Generator[Run, None, None]
+
+_WORKER_START, _QUICK_RUN = 2.0, 0.05  # seconds
+_QUICK_ORDERS = 1000
 
 
 def run_jobs(
@@ -33,8 +39,33 @@ def run_jobs(
         with backend(config.backend, workers, warn), _stoppable() as task:
             yield from _parallel(task, jobs)
     else:
-        with backend(config.backend, workers, warn) as deaths:
-            yield from _surviving(jobs, deaths, warn)
+        first = (yield from _while_quick(jobs)) if name == "loky" else next(jobs)
+        if first is not None:
+            with backend(config.backend, workers, warn) as deaths:
+                yield from _surviving(itertools.chain([first], jobs), deaths, warn)
+
+
+def _while_quick(jobs: Iterator[Job]) -> Generator[Run, None, Job | None]:
+    """Solve here what is done before workers could start, and return the first job that is not.
+
+    A user's strategy always gets a worker, since it might crash its process.
+    """
+    start = time.monotonic()
+    for job in jobs:
+        began = time.monotonic()
+        ours = builtin_name(job.strategy.target.unpack()) is not None
+        small = job.stations * job.capacity <= _QUICK_ORDERS and job.time_limit is None
+        if not (ours and small) or began - start > _WORKER_START:
+            return job
+
+        def give_up(share: float, rack_moves: int | None, began: float = began) -> None:
+            if time.monotonic() - began > _QUICK_RUN:
+                raise InterruptedError
+
+        if (run := execute(job, give_up)).error is not None:
+            return job
+        yield run
+    return None
 
 
 def _surviving(jobs: Iterator[Job], deaths: Deaths, warn: Callable[[str], None]) -> Runs:

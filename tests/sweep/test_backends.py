@@ -1,3 +1,4 @@
+import math
 import os
 import signal
 from pathlib import Path
@@ -7,10 +8,13 @@ import psutil
 import pytest
 
 import rmfs
+from rmfs.sweep import execution
+from rmfs.sweep.backends import backend
+from rmfs.sweep.config import BackendConfig
 from rmfs.sweep.dask_backend import local_cluster
 from tests.workspace import BARE, finish, held_workers, outcome, results, start
 
-SWEEP = "S=1..3 N=16 reps=2 ga.generations=3 strategy=sim,assoc,probe.plan cache=null"
+SWEEP = "S=1..3 N=16 reps=2 ga.generations=3 strategy=probe.plan,sim,assoc cache=null"
 
 
 @pytest.fixture
@@ -19,9 +23,9 @@ def alone(cli):
     return outcome(results("alone"))
 
 
-@pytest.mark.parametrize("backend", ["loky", "threads"])
-def test_two_workers_give_the_results_of_one(alone, backend):
-    finish(start(f"-m {SWEEP} {BARE} n_jobs=2 backend={backend} out=a"))
+@pytest.mark.parametrize("name", ["loky", "threads"])
+def test_two_workers_give_the_results_of_one(alone, name):
+    finish(start(f"-m {SWEEP} {BARE} n_jobs=2 backend={name} out=a"))
     assert outcome(results("a")) == alone
 
 
@@ -50,6 +54,24 @@ def test_on_a_given_scheduler_a_run_that_kills_its_worker_fails_alone():
         where = f"backend=dask backend.address={cluster.scheduler_address}"
         finish(start(f"-m strategy=probe.plan N=8 S=1,2 reps=1 {BARE} {where} out=a"), status=1)
     assert results("a")["status"].tolist() == ["ok", "failed"]
+
+
+@pytest.mark.usefixtures("workspace")
+def test_quick_runs_start_no_worker_and_a_slow_one_is_handed_on(monkeypatch):
+    started = []
+
+    def in_threads(config, workers, warn):
+        started.append(config.name)
+        return backend(BackendConfig("threads"), workers, warn)
+
+    monkeypatch.setattr(execution, "backend", in_threads)
+    monkeypatch.setattr(execution, "_WORKER_START", math.inf)
+    tables = []
+    for patience, workers in ((math.inf, []), (0, ["loky"])):
+        monkeypatch.setattr(execution, "_QUICK_RUN", patience)
+        tables.append(outcome(rmfs.run_sweep("N=20", "ga.generations=3", n_jobs=2, cache=None)))
+        assert started == workers
+    assert tables[0] == tables[1]
 
 
 @pytest.mark.usefixtures("workspace")
