@@ -31,7 +31,7 @@ def imports(module):
             yield from (name if name in MODULES else node.module for name in names)
 
 
-@pytest.mark.parametrize("layer", MAY_IMPORT)
+@pytest.mark.parametrize("layer", sorted(MAY_IMPORT))
 def test_a_layer_imports_only_those_below_it(layer):
     names = {name for m in MODULES if m.split(".")[1] == layer for name in imports(m)}
     used = {
