@@ -9,6 +9,7 @@ lies on the other. published.csv is only shown, and decides nothing.
 
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -74,15 +75,13 @@ def near_optimal(load: Load) -> Parts:
         yield excess._replace(verdict=side(-excess.high, -excess.low, excess.n, -NEAR_OPTIMAL_PCT))
 
 
-def medium_gains(load: Load) -> Parts:
-    for name in PAPER:
-        yield positive(name, "% saved", saving(load("table5"), "fcfs", name))
+def medium_gain(name: str, load: Load) -> Parts:
+    yield positive("against fcfs", "% saved", saving(load("table5"), "fcfs", name))
 
 
-def large_gains(load: Load) -> Parts:
+def large_gains(name: str, load: Load) -> Parts:
     for case, runs in load("table7").groupby("case"):
-        for name in PAPER:
-            yield positive(f"{case}, {name}", "% saved", saving(runs, "fcfs", name))
+        yield positive(str(case), "% saved", saving(runs, "fcfs", name))
 
 
 def u_shape(load: Load, study: str = "fig4", names: tuple[str, ...] = PAPER) -> Parts:
@@ -164,11 +163,13 @@ def wilcoxon_agrees(load: Load) -> Parts:
 
 CLAIMS: dict[str, tuple[str, Callable[[Load], Parts]]] = {
     "near-optimal": ("Near-optimal on small instances (Table 4)", near_optimal),
-    "table5": ("Both strategies beat fcfs on medium instances (Table 5)", medium_gains),
-    "table7": ("Both strategies beat fcfs on large instances (Table 7)", large_gains),
+    "medium-sim": ("`sim` beats `fcfs` (Table 5)", partial(medium_gain, "sim")),
+    "medium-assoc": ("`assoc` beats `fcfs` (Table 5)", partial(medium_gain, "assoc")),
+    "large-sim": ("`sim` beats `fcfs` (Table 7)", partial(large_gains, "sim")),
+    "large-assoc": ("`assoc` beats `fcfs` (Table 7)", partial(large_gains, "assoc")),
     "u-shape": ("Moves are U-shaped in S (Figure 4)", u_shape),
     "joint": (
-        "The U-shape remains under joint",
+        "The U-shape remains under `joint` (our question)",
         lambda load: u_shape(load, "stations", ("joint",)),
     ),
     "slots": ("Diminishing returns in C (Figure 5)", lambda load: diminishing(load, "fig5", "C")),

@@ -105,6 +105,9 @@ def _untested(study: Study, rows: pd.DataFrame) -> str:
 
 def _many_cells(study: Study, rows: pd.DataFrame) -> str:
     names = rows["baseline"].iloc[0], rows["method"].iloc[0]
+    same = (rows["diff_mean"] == 0) & (rows["diff_sd"] == 0)
+    if same.all():
+        return f"{names[0]} and {names[1]} are identical in all {len(rows):,} cells."
     parts = []
     for name, other in sorted([names, names[::-1]], key=lambda p: -(rows["winner"] == p[0]).sum()):
         if len(won := rows[rows["winner"] == name]):
@@ -115,7 +118,6 @@ def _many_cells(study: Study, rows: pd.DataFrame) -> str:
                 f"{span and f', by {span}'}{_where(study, won)}."
             )
     parts = parts or [f"Neither {names[0]} nor {names[1]} clearly wins any of {len(rows):,} cells."]
-    same = (rows["diff_mean"] == 0) & (rows["diff_sd"] == 0)
     rest = {
         "They are identical in": same,
         "The data cannot tell them apart in": rows["p_t"].notna() & rows["winner"].isna() & ~same,
