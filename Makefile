@@ -22,7 +22,7 @@ paper: $(VENV)/.installed  ## every study under both demands, then a verdict on 
 	$(PAPER) experiment=table4,table5 reps=200 out=outputs/paper
 	$(PAPER) experiment=table7 reps=40 out=outputs/paper/table7
 	$(PAPER) experiment=fig4,fig5,fig6,fig7,stations reps=20 out=outputs/paper
-	$(RUN) analysis/check_claims.py outputs/paper
+	$(RUN) -m analysis.check_claims outputs/paper
 
 bench: $(VENV)/.installed-dev  ## INSTANCES=folder adds instances of your own
 	$(RUN) -m benchmarks $(if $(INSTANCES),--instances "$(INSTANCES)")

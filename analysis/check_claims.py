@@ -1,6 +1,6 @@
 """Give each claim of Zhao and Zhang (2025) a verdict, from the results of ``make paper``.
 
-    python analysis/check_claims.py outputs/paper
+    python -m analysis.check_claims outputs/paper
 
 A claim has parts. Each is an effect, measured once per replication, that should exceed zero or
 stay within a margin. A part holds if its 95% interval lies on that side, and does not hold if it
