@@ -215,6 +215,11 @@ def _gaps(statistics: Statistics) -> Iterator[str]:
     if "mean_gap_pct" in means and len(means := means.dropna(subset="mean_gap_pct")):
         gaps = [f"{row.strategy} {number(row.mean_gap_pct, 1)}%" for row in means.itertuples()]
         yield f"The mean gap between rack moves and their lower bound: {listing(gaps)}."
+    if "mean_optimal" in means and len(means := means[means["mean_optimal"] > 0]):
+        shares = [
+            f"{row.strategy} {percent(round(row.mean_optimal, 3))}" for row in means.itertuples()
+        ]
+        yield f"Plans that meet the bound, and so are optimal: {listing(shares)}."
 
 
 def _sensitivity(statistics: Statistics) -> Iterator[str]:

@@ -82,6 +82,11 @@ def test_bad_input_gets_one_message_before_any_run(cli, line, message):
     assert not list(Path().glob("outputs/2*"))
 
 
+def test_it_says_when_plans_are_optimal(cli):
+    said = cli(f"-m strategy=probe.plan,joint K=1 C=1 S=1 {QUICK} N=2").out
+    assert "and so are optimal: joint 100%." in said
+
+
 def test_several_values_need_multirun(cli):
     assert "Add -m" in cli("S=1,2", status=2).err
 
