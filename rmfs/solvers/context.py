@@ -5,9 +5,6 @@ import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
 from rmfs.solvers.settings import Settings
 
@@ -64,6 +61,3 @@ class Outcome:
     plan: Plan
     lower_bound: int = 0
     metrics: Mapping[str, float] = field(default_factory=dict)
-
-
-Strategy = Callable[[Problem, np.random.Generator, Context], Outcome]

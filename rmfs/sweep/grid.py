@@ -12,7 +12,7 @@ from rmfs.sweep import design
 from rmfs.sweep.cell import Cell, CellMaker
 from rmfs.sweep.config import COMPONENTS, GROUPS, CellConfig, Flat, SweepConfig, build, key_types
 from rmfs.sweep.sources import Files, FromFiles
-from rmfs.sweep.study import Study
+from rmfs.sweep.study import FILE_KEYS, Study
 from rmfs.sweep.user_code import Target
 from rmfs.sweep.values import Interval, Values, listed
 
@@ -57,8 +57,7 @@ def expand(study: Study) -> Sweep:
     _check_size(_count(axes) * points * max(1, len(study.cases)) * config.reps, config)
 
     cells = list(_cells(maker, axes, design.points(sampled, config.design)))
-    given = [*study.values, *itertools.chain(*study.cases)]
-    maker.components.check_taken([key for key in given if _is_parameter(key)])
+    maker.components.check_taken([key for key in study.given() if _is_parameter(key)])
     dimensions = ["case"] * (len(study.cases) > 1)
     dimensions += [key for key in study.swept() if key not in (*sampled, "strategy")]
     _check_file_keys(study, cells)
@@ -79,7 +78,7 @@ def first_config(maker: CellMaker) -> Flat:
         for key, values in study.values.items()
     }
     config = maker.config(first | _settings(study.cases[0] if study.cases else {}))
-    if config["orders"] is not None and not study.sets("reps"):
+    if config["orders"] is not None and "reps" not in study.given():
         config["reps"] = 1
     return config
 
@@ -90,8 +89,7 @@ def _cells(
     study = maker.study
     # Strategies vary fastest, which keeps the rows of a comparison together.
     keys = sorted(axes, key=lambda key: key == "strategy")
-    given = dict.fromkeys([*study.values, *itertools.chain(*study.cases)])
-    shown = [key for key in given if _is_column(key, study)]
+    shown = [key for key in study.given() if _is_column(key, study)]
     for case, (point, columns) in itertools.product(study.cases or [{}], points):
         named = {"case": _case_name(case)} if len(study.cases) > 1 else {}
         for values in itertools.product(*(listed(key, axes[key]) for key in keys)):
@@ -106,10 +104,7 @@ def _settings(case: Flat) -> Flat:
 
 
 def _case_name(case: Flat) -> str:
-    keys = (
-        f"{key}={Path(v).name if key in ('orders', 'racks') and v else v}"
-        for key, v in case.items()
-    )
+    keys = (f"{key}={Path(v).name if key in FILE_KEYS and v else v}" for key, v in case.items())
     return str(case.get("name") or " ".join(keys) or "defaults")
 
 
@@ -174,7 +169,7 @@ def _replications(study: Study, reps: int, cells: list[Cell]) -> int:
             f"reps={reps} needs a wave each, but N={shortest.wave_size} cuts the orders into "
             f"{counted(shortest.waves, 'full wave')}. Lower N or reps, or leave reps out."
         )
-    return reps if study.sets("reps") else shortest.waves
+    return reps if "reps" in study.given() else shortest.waves
 
 
 def _check_exact(cells: list[Cell]) -> None:

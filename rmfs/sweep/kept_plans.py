@@ -40,7 +40,6 @@ def export_plan(
     problem = cell.problem(rep)
     write_plan(problem, plan_from_dict(problem.instance, document), out, timeline=timeline)
     if not _is_fixed(cell):
-        (out / "instance").mkdir(exist_ok=True)
         save_instance(problem.instance, out / "instance")
     return problem
 

@@ -10,7 +10,7 @@ def caveats(sweep: Sweep) -> list[str]:
     notes = [_variation(source, sweep.config.reps) for source in sources]
     if sources:
         idle = ["M", "demand"] + ["R", "K"] * (not any(s.generates_racks for s in sources))
-        if given := [key for key in idle if sweep.study.sets(key)]:
+        if given := [key for key in idle if key in sweep.study.given()]:
             notes.append(f"The files take the place of {listing(given)}.")
     if any(cell.time_limit is not None for cell in sweep.cells):
         notes.append("Under a time limit, results also depend on the speed of the machine.")

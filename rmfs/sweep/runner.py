@@ -59,12 +59,14 @@ class Runner:
             return
         if self._store is not None:
             self._store.prepare()
-        todo = list(self.pending.values())
+        remaining = list(self.pending.values())
         # Compile here, once, so that workers only load.
-        for target in {cell.strategy.target for cell, _ in todo}:
+        for target in {cell.strategy.target for cell, _ in remaining}:
             warm_up(target.unpack())
-        with Progress(len(todo), shown=shown) as progress:
-            runs = run_jobs(_jobs(todo), len(todo), self.sweep.config, progress, self._warn)
+        with Progress(len(remaining), shown=shown) as progress:
+            runs = run_jobs(
+                _jobs(remaining), len(remaining), self.sweep.config, progress, self._warn
+            )
             with contextlib.closing(runs):
                 for run in runs:
                     try:
@@ -117,9 +119,9 @@ def _show(number: int, message: str) -> None:
         say(f"{counted(number, 'message')} of this kind so far. The results folder has them all.")
 
 
-def _jobs(todo: list[tuple[Cell, int]]) -> Iterator[Job]:
-    several = sum(_writes_model(cell) for cell, _ in todo) > 1
-    for cell, rep in todo:
+def _jobs(remaining: list[tuple[Cell, int]]) -> Iterator[Job]:
+    several = sum(_writes_model(cell) for cell, _ in remaining) > 1
+    for cell, rep in remaining:
         job = cell.job(rep)
         if _writes_model(cell):
             path = Path(str(job.settings.exact.write)).expanduser().absolute()

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -85,9 +86,9 @@ class Study:
     def swept(self) -> list[str]:
         return [key for key, values in self.values.items() if is_swept(values)]
 
-    def sets(self, key: str) -> bool:
-        """Whether the user gave the key a value."""
-        return key in self.values or any(key in case for case in self.cases)
+    def given(self) -> list[str]:
+        """The keys that the user set, in the grid or in a case."""
+        return list(dict.fromkeys(chain(self.values, *self.cases)))
 
     def to_json(self) -> dict[str, Any]:
         values = {key: values_to_json(values) for key, values in self.values.items()}
