@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, require_between, require_count, unknown
 from rmfs.model.instance import Instance, numbered_ids
-from rmfs.model.sets import Sets
 from rmfs.model.streams import Stream, stream
 
 Demand = Callable[[int, int, np.random.Generator], Sets | Iterable[Iterable[int]]]

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, counted, listing, require_count
-from rmfs.model.sets import Sets
 
 Contents = Mapping[str, Iterable[object]] | Iterable[Iterable[object]]
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from rmfs.model.compiled import kernel
-from rmfs.model.compiled_sets import members
-from rmfs.model.sets import Ints, Sets
+from rmfs.kernels.compiled import kernel
+from rmfs.kernels.compiled_sets import members
+from rmfs.kernels.sets import Ints, Sets
 
 _ITERATIONS = 400
 

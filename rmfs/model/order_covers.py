@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.model.compiled import kernel
-from rmfs.model.compiled_sets import members
+from rmfs.kernels.compiled import kernel
+from rmfs.kernels.compiled_sets import members
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Instance
-from rmfs.model.sets import Ints, Sets
 
 _WORD = 62
 """The most SKUs of an order that is searched; each is one bit."""

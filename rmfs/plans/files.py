@@ -9,10 +9,10 @@ from os import PathLike
 from pathlib import Path
 
 from rmfs.instances.readers.cells import CellError, read_id
+from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
-from rmfs.model.sets import Sets
 from rmfs.model.text import spreadsheet_safe
 from rmfs.model.timetable import timetable
 from rmfs.plans.document import plan_to_dict

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.model.compiled import kernel, routine
-from rmfs.model.compiled_sets import contains, places
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.compiled_sets import contains, places
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan, StationPlan
-from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.slices import slice_sizes
 

@@ -19,7 +19,14 @@ import cloudpickle
 from rmfs.model.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_DECIDING = ("model", "solvers", "instances/generators.py", "instances/history.py", "sweep/job.py")
+_DECIDING = (
+    "kernels",
+    "model",
+    "solvers",
+    "instances/generators.py",
+    "instances/history.py",
+    "sweep/job.py",
+)
 """Our code that can change a result. Readers count through what they read."""
 
 _imported: dict[Path, bytes] = {}

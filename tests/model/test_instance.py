@@ -3,7 +3,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmfs import InputError, Instance, Problem
-from rmfs.model.sets import Sets
+from rmfs.kernels.sets import Sets
 from rmfs.model.text import decode, from_spreadsheet, spreadsheet_safe
 from tests.oracles import WORKED_EXAMPLE
 

@@ -13,8 +13,8 @@ from rmfs.instances.readers import limits
 from rmfs.instances.readers.cells import is_plain, read_id
 from rmfs.instances.readers.roles import plain
 from rmfs.instances.readers.table import Row
+from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, counted
-from rmfs.model.sets import Sets
 
 NOT_POSITIVE = "with a quantity of zero or less"
 TITLE = "above the table"

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmfs.instances.readers.contents import Contents
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.errors import InputError, counted, listing
 from rmfs.model.instance import Instance
-from rmfs.model.sets import Ints, Sets
 
 # How the same SKU comes to be spelt in two ways, and what undoes each.
 _SLIPS: dict[str, Callable[[str], str]] = {

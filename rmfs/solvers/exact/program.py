@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rmfs.model.sets import Ints
+from rmfs.kernels.sets import Ints
 
 Term = tuple[ArrayLike, Ints]
 """Coefficients and the variables that they multiply."""

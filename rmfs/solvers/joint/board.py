@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.model.compiled import routine
-from rmfs.model.compiled_sets import members
-from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.joint.records import Record, Records, layout, signed
+from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled_sets import members
+from rmfs.kernels.records import Record, Records, layout, signed
+from rmfs.kernels.sets import Ints, Sets
 
 NONE = -1
 ONE = np.uint64(1)

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.model.compiled import kernel, routine
-from rmfs.model.compiled_sets import contains, members, places
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.compiled_sets import contains, members, places
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Problem
-from rmfs.model.sets import Ints, Sets
 
 # Leaving a contained rack in is harmless, so the look for its container may give up.
 _CONTAINERS_TRIED = 500

@@ -1,13 +1,13 @@
 """Random choices of cells, racks and intervals, biased toward those that help an order."""
 
-from rmfs.model.compiled import routine
-from rmfs.model.compiled_sets import members
-from rmfs.model.sets import Ints, Sets
+from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled_sets import members
+from rmfs.kernels.random import below, pick, uniform
+from rmfs.kernels.records import Record, signed
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.joint.board import NONE, Board
 from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.chance import below, pick, uniform
 from rmfs.solvers.joint.fitting import FAR, Offers, earliest_end, latest_start, next_offer
-from rmfs.solvers.joint.records import Record, signed
 
 _SAMPLES = 5
 _VOTERS = 16

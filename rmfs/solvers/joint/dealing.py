@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from rmfs.model.compiled import kernel
-from rmfs.model.sets import Ints, Sets
+from rmfs.kernels.compiled import kernel
+from rmfs.kernels.records import table
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.joint.board import (
     CELL,
     CHANGE,
@@ -18,7 +19,6 @@ from rmfs.solvers.joint.board import (
 )
 from rmfs.solvers.joint.catalogue import Catalogue
 from rmfs.solvers.joint.policy import Floats
-from rmfs.solvers.joint.records import table
 from rmfs.solvers.joint.schedule import Schedule
 
 _BLANK_SHARE = 0.6

@@ -4,12 +4,12 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
-from rmfs.model.compiled import routine
-from rmfs.model.compiled_sets import members
-from rmfs.model.sets import Ints, Sets
+from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled_sets import members
+from rmfs.kernels.random import below
+from rmfs.kernels.records import Records, signed
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.joint.board import NONE, ONE, Board, lift, move, passing
-from rmfs.solvers.joint.chance import below
-from rmfs.solvers.joint.records import Records, signed
 
 Offers = NDArray[np.uint64]
 

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs.model.compiled import kernel, routine
-from rmfs.model.compiled_sets import members
-from rmfs.model.sets import Ints, Sets
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.compiled_sets import members
+from rmfs.kernels.heap import empty_heap, pop, push, size
+from rmfs.kernels.random import scramble
+from rmfs.kernels.records import Record, Records, layout, table
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.chance import scramble
-from rmfs.solvers.joint.heap import empty_heap, pop, push, size
 from rmfs.solvers.joint.proposals import horizon, propose
-from rmfs.solvers.joint.records import Record, Records, layout, table
 from rmfs.solvers.joint.states import UNSEEN, States, Workspace
 from rmfs.solvers.joint.visit import visit
 

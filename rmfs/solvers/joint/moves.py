@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from rmfs.model.compiled import routine
-from rmfs.model.compiled_sets import members
-from rmfs.model.sets import Sets
+from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled_sets import members
+from rmfs.kernels.random import pick, uniform
+from rmfs.kernels.records import signed
+from rmfs.kernels.sets import Sets
 from rmfs.solvers.joint.board import NONE, Board, lift, write
 from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.chance import pick, uniform
 from rmfs.solvers.joint.choices import any_visit, choose_cell, choose_interval, choose_rack, near
 from rmfs.solvers.joint.fitting import earliest_end, force, latest_start
-from rmfs.solvers.joint.records import signed
 
 # An order takes another interval: as things are, with a visit added for it, or with one changed.
 RELOCATE, ADD, ADAPT = range(3)

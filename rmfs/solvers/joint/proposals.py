@@ -1,12 +1,12 @@
 """Which racks are worth a trial: open and nearly served orders vote for the SKUs they lack."""
 
-from rmfs.model.compiled import routine
-from rmfs.model.compiled_sets import members
-from rmfs.model.sets import Ints, Sets
+from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled_sets import members
+from rmfs.kernels.heap import push, reset
+from rmfs.kernels.records import Record, Records, signed
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.heap import push, reset
 from rmfs.solvers.joint.policy import MEMORY
-from rmfs.solvers.joint.records import Record, Records, signed
 from rmfs.solvers.joint.states import Workspace, gather, has, oldest_free
 from rmfs.solvers.joint.visit import margin, shortfall
 

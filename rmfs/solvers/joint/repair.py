@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from rmfs.model.sets import Ints
+from rmfs.kernels.sets import Ints
 from rmfs.solvers.joint.board import NONE
 from rmfs.solvers.joint.catalogue import Catalogue
 from rmfs.solvers.joint.schedule import Schedule

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs.model.compiled import kernel
-from rmfs.model.compiled_sets import members
+from rmfs.kernels.compiled import kernel
+from rmfs.kernels.compiled_sets import members
+from rmfs.kernels.sets import Ints
 from rmfs.model.plan import Plan
-from rmfs.model.sets import Ints
 from rmfs.solvers.joint.catalogue import Catalogue
 
 

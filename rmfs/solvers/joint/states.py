@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.model.compiled import routine
-from rmfs.model.sets import Ints
+from rmfs.kernels.compiled import routine
+from rmfs.kernels.heap import empty_heap
+from rmfs.kernels.records import Record, Records, layout, table
+from rmfs.kernels.sets import Ints
 from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.heap import empty_heap
 from rmfs.solvers.joint.policy import (
     MEMORY,
     Floats,
@@ -23,7 +24,6 @@ from rmfs.solvers.joint.policy import (
     reserves,
     tapers,
 )
-from rmfs.solvers.joint.records import Record, Records, layout, table
 
 UNSEEN = MEMORY + 1
 

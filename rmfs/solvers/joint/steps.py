@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from rmfs.model.compiled import kernel, routine
-from rmfs.model.sets import Sets
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.random import below, pick, uniform
+from rmfs.kernels.records import Record
+from rmfs.kernels.sets import Sets
 from rmfs.solvers.joint.board import NONE, Board, conclude
 from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.chance import below, pick, uniform
 from rmfs.solvers.joint.fitting import fit
 from rmfs.solvers.joint.moves import ADAPT, MIX, perturb
-from rmfs.solvers.joint.records import Record
 
 # What a visit costs on top if the plan could not beat the record with it.
 _SURCHARGE = 0.7

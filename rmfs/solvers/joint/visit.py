@@ -6,14 +6,14 @@ racks that have come since, and the start of that order is then dated back.
 
 import numpy as np
 
-from rmfs.model.compiled import routine
-from rmfs.model.compiled_sets import members
-from rmfs.model.sets import Ints, Sets
+from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled_sets import members
+from rmfs.kernels.heap import pop, push, reset, size
+from rmfs.kernels.random import scramble
+from rmfs.kernels.records import Record, Records, signed
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.chance import scramble
-from rmfs.solvers.joint.heap import pop, push, reset, size
 from rmfs.solvers.joint.policy import MEMORY
-from rmfs.solvers.joint.records import Record, Records, signed
 from rmfs.solvers.joint.states import UNSEEN, States, Workspace, gather, oldest_free
 
 # A comparison in its place would compile to a branch that no processor can predict.

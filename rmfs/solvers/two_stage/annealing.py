@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs.model.compiled import kernel, routine
-from rmfs.model.sets import Ints, Sets
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.settings import AnnealingSettings
 from rmfs.solvers.slices import slice_sizes
 from rmfs.solvers.two_stage.budget import Budget

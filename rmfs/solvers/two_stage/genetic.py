@@ -5,8 +5,8 @@ A population is a matrix with one sequence of a station's orders in each row.
 
 import numpy as np
 
-from rmfs.model.compiled import kernel, routine
-from rmfs.model.sets import Ints
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.sets import Ints
 from rmfs.solvers.settings import GeneticSettings
 from rmfs.solvers.two_stage.scores import Floats
 

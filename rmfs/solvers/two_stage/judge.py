@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from rmfs.kernels.sets import Ints
 from rmfs.model.instance import Problem
 from rmfs.model.plan import StationPlan
-from rmfs.model.sets import Ints
 from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.packed_beam import PackedSearch
 from rmfs.solvers.two_stage.packed_tables import fits

@@ -9,10 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmfs.model.compiled import kernel, routine
-from rmfs.model.sets import Ints
-from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.machine import (
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.intrinsics import (
     LANES,
     MIXER,
     Lanes,
@@ -30,6 +28,8 @@ from rmfs.solvers.two_stage.machine import (
     spread,
     store,
 )
+from rmfs.kernels.sets import Ints
+from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.packed_tables import (
     NEVER,
     Scratch,

@@ -15,8 +15,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.two_stage.machine import LANES, WIDE
+from rmfs.kernels.intrinsics import LANES, WIDE
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.two_stage.station import Station
 
 Words = NDArray[Any]

@@ -7,12 +7,12 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.model.compiled import kernel, routine
-from rmfs.model.compiled_sets import places, size_of
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.compiled_sets import places, size_of
+from rmfs.kernels.intrinsics import pointers
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Instance
-from rmfs.model.sets import Ints, Sets
-from rmfs.solvers.two_stage.machine import pointers
 
 Floats = NDArray[np.float64]
 PairScore = Callable[[Instance, int, int], float]

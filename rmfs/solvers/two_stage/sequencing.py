@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from rmfs.kernels.sets import Sets
 from rmfs.model.instance import Problem
 from rmfs.model.order_covers import fewest_racks
 from rmfs.model.plan import Plan, StationPlan
-from rmfs.model.sets import Sets
 from rmfs.solvers.context import Context
 from rmfs.solvers.greedy import greedy_plan
 from rmfs.solvers.settings import GeneticSettings

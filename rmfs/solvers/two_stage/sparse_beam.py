@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs.model.compiled import kernel, routine
-from rmfs.model.compiled_sets import contains, places, size_of
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.compiled_sets import contains, places, size_of
+from rmfs.kernels.intrinsics import MIXER, pointers, short_loop
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.errors import InputError
-from rmfs.model.sets import Ints, Sets
 from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.machine import MIXER, pointers, short_loop
 from rmfs.solvers.two_stage.station import Station
 
 NEVER = 2**63 - 1

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs.model.compiled import kernel
-from rmfs.model.compiled_sets import contains, places, size_of
+from rmfs.kernels.compiled import kernel
+from rmfs.kernels.compiled_sets import contains, places, size_of
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Instance
-from rmfs.model.sets import Ints, Sets
 
 
 class Station(NamedTuple):

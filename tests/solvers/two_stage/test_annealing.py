@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from rmfs.instances.generators import generate
-from rmfs.model.sets import Sets
+from rmfs.kernels.sets import Sets
 from rmfs.solvers.context import Clock
 from rmfs.solvers.settings import AnnealingSettings
 from rmfs.solvers.two_stage import annealing

@@ -12,9 +12,9 @@ from numba.core.dispatcher import Dispatcher
 
 from benchmarks.plain_beam import beam_search
 from rmfs.instances.generators import generate
+from rmfs.kernels.sets import Sets
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.replay import replay
-from rmfs.model.sets import Sets
 from rmfs.solvers.context import Clock, Context
 from rmfs.solvers.greedy import greedy
 from rmfs.solvers.settings import AnnealingSettings, GeneticSettings, Settings

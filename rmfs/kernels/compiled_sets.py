@@ -1,7 +1,7 @@
 """``Sets`` in compiled code, where its methods cannot be called."""
 
-from rmfs.model.compiled import inlined, routine
-from rmfs.model.sets import Ints, Sets
+from rmfs.kernels.compiled import inlined, routine
+from rmfs.kernels.sets import Ints, Sets
 
 
 @routine

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rmfs.model.compiled import routine
-from rmfs.solvers.joint.records import Records, layout
+from rmfs.kernels.compiled import routine
+from rmfs.kernels.records import Records, layout
 
 _ENTRY = layout(key=np.float64, value=np.int64)
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.model.compiled import routine
-from rmfs.solvers.joint.records import Record, signed
+from rmfs.kernels.compiled import routine
+from rmfs.kernels.records import Record, signed
 
 _STRIDE = np.uint64(0x9E3779B97F4A7C15)
 

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import rmfs
 
-CALLEE = "from rmfs.model.compiled import kernel\n@kernel\ndef inner():\n    return {}\n"
-CALLER = """from rmfs.model.compiled import kernel
+CALLEE = "from rmfs.kernels.compiled import kernel\n@kernel\ndef inner():\n    return {}\n"
+CALLER = """from rmfs.kernels.compiled import kernel
 from pack.callee import inner
 @kernel
 def outer():
