@@ -17,7 +17,7 @@ _NAMES = {
     "analysis.summary": "summarize",
     "instances.generators": "generate",
     "instances.readers": "read_instance",
-    "model.bounds": "lower_bound",
+    "model.bounds.lower_bound": "lower_bound",
     "model.errors": "InputError InvalidPlanError",
     "model.instance": "Instance Problem",
     "model.plan": "Plan",
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from rmfs.analysis.summary import summarize as summarize
     from rmfs.instances.generators import generate as generate
     from rmfs.instances.readers import read_instance as read_instance
-    from rmfs.model.bounds import lower_bound as lower_bound
+    from rmfs.model.bounds.lower_bound import lower_bound as lower_bound
     from rmfs.model.errors import InputError as InputError
     from rmfs.model.errors import InvalidPlanError as InvalidPlanError
     from rmfs.model.instance import Instance as Instance

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from rmfs.model.bounds import lower_bound
+from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.model.errors import InputError, require_between
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rmfs.model.bounds import lower_bound
+from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.model.errors import InputError, counted
 from rmfs.sweep import design
 from rmfs.sweep.cell import Cell, CellMaker

@@ -18,9 +18,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs.kernels.sets import Ints
-from rmfs.model.bounds import fewest_stations
+from rmfs.model.bounds.lower_bound import fewest_stations
+from rmfs.model.bounds.order_covers import fewest_racks
 from rmfs.model.instance import Problem
-from rmfs.model.order_covers import fewest_racks
 from rmfs.model.plan import Plan
 from rmfs.solvers.exact.program import Program
 

@@ -8,7 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from rmfs.model.bounds import fewest_stations
+from rmfs.model.bounds.lower_bound import fewest_stations
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan

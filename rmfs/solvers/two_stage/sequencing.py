@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from rmfs.kernels.sets import Sets
+from rmfs.model.bounds.order_covers import fewest_racks
 from rmfs.model.instance import Problem
-from rmfs.model.order_covers import fewest_racks
 from rmfs.model.plan import Plan, StationPlan
 from rmfs.solvers.context import Context
 from rmfs.solvers.greedy import greedy_plan

@@ -7,8 +7,8 @@ from scipy.optimize import linprog
 
 import rmfs
 from rmfs import Instance, Problem
-from rmfs.model.bounds import cover_bound, lower_bound, slot_bound
-from rmfs.model.order_covers import fewest_racks
+from rmfs.model.bounds.lower_bound import cover_bound, lower_bound, slot_bound
+from rmfs.model.bounds.order_covers import fewest_racks
 from tests.oracles import brute_force, tiny_problems
 
 

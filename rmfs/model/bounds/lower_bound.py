@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from rmfs.model.bounds.multicover import multicover_bound
+from rmfs.model.bounds.order_covers import fewest_racks
 from rmfs.model.instance import Problem
-from rmfs.model.multicover import multicover_bound
-from rmfs.model.order_covers import fewest_racks
 
 
 def lower_bound(problem: Problem) -> int:

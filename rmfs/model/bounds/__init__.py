@@ -1,0 +1,1 @@
+"""Numbers of rack moves that no plan can undercut."""
