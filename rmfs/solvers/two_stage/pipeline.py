@@ -8,7 +8,7 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.greedy import round_robin
 from rmfs.solvers.settings import AnnealingSettings, GeneticSettings, Settings
-from rmfs.solvers.two_stage.annealing import ScoreTable, anneal, total_score
+from rmfs.solvers.two_stage.allocation import ScoreTable, anneal, total_score
 from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.scores import Association, OwnScore, PairScore, Scores, Similarity
 from rmfs.solvers.two_stage.sequencing import sequence_stations

@@ -13,8 +13,8 @@ from rmfs.solvers.context import Context
 from rmfs.solvers.greedy import greedy_plan
 from rmfs.solvers.settings import GeneticSettings
 from rmfs.solvers.two_stage.budget import Budget
+from rmfs.solvers.two_stage.fitness import Judge
 from rmfs.solvers.two_stage.genetic import next_generation, random_population
-from rmfs.solvers.two_stage.judge import Judge
 
 
 def sequence_stations(

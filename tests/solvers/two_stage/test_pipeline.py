@@ -20,7 +20,7 @@ from rmfs.solvers.greedy import greedy
 from rmfs.solvers.settings import AnnealingSettings, GeneticSettings, Settings
 from rmfs.solvers.two_stage import assoc, by_score, fcfs, sequencing, sim, warm_up
 from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.judge import Judge
+from rmfs.solvers.two_stage.fitness import Judge
 from rmfs.solvers.two_stage.packed_beam import PackedSearch
 from rmfs.solvers.two_stage.sequencing import sequence_stations, station_bounds
 from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
@@ -143,7 +143,7 @@ def test_sequences_that_differ_in_equal_orders_only_are_searched_once(monkeypatc
 
 def test_forgetting_the_costs_changes_no_plan(monkeypatch):
     plan = run(fcfs, FEW_SKUS).plan
-    monkeypatch.setattr("rmfs.solvers.two_stage.judge.MEMORY_BYTES", 0)
+    monkeypatch.setattr("rmfs.solvers.two_stage.fitness.MEMORY_BYTES", 0)
     assert run(fcfs, FEW_SKUS).plan == plan
 
 

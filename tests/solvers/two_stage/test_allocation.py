@@ -9,8 +9,8 @@ from rmfs.instances.generators import generate
 from rmfs.kernels.sets import Sets
 from rmfs.solvers.context import Clock
 from rmfs.solvers.settings import AnnealingSettings
-from rmfs.solvers.two_stage import annealing
-from rmfs.solvers.two_stage.annealing import ScoreTable, anneal, temperatures, total_score
+from rmfs.solvers.two_stage import allocation as annealing
+from rmfs.solvers.two_stage.allocation import ScoreTable, anneal, temperatures, total_score
 from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.scores import Association, OwnScore, Similarity
 from tests.oracles import WORKED_EXAMPLE
