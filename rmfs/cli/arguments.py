@@ -7,8 +7,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from rmfs.config.study import Study
 from rmfs.model.errors import InputError, unknown
-from rmfs.sweep.study import Study
 
 
 class Parser(argparse.ArgumentParser):

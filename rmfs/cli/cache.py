@@ -1,8 +1,8 @@
 """``rmfs cache [clear]``: the size of the run store, or its removal."""
 
 from rmfs.cli.arguments import single_values
+from rmfs.config.compose import compose
 from rmfs.model.errors import InputError, counted
-from rmfs.sweep.compose import compose
 from rmfs.sweep.store import Store
 
 

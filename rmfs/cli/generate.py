@@ -1,12 +1,12 @@
 """``rmfs generate``: save the instance that a sweep would solve, as two CSV files."""
 
 from rmfs.cli.arguments import Parser, command_line
+from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError
 from rmfs.plans import save_instance
 from rmfs.sweep.folder import claim
 from rmfs.sweep.grid import expand
 from rmfs.sweep.provenance import environment
-from rmfs.sweep.study_files import read_studies
 
 
 def main(arguments: list[str]) -> int:

@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from rmfs.cli.arguments import Parser, command_line
+from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError, counted, writing
 from rmfs.sweep.cell import CellMaker
 from rmfs.sweep.engine import dry_run, run_to_folder
@@ -12,7 +13,6 @@ from rmfs.sweep.folder import new_folder
 from rmfs.sweep.grid import Sweep, expand, first_config
 from rmfs.sweep.progress import say
 from rmfs.sweep.provenance import resolved_config, to_yaml
-from rmfs.sweep.study_files import read_studies
 
 
 def main(arguments: list[str]) -> int:

@@ -1,10 +1,10 @@
 """``rmfs verify PLAN``: replay a plan from any source."""
 
 from rmfs.cli.arguments import single_values, subject
+from rmfs.config.schema import under
 from rmfs.instances.readers import ReadOptions, read_files
 from rmfs.model.errors import InputError, InvalidPlanError, counted
 from rmfs.plans import load_plan, verify_plan
-from rmfs.sweep.config import under
 
 _USAGE = "verify plan.json orders=FILE racks=FILE [S=4 C=6]"
 

@@ -7,13 +7,13 @@ from typing import Any
 import pandas as pd
 
 from rmfs.analysis.options import AnalysisOptions
+from rmfs.config.schema import key_types
+from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError, unknown
-from rmfs.sweep.config import key_types
 from rmfs.sweep.engine import dry_run, run_in_memory, run_to_folder
 from rmfs.sweep.grid import expand
 from rmfs.sweep.progress import say
 from rmfs.sweep.reanalysis import reanalyze
-from rmfs.sweep.study_files import read_studies
 
 
 def run_sweep(

@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 import joblib
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
+from rmfs.config.schema import BackendConfig
 from rmfs.model.errors import InputError
-from rmfs.sweep.config import BackendConfig
 
 Deaths = tuple[type[Exception], ...]
 

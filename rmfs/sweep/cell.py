@@ -10,17 +10,17 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
+from rmfs.config.compose import CONFIG_ERRORS, compose
+from rmfs.config.schema import GROUPS, CellConfig, Flat, build, flatten, nest, under
+from rmfs.config.study import Study, check_key
 from rmfs.instances.readers import read_files
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Problem, station_capacity
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.strategies import STRATEGIES, builtin_name
 from rmfs.sweep.components import Component, Components
-from rmfs.sweep.compose import CONFIG_ERRORS, compose
-from rmfs.sweep.config import GROUPS, CellConfig, Flat, build, flatten, nest, under
 from rmfs.sweep.job import Job, Task
 from rmfs.sweep.sources import Files, FromFiles, Generated, Source
-from rmfs.sweep.study import Study, check_key
 from rmfs.sweep.user_code import fingerprint, solver_code
 
 

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from rmfs.config.schema import DesignConfig, Flat
+from rmfs.config.values import Interval, Values, is_swept
 from rmfs.model.errors import InputError
-from rmfs.sweep.config import DesignConfig, Flat
-from rmfs.sweep.values import Interval, Values, is_swept
 
 
 def factors(values: Mapping[str, Values], design: DesignConfig) -> dict[str, Values]:

@@ -10,8 +10,8 @@ import pandas as pd
 
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.analysis.results import write_csv
+from rmfs.config.schema import SweepConfig, flatten, key_types
 from rmfs.model.errors import InputError, counted
-from rmfs.sweep.config import SweepConfig, flatten, key_types
 from rmfs.sweep.folder import Folder, Provenance, claim
 from rmfs.sweep.grid import Sweep
 from rmfs.sweep.job import Run

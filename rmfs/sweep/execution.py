@@ -9,10 +9,10 @@ from collections.abc import Callable, Generator, Iterable, Iterator
 
 import joblib
 
+from rmfs.config.schema import SweepConfig
 from rmfs.model.errors import counted
 from rmfs.solvers.strategies import builtin_name
 from rmfs.sweep.backends import Deaths, backend
-from rmfs.sweep.config import SweepConfig
 from rmfs.sweep.job import Job, Run, execute
 from rmfs.sweep.progress import Progress
 

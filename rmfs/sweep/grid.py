@@ -6,15 +6,15 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from rmfs.config.schema import COMPONENTS, GROUPS, CellConfig, Flat, SweepConfig, build, key_types
+from rmfs.config.study import FILE_KEYS, Study
+from rmfs.config.values import Interval, Values, listed
 from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.model.errors import InputError, counted
 from rmfs.sweep import design
 from rmfs.sweep.cell import Cell, CellMaker
-from rmfs.sweep.config import COMPONENTS, GROUPS, CellConfig, Flat, SweepConfig, build, key_types
 from rmfs.sweep.sources import Files, FromFiles
-from rmfs.sweep.study import FILE_KEYS, Study
 from rmfs.sweep.user_code import Target
-from rmfs.sweep.values import Interval, Values, listed
 
 
 @dataclass(frozen=True)

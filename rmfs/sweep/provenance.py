@@ -13,11 +13,11 @@ from typing import Any
 import yaml
 
 from rmfs import __version__
-from rmfs.sweep.config import GROUPS, Flat, nest, under
+from rmfs.config.schema import GROUPS, Flat, nest, under
+from rmfs.config.study import Study
+from rmfs.config.values import Interval, Values, is_swept, listed
 from rmfs.sweep.grid import Sweep
-from rmfs.sweep.study import Study
 from rmfs.sweep.user_code import solver_code, target_name
-from rmfs.sweep.values import Interval, Values, is_swept, listed
 
 _LIBRARIES = "numpy numba scipy pandas statsmodels matplotlib hydra-core joblib highspy SALib dask"
 

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
+from rmfs.config.schema import CellConfig, SweepConfig, defaults
+from rmfs.config.study import Study
 from rmfs.model.errors import InputError
-from rmfs.sweep.config import CellConfig, SweepConfig, defaults
 from rmfs.sweep.folder import Provenance, read_provenance
 from rmfs.sweep.grid import Sweep
 from rmfs.sweep.provenance import fingerprints
-from rmfs.sweep.study import Study
 
 
 def recorded_study(folder: Path) -> tuple[Study, Provenance]:

@@ -8,9 +8,9 @@ import psutil
 import pytest
 
 import rmfs
+from rmfs.config.schema import BackendConfig
 from rmfs.sweep import execution
 from rmfs.sweep.backends import backend
-from rmfs.sweep.config import BackendConfig
 from rmfs.sweep.dask_backend import local_cluster
 from tests.workspace import BARE, finish, held_workers, outcome, results, start
 

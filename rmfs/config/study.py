@@ -7,9 +7,8 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from rmfs.model.errors import InputError, unknown
-from rmfs.sweep.compose import group_options
-from rmfs.sweep.config import (
+from rmfs.config.compose import group_options
+from rmfs.config.schema import (
     COMPONENTS,
     GROUPS,
     KEY_TYPES,
@@ -19,8 +18,7 @@ from rmfs.sweep.config import (
     key_types,
     typed,
 )
-from rmfs.sweep.user_code import target_name
-from rmfs.sweep.values import (
+from rmfs.config.values import (
     Interval,
     Values,
     is_swept,
@@ -32,6 +30,8 @@ from rmfs.sweep.values import (
     values_from_json,
     values_to_json,
 )
+from rmfs.model.errors import InputError, unknown
+from rmfs.sweep.user_code import target_name
 
 FILE_KEYS = ("orders", "racks")
 

@@ -5,8 +5,8 @@ import pytest
 from hydra.core.global_hydra import GlobalHydra
 
 from rmfs import InputError
+from rmfs.config.study_files import read_studies
 from rmfs.sweep.grid import expand
-from rmfs.sweep.study_files import read_studies
 from tests.workspace import ROOT
 
 pytestmark = pytest.mark.usefixtures("workspace")

@@ -7,12 +7,12 @@ from typing import Any
 
 from omegaconf import OmegaConf
 
+from rmfs.config.compose import CONFIG_ERRORS, packaged
+from rmfs.config.schema import GROUPS
+from rmfs.config.study import FILE_KEYS, Study
+from rmfs.config.values import listed, parse_files, parse_values
 from rmfs.model.errors import InputError, unknown
 from rmfs.model.text import decode, encoding_of
-from rmfs.sweep.compose import CONFIG_ERRORS, packaged
-from rmfs.sweep.config import GROUPS
-from rmfs.sweep.study import FILE_KEYS, Study
-from rmfs.sweep.values import listed, parse_files, parse_values
 
 _SUFFIXES = (".yaml", ".yml")
 

@@ -15,8 +15,8 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
+from rmfs.config.schema import COMPONENTS, CellConfig, Flat, SweepConfig, defaults, flatten
 from rmfs.model.errors import InputError, unknown
-from rmfs.sweep.config import COMPONENTS, CellConfig, Flat, SweepConfig, defaults, flatten
 
 CONFIG_ERRORS = (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError)
 

@@ -1,7 +1,7 @@
 import pytest
 
 from rmfs import InputError
-from rmfs.sweep.values import Interval, parse_values, values_from_json, values_to_json
+from rmfs.config.values import Interval, parse_values, values_from_json, values_to_json
 
 
 @pytest.mark.parametrize(
