@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks import exact, growth, pipeline, quality, reading, sweeps
-from rmfs.sweep.provenance import processor
+from rmfs.sweep.storage.provenance import processor
 
 PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 TABLES = {

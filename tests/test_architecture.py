@@ -48,7 +48,7 @@ def test_there_is_no_import_cycle():
 
 
 def test_a_worker_imports_nothing_that_only_the_sweep_needs():
-    code = "import sys, rmfs.sweep.job; print(*sys.modules)"
+    code = "import sys, rmfs.sweep.execution.job; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert not {"hydra", "pandas", "matplotlib", "seaborn", "statsmodels"} & set(loaded)
 

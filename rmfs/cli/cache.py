@@ -3,7 +3,7 @@
 from rmfs.cli.arguments import single_values
 from rmfs.config.compose import compose
 from rmfs.model.errors import InputError, counted
-from rmfs.sweep.store import Store
+from rmfs.sweep.storage.store import Store
 
 
 def main(arguments: list[str]) -> int:

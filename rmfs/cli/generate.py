@@ -4,9 +4,9 @@ from rmfs.cli.arguments import Parser, command_line
 from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError
 from rmfs.plans import save_instance
-from rmfs.sweep.folder import claim
-from rmfs.sweep.grid import expand
-from rmfs.sweep.provenance import environment
+from rmfs.sweep.grid.expansion import expand
+from rmfs.sweep.storage.folder import claim
+from rmfs.sweep.storage.provenance import environment
 
 
 def main(arguments: list[str]) -> int:

@@ -10,11 +10,11 @@ import pandas as pd
 from rmfs.analysis.results import read_results
 from rmfs.cli.arguments import command_line, single_values, subject
 from rmfs.model.errors import InputError, counted, listing, unknown
-from rmfs.sweep.folder import claim, read_provenance
-from rmfs.sweep.grid import expand
-from rmfs.sweep.kept_plans import export_plan, find_plan
-from rmfs.sweep.provenance import environment
-from rmfs.sweep.recorded import recorded_study
+from rmfs.sweep.grid.expansion import expand
+from rmfs.sweep.storage.folder import claim, read_provenance
+from rmfs.sweep.storage.plan_log import export_plan, find_plan
+from rmfs.sweep.storage.provenance import environment
+from rmfs.sweep.storage.recorded import recorded_study
 
 
 def main(arguments: list[str]) -> int:

@@ -3,9 +3,9 @@
 from rmfs.cli import sweep as sweep_command
 from rmfs.cli.arguments import command_line, subject
 from rmfs.model.errors import listing
-from rmfs.sweep.grid import expand
-from rmfs.sweep.progress import say
-from rmfs.sweep.recorded import changes, recorded_study
+from rmfs.sweep.execution.progress import say
+from rmfs.sweep.grid.expansion import expand
+from rmfs.sweep.storage.recorded import changes, recorded_study
 
 
 def main(arguments: list[str]) -> int:

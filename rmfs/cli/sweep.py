@@ -7,12 +7,12 @@ from pathlib import Path
 from rmfs.cli.arguments import Parser, command_line
 from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError, counted, writing
-from rmfs.sweep.cell import CellMaker
 from rmfs.sweep.engine import dry_run, run_to_folder
-from rmfs.sweep.folder import new_folder
-from rmfs.sweep.grid import Sweep, expand, first_config
-from rmfs.sweep.progress import say
-from rmfs.sweep.provenance import resolved_config, to_yaml
+from rmfs.sweep.execution.progress import say
+from rmfs.sweep.grid.cell import CellMaker
+from rmfs.sweep.grid.expansion import Sweep, expand, first_config
+from rmfs.sweep.storage.folder import new_folder
+from rmfs.sweep.storage.provenance import resolved_config, to_yaml
 
 
 def main(arguments: list[str]) -> int:

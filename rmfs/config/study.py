@@ -31,7 +31,7 @@ from rmfs.config.values import (
     values_to_json,
 )
 from rmfs.model.errors import InputError, unknown
-from rmfs.sweep.user_code import target_name
+from rmfs.sweep.plugins.user_code import target_name
 
 FILE_KEYS = ("orders", "racks")
 

@@ -11,8 +11,8 @@ from rmfs.config.schema import key_types
 from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError, unknown
 from rmfs.sweep.engine import dry_run, run_in_memory, run_to_folder
-from rmfs.sweep.grid import expand
-from rmfs.sweep.progress import say
+from rmfs.sweep.execution.progress import say
+from rmfs.sweep.grid.expansion import expand
 from rmfs.sweep.reanalysis import reanalyze
 
 

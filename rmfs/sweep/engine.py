@@ -12,15 +12,15 @@ from rmfs.analysis.options import AnalysisOptions
 from rmfs.analysis.results import write_csv
 from rmfs.config.schema import SweepConfig, flatten, key_types
 from rmfs.model.errors import InputError, counted
-from rmfs.sweep.folder import Folder, Provenance, claim
-from rmfs.sweep.grid import Sweep
-from rmfs.sweep.job import Run
-from rmfs.sweep.kept_plans import PLANS, export_best, plan_line
+from rmfs.sweep.execution.job import Run
+from rmfs.sweep.execution.progress import say
+from rmfs.sweep.grid.expansion import Sweep
 from rmfs.sweep.notes import caveats
-from rmfs.sweep.progress import say
-from rmfs.sweep.provenance import describe, to_yaml
 from rmfs.sweep.reanalysis import about
 from rmfs.sweep.runner import Runner
+from rmfs.sweep.storage.folder import Folder, Provenance, claim
+from rmfs.sweep.storage.plan_log import PLANS, export_best, plan_line
+from rmfs.sweep.storage.provenance import describe, to_yaml
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,8 @@
 """What a reader must know about where a sweep's instances came from."""
 
 from rmfs.model.errors import counted, listing
-from rmfs.sweep.grid import Sweep
-from rmfs.sweep.sources import FromFiles
+from rmfs.sweep.grid.expansion import Sweep
+from rmfs.sweep.grid.sources import FromFiles
 
 
 def caveats(sweep: Sweep) -> list[str]:

@@ -6,8 +6,8 @@ from typing import Any
 
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.results import read_results
-from rmfs.sweep.folder import PROVENANCE, Provenance, claim, read_provenance
-from rmfs.sweep.provenance import environment
+from rmfs.sweep.storage.folder import PROVENANCE, Provenance, claim, read_provenance
+from rmfs.sweep.storage.provenance import environment
 
 _SHOWN = ("command", "started", "runs", "warnings", "versions", "git", "machine", "inputs", "code")
 

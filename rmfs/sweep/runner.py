@@ -11,12 +11,12 @@ import pandas as pd
 
 from rmfs.model.errors import counted
 from rmfs.solvers.solve import warm_up
-from rmfs.sweep.cell import Cell
-from rmfs.sweep.execution import run_jobs
-from rmfs.sweep.grid import Sweep
-from rmfs.sweep.job import MEASURES, Job, Run
-from rmfs.sweep.progress import Progress, say
-from rmfs.sweep.store import DamagedEntryError, Store
+from rmfs.sweep.execution.dispatch import run_jobs
+from rmfs.sweep.execution.job import MEASURES, Job, Run
+from rmfs.sweep.execution.progress import Progress, say
+from rmfs.sweep.grid.cell import Cell
+from rmfs.sweep.grid.expansion import Sweep
+from rmfs.sweep.storage.store import DamagedEntryError, Store
 
 _MOST_SHOWN = 20
 """Failures and damaged entries beyond this many are recorded but not printed."""

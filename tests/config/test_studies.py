@@ -6,7 +6,7 @@ from hydra.core.global_hydra import GlobalHydra
 
 from rmfs import InputError
 from rmfs.config.study_files import read_studies
-from rmfs.sweep.grid import expand
+from rmfs.sweep.grid.expansion import expand
 from tests.workspace import ROOT
 
 pytestmark = pytest.mark.usefixtures("workspace")

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from rmfs.sweep.store import Store
+from rmfs.sweep.storage.store import Store
 from tests.workspace import results
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from rmfs.model.errors import writing
-from rmfs.sweep.job import Run
+from rmfs.sweep.execution.job import Run
 
 FORMAT = 1
 _OURS = re.compile(r"[0-9a-f]{32}\.(json|[0-9a-f]{32}\.tmp)")

@@ -11,7 +11,7 @@ import joblib
 from joblib._dask import DaskDistributedBackend
 
 from rmfs.model.errors import InputError
-from rmfs.sweep.progress import say
+from rmfs.sweep.execution.progress import say
 
 _LOOPBACK = "127.0.0.1"
 _LEAVE_CTRL_C_TO_THE_SWEEP = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"

@@ -11,10 +11,10 @@ from rmfs.config.study import FILE_KEYS, Study
 from rmfs.config.values import Interval, Values, listed
 from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.model.errors import InputError, counted
-from rmfs.sweep import design
-from rmfs.sweep.cell import Cell, CellMaker
-from rmfs.sweep.sources import Files, FromFiles
-from rmfs.sweep.user_code import Target
+from rmfs.sweep.grid import design
+from rmfs.sweep.grid.cell import Cell, CellMaker
+from rmfs.sweep.grid.sources import Files, FromFiles
+from rmfs.sweep.plugins.user_code import Target
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any, cast
 
 from rmfs.model.errors import InputError, unknown
-from rmfs.sweep.user_code import Target, load_target
+from rmfs.sweep.plugins.user_code import Target, load_target
 
 _ARGUMENTS = {"strategy": ("problem", "rng"), "demand": ("orders", "skus", "rng")}
 """What the engine passes to each kind of component, before the parameters from config."""

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import rmfs
-from rmfs.sweep import user_code
+from rmfs.sweep.plugins import user_code
 from tests.workspace import QUICK, calls, outcome, results
 
 pytestmark = pytest.mark.usefixtures("workspace")

@@ -5,9 +5,9 @@ from pathlib import Path
 from rmfs.config.schema import CellConfig, SweepConfig, defaults
 from rmfs.config.study import Study
 from rmfs.model.errors import InputError
-from rmfs.sweep.folder import Provenance, read_provenance
-from rmfs.sweep.grid import Sweep
-from rmfs.sweep.provenance import fingerprints
+from rmfs.sweep.grid.expansion import Sweep
+from rmfs.sweep.storage.folder import Provenance, read_provenance
+from rmfs.sweep.storage.provenance import fingerprints
 
 
 def recorded_study(folder: Path) -> tuple[Study, Provenance]:

@@ -9,9 +9,9 @@ import pytest
 
 import rmfs
 from rmfs.config.schema import BackendConfig
-from rmfs.sweep import execution
-from rmfs.sweep.backends import backend
-from rmfs.sweep.dask_backend import local_cluster
+from rmfs.sweep.execution import dispatch as execution
+from rmfs.sweep.execution.backends import backend
+from rmfs.sweep.execution.dask_backend import local_cluster
 from tests.workspace import BARE, finish, held_workers, outcome, results, start
 
 SWEEP = "S=1..3 N=16 reps=2 ga.generations=3 strategy=probe.plan,sim,assoc cache=null"

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from rmfs.model.errors import InputError, listing, writing
-from rmfs.sweep.user_code import target_name
+from rmfs.sweep.plugins.user_code import target_name
 
 FORMAT = 1
 PROVENANCE = "provenance.json"

@@ -10,10 +10,10 @@ from rmfs.model.errors import InputError, counted
 from rmfs.model.instance import Problem
 from rmfs.plans import plan_from_dict, save_instance, write_plan
 from rmfs.solvers.solve import solve
-from rmfs.sweep.cell import Cell
-from rmfs.sweep.grid import Sweep
-from rmfs.sweep.job import Run
-from rmfs.sweep.sources import FromFiles
+from rmfs.sweep.execution.job import Run
+from rmfs.sweep.grid.cell import Cell
+from rmfs.sweep.grid.expansion import Sweep
+from rmfs.sweep.grid.sources import FromFiles
 
 PLANS = "plans.jsonl"
 

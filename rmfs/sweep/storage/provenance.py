@@ -16,8 +16,8 @@ from rmfs import __version__
 from rmfs.config.schema import GROUPS, Flat, nest, under
 from rmfs.config.study import Study
 from rmfs.config.values import Interval, Values, is_swept, listed
-from rmfs.sweep.grid import Sweep
-from rmfs.sweep.user_code import solver_code, target_name
+from rmfs.sweep.grid.expansion import Sweep
+from rmfs.sweep.plugins.user_code import solver_code, target_name
 
 _LIBRARIES = "numpy numba scipy pandas statsmodels matplotlib hydra-core joblib highspy SALib dask"
 
@@ -119,7 +119,7 @@ def _versions() -> dict[str, str]:
 
 def _own_commit() -> str | None:
     """An installed copy may lie in someone else's repository, whose commit says nothing of it."""
-    root = Path(__file__).resolve().parents[2]
+    root = Path(__file__).resolve().parents[3]
     return _commit(root) if (root / "run.py").is_file() else None
 
 

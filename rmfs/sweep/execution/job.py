@@ -10,9 +10,9 @@ from rmfs.plans import plan_to_dict
 from rmfs.solvers.context import Progress
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.solve import Result, solve
-from rmfs.sweep.components import Component
-from rmfs.sweep.sources import Recipe
-from rmfs.sweep.user_code import solver_code
+from rmfs.sweep.grid.sources import Recipe
+from rmfs.sweep.plugins.components import Component
+from rmfs.sweep.plugins.user_code import solver_code
 
 MEASURES = (
     "rack_moves",

@@ -16,7 +16,7 @@ from rmfs.instances.history import wave, with_random_racks
 from rmfs.instances.readers import Reading
 from rmfs.model.errors import InputError, counted, require_count
 from rmfs.model.instance import Instance
-from rmfs.sweep.components import Component
+from rmfs.sweep.plugins.components import Component
 
 Recipe = Callable[[], Instance]
 """Makes one instance. It is small enough to send to a worker, and needs no file there."""

@@ -12,9 +12,9 @@ import joblib
 from rmfs.config.schema import SweepConfig
 from rmfs.model.errors import counted
 from rmfs.solvers.strategies import builtin_name
-from rmfs.sweep.backends import Deaths, backend
-from rmfs.sweep.job import Job, Run, execute
-from rmfs.sweep.progress import Progress
+from rmfs.sweep.execution.backends import Deaths, backend
+from rmfs.sweep.execution.job import Job, Run, execute
+from rmfs.sweep.execution.progress import Progress
 
 Runs = Generator[Run, None, None]
 

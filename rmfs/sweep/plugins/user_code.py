@@ -18,14 +18,14 @@ import cloudpickle
 
 from rmfs.model.errors import InputError
 
-_PACKAGE = Path(__file__).resolve().parents[1]
+_PACKAGE = Path(__file__).resolve().parents[2]
 _DECIDING = (
     "kernels",
     "model",
     "solvers",
     "instances/generators.py",
     "instances/history.py",
-    "sweep/job.py",
+    "sweep/execution/job.py",
 )
 """Our code that can change a result. Readers count through what they read."""
 

@@ -30,7 +30,7 @@ def backend(config: BackendConfig, workers: int, warn: Callable[[str], None]) ->
     else:
         if importlib.util.find_spec("distributed") is None:
             raise InputError('backend=dask needs Dask. In the rmfs folder: pip install ".[dask]"')
-        from rmfs.sweep.dask_backend import dask_backend
+        from rmfs.sweep.execution.dask_backend import dask_backend
 
         with dask_backend(workers, config.address, warn) as deaths:
             yield deaths

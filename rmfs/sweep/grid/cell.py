@@ -18,10 +18,10 @@ from rmfs.model.errors import InputError
 from rmfs.model.instance import Problem, station_capacity
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.strategies import STRATEGIES, builtin_name
-from rmfs.sweep.components import Component, Components
-from rmfs.sweep.job import Job, Task
-from rmfs.sweep.sources import Files, FromFiles, Generated, Source
-from rmfs.sweep.user_code import fingerprint, solver_code
+from rmfs.sweep.execution.job import Job, Task
+from rmfs.sweep.grid.sources import Files, FromFiles, Generated, Source
+from rmfs.sweep.plugins.components import Component, Components
+from rmfs.sweep.plugins.user_code import fingerprint, solver_code
 
 
 @dataclass(frozen=True)

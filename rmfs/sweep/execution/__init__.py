@@ -1,0 +1,1 @@
+"""Jobs, and the back ends that run them."""

@@ -1,0 +1,1 @@
+"""Users' code: finding it, fingerprinting it and sending it to workers."""

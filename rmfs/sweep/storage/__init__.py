@@ -1,0 +1,1 @@
+"""What a sweep keeps on disk: the run store and the results folder."""
