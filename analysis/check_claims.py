@@ -18,9 +18,9 @@ import pandas as pd
 from scipy.stats import binomtest
 
 import rmfs
-from rmfs.analysis.intervals import mean_interval
-from rmfs.analysis.results import read_results, write_csv
-from rmfs.analysis.wilcoxon import pairs_to_reach
+from rmfs.analysis.data.results import read_results, write_csv
+from rmfs.analysis.stats.intervals import mean_interval
+from rmfs.analysis.stats.wilcoxon import pairs_to_reach
 
 HOLDS, FAILS, OPEN = "holds", "does not hold", "too few runs to tell"
 ALPHA = 0.05

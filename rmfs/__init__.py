@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 _NAMES = {
-    "analysis.comparisons": "compare",
-    "analysis.crossover": "crossovers",
+    "analysis.stats.comparisons": "compare",
+    "analysis.stats.crossover": "crossovers",
     "analysis.options": "AnalysisOptions",
     "analysis.plots.curves": "plot_curves",
-    "analysis.summary": "summarize",
+    "analysis.stats.summary": "summarize",
     "instances.generators": "generate",
     "instances.readers": "read_instance",
     "model.bounds.lower_bound": "lower_bound",
@@ -34,11 +34,11 @@ _HOME = {name: module for module, names in _NAMES.items() for name in names.spli
 __all__ = sorted(_HOME)
 
 if TYPE_CHECKING:
-    from rmfs.analysis.comparisons import compare as compare
-    from rmfs.analysis.crossover import crossovers as crossovers
     from rmfs.analysis.options import AnalysisOptions as AnalysisOptions
     from rmfs.analysis.plots.curves import plot_curves as plot_curves
-    from rmfs.analysis.summary import summarize as summarize
+    from rmfs.analysis.stats.comparisons import compare as compare
+    from rmfs.analysis.stats.crossover import crossovers as crossovers
+    from rmfs.analysis.stats.summary import summarize as summarize
     from rmfs.instances.generators import generate as generate
     from rmfs.instances.readers import read_instance as read_instance
     from rmfs.model.bounds.lower_bound import lower_bound as lower_bound

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from rmfs.analysis.columns import MEASURES
-from rmfs.analysis.markup import as_latex, as_markdown
+from rmfs.analysis.data.labels import MEASURES
+from rmfs.analysis.data.results import write_csv
 from rmfs.analysis.options import About, AnalysisOptions
-from rmfs.analysis.results import write_csv
+from rmfs.analysis.report.markup import as_latex, as_markdown
+from rmfs.analysis.report.tables import Table, paper_tables
+from rmfs.analysis.report.terminal import terminal_text
 from rmfs.analysis.statistics import Statistics, analyze
-from rmfs.analysis.tables import Table, paper_tables
-from rmfs.analysis.terminal import terminal_text
 
 _STATISTICS = ("summary", "comparisons", "winners", "crossovers", "variance", "sensitivity")
 _TABLES = (*MEASURES, "measure", "runs", "variance", "sensitivity")
@@ -63,7 +63,7 @@ def _write_tables(statistics: Statistics, tables: Iterable[Table], out: Path) ->
 
 def _write_pages(statistics: Statistics, tables: list[Table], out: Path) -> None:
     # matplotlib and Jinja take longer to load than all the statistics take to compute.
-    from rmfs.analysis.report import render_report
+    from rmfs.analysis.report.page import render_report
 
     pictures = []
     if statistics.study.options.figures:

@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
-from rmfs.analysis.comparisons import compare
-from rmfs.analysis.crossover import crossovers
+from rmfs.analysis.data.run_table import Study, as_study
 from rmfs.analysis.options import About, AnalysisOptions
-from rmfs.analysis.sensitivity import as_design_study, sensitivity_indices
-from rmfs.analysis.study import Study, as_study
-from rmfs.analysis.summary import summarize
-from rmfs.analysis.variance import variance_shares
-from rmfs.analysis.winners import winners
+from rmfs.analysis.stats.comparisons import compare
+from rmfs.analysis.stats.crossover import crossovers
+from rmfs.analysis.stats.sensitivity import as_design_study, sensitivity_indices
+from rmfs.analysis.stats.summary import summarize
+from rmfs.analysis.stats.variance import variance_shares
+from rmfs.analysis.stats.winners import winners
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from rmfs.analysis.results import read_results
+from rmfs.analysis.data.results import read_results
 from rmfs.cli.arguments import command_line, single_values, subject
 from rmfs.model.errors import InputError, counted, listing, unknown
 from rmfs.sweep.grid.expansion import expand

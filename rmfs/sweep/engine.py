@@ -8,8 +8,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from rmfs.analysis.data.results import write_csv
 from rmfs.analysis.options import AnalysisOptions
-from rmfs.analysis.results import write_csv
 from rmfs.config.schema import SweepConfig, flatten, key_types
 from rmfs.model.errors import InputError, counted
 from rmfs.sweep.execution.job import Run

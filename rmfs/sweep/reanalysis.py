@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from rmfs.analysis.data.results import read_results
 from rmfs.analysis.options import About, AnalysisOptions
-from rmfs.analysis.results import read_results
 from rmfs.sweep.storage.folder import PROVENANCE, Provenance, claim, read_provenance
 from rmfs.sweep.storage.provenance import environment
 

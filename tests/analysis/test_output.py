@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rmfs.analysis.data.results import read_results, write_csv
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.output import write_analysis
 from rmfs.analysis.plots import gallery
-from rmfs.analysis.results import read_results, write_csv
 
 QUICK = AnalysisOptions(figures=False)
 
@@ -121,7 +121,7 @@ def test_tables_hold_the_numbers_and_escape_names(cell, tmp_path):
 def test_statistics_alone_load_no_slow_library():
     code = (
         "import sys, rmfs.analysis.options; assert 'pandas' not in sys.modules;"
-        "import rmfs.analysis.results; assert 'scipy' not in sys.modules;"
+        "import rmfs.analysis.data.results; assert 'scipy' not in sys.modules;"
         "import rmfs.analysis.output;"
         "print(*{'matplotlib', 'seaborn', 'statsmodels', 'scipy.stats'} & set(sys.modules))"
     )

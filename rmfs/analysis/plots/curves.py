@@ -6,8 +6,8 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 from matplotlib.transforms import ScaledTranslation
 
-from rmfs.analysis.columns import label, words
-from rmfs.analysis.dimensions import is_numeric, ranks
+from rmfs.analysis.data.dimensions import is_numeric, ranks
+from rmfs.analysis.data.labels import label, words
 from rmfs.analysis.plots.style import GREY, INK, literal, name_ticks, styled, styles
 from rmfs.model.errors import InputError
 

@@ -9,18 +9,18 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rmfs.analysis.columns import percent, phrase, place
-from rmfs.analysis.dimensions import is_numeric, ranks
-from rmfs.analysis.plots.bars import MOST_TERMS, plot_sensitivity, plot_variance
+from rmfs.analysis.data.dimensions import is_numeric, ranks
+from rmfs.analysis.data.labels import percent, phrase, place
+from rmfs.analysis.data.run_table import group_numbers
 from rmfs.analysis.plots.canvas import Picture, finish, name_outer_axes, panels
 from rmfs.analysis.plots.curves import plot_curves
+from rmfs.analysis.plots.importance import MOST_TERMS, plot_sensitivity, plot_variance
 from rmfs.analysis.plots.quality_time import plot_quality_time
 from rmfs.analysis.plots.runs import plot_runs
 from rmfs.analysis.plots.style import literal
 from rmfs.analysis.plots.trace import plot_trace
 from rmfs.analysis.plots.winner_map import MOST_LABELLED, plot_winner_map
 from rmfs.analysis.statistics import Statistics
-from rmfs.analysis.study import group_numbers
 
 _PER_PAGE, _PAGES = 12, 3
 _MOST_MAPS = 6

@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
-from rmfs.analysis.columns import words
+from rmfs.analysis.data.labels import words
 from rmfs.analysis.plots.style import literal, styled, styles
 
 

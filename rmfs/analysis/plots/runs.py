@@ -3,7 +3,7 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rmfs.analysis.columns import words
+from rmfs.analysis.data.labels import words
 from rmfs.analysis.plots.style import INK, literal, name_ticks, styled, styles
 
 _MOST_IN_SWARM = 60

@@ -6,7 +6,7 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from rmfs.analysis.markup import one_line
+from rmfs.analysis.report.markup import one_line
 
 INK, GREY, FAINT = "#222222", "#6b6b6b", "#e6e6e6"
 SMALL = 8.5

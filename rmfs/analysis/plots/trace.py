@@ -3,8 +3,8 @@
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rmfs.analysis.columns import label, words
-from rmfs.analysis.dimensions import is_numeric
+from rmfs.analysis.data.dimensions import is_numeric
+from rmfs.analysis.data.labels import label, words
 from rmfs.analysis.plots.curves import scale_x
 from rmfs.analysis.plots.style import COLOURS, literal, name_ticks, styled
 

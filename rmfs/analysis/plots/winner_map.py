@@ -5,8 +5,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
-from rmfs.analysis.columns import label, number, words
-from rmfs.analysis.dimensions import ranks
+from rmfs.analysis.data.dimensions import ranks
+from rmfs.analysis.data.labels import label, number, words
 from rmfs.analysis.plots.style import FAINT, GREY, INK, literal, name_ticks, styled, styles
 
 MOST_LABELLED = 12  # values on an axis

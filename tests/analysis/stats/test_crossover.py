@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rmfs.analysis.crossover import crossovers
+from rmfs.analysis.stats.crossover import crossovers
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.columns import MEASURES, PARAMETERS, RECORDS, label
+from rmfs.analysis.data.labels import MEASURES, PARAMETERS, RECORDS, label
 
 _RUN = ["strategy", "rep"]
 

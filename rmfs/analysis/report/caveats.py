@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmfs.analysis.columns import percent
-from rmfs.analysis.comparisons import family_scope
-from rmfs.analysis.power import with_replications
+from rmfs.analysis.data.labels import percent
 from rmfs.analysis.statistics import Statistics
-from rmfs.analysis.wilcoxon import pairs_to_reach
+from rmfs.analysis.stats.comparisons import family_scope
+from rmfs.analysis.stats.power import with_replications
+from rmfs.analysis.stats.wilcoxon import pairs_to_reach
 from rmfs.model.errors import counted, listing
 
 

@@ -7,10 +7,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.dimensions import ranks
-from rmfs.analysis.intervals import NOISE
+from rmfs.analysis.data.dimensions import ranks
+from rmfs.analysis.data.run_table import Study, as_study
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.analysis.study import Study, as_study
+from rmfs.analysis.stats.intervals import NOISE
 
 REST = "rest"
 _HIGHEST_ORDER = 3

@@ -8,12 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.columns import MEASURES, decimals, label, number, p_value, percent, phrase, words
-from rmfs.analysis.comparisons import compare
-from rmfs.analysis.sensitivity import INDICES
+from rmfs.analysis.data.labels import (
+    MEASURES,
+    decimals,
+    label,
+    number,
+    p_value,
+    percent,
+    phrase,
+    words,
+)
+from rmfs.analysis.data.run_table import Study
 from rmfs.analysis.statistics import Statistics
-from rmfs.analysis.study import Study
-from rmfs.analysis.summary import summarize
+from rmfs.analysis.stats.comparisons import compare
+from rmfs.analysis.stats.sensitivity import INDICES
+from rmfs.analysis.stats.summary import summarize
 
 _tenths, _whole = partial(number, digits=1), partial(number, digits=0)
 

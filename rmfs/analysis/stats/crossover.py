@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, stdtrit
 
-from rmfs.analysis.comparisons import strategy_pairs
-from rmfs.analysis.dimensions import is_numeric
-from rmfs.analysis.intervals import NOISE
+from rmfs.analysis.data.dimensions import is_numeric
+from rmfs.analysis.data.run_table import Study, as_study
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.analysis.study import Study, as_study
+from rmfs.analysis.stats.comparisons import strategy_pairs
+from rmfs.analysis.stats.intervals import NOISE
 
 _COLUMNS = [
     *("baseline", "method", "x_name", "n", "crossings", "crossover", "ci_low", "ci_high"),

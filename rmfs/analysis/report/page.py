@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from rmfs.analysis.caveats import advice, caveats
-from rmfs.analysis.columns import PARAMETERS, label, phrase, place
-from rmfs.analysis.dimensions import ranks
-from rmfs.analysis.findings import findings
+from rmfs.analysis.data.dimensions import ranks
+from rmfs.analysis.data.labels import PARAMETERS, label, phrase, place
+from rmfs.analysis.report.caveats import advice, caveats
+from rmfs.analysis.report.findings import findings
+from rmfs.analysis.report.tables import Table, detail_tables
 from rmfs.analysis.statistics import Statistics
-from rmfs.analysis.tables import Table, detail_tables
 from rmfs.model.errors import counted, listing
 
 if TYPE_CHECKING:

@@ -7,12 +7,12 @@ from scipy import stats
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.power import TTestPower
 
-from rmfs.analysis.comparisons import compare
-from rmfs.analysis.intervals import mean_interval
 from rmfs.analysis.options import AnalysisOptions
-from rmfs.analysis.paired import holm, paired_test
-from rmfs.analysis.power import with_replications
-from rmfs.analysis.summary import summarize
+from rmfs.analysis.stats.comparisons import compare
+from rmfs.analysis.stats.intervals import mean_interval
+from rmfs.analysis.stats.paired import holm, paired_test
+from rmfs.analysis.stats.power import with_replications
+from rmfs.analysis.stats.summary import summarize
 from rmfs.model.errors import InputError
 
 TABLE_4 = {

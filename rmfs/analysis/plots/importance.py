@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rmfs.analysis.columns import number, words
+from rmfs.analysis.data.labels import number, words
 from rmfs.analysis.plots.style import COLOURS, GREY, INK, SMALL, literal, styled
-from rmfs.analysis.variance import REST
+from rmfs.analysis.stats.variance import REST
 
 MOST_TERMS = 12
 _TERMS = {"rep": "Replication", REST: "Noise and the rest"}

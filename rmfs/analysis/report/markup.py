@@ -2,7 +2,7 @@
 
 import re
 
-from rmfs.analysis.tables import Table
+from rmfs.analysis.report.tables import Table
 
 MOST_ROWS = 1000
 

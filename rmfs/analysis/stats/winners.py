@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.study import Study
+from rmfs.analysis.data.run_table import Study
 
 
 def winners(study: Study, summary: pd.DataFrame, comparisons: pd.DataFrame) -> pd.DataFrame:

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.columns import HIGHER_IS_BETTER, STRATEGY_ORDER, label, place
-from rmfs.analysis.dimensions import infer_dimensions, is_numeric, natural, ranks
+from rmfs.analysis.data.dimensions import infer_dimensions, is_numeric, natural, ranks
+from rmfs.analysis.data.labels import HIGHER_IS_BETTER, STRATEGY_ORDER, label, place
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
 from rmfs.model.errors import InputError, listing, unknown
 

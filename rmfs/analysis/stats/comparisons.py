@@ -5,13 +5,13 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.columns import place
+from rmfs.analysis.data.labels import place
+from rmfs.analysis.data.run_table import Study, as_study
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.analysis.paired import holm, paired_tests
-from rmfs.analysis.power import replications_needed
-from rmfs.analysis.study import Study, as_study
-from rmfs.analysis.summary import replications
-from rmfs.analysis.wilcoxon import pairs_to_reach
+from rmfs.analysis.stats.paired import holm, paired_tests
+from rmfs.analysis.stats.power import replications_needed
+from rmfs.analysis.stats.summary import replications
+from rmfs.analysis.stats.wilcoxon import pairs_to_reach
 from rmfs.model.errors import InputError, counted
 
 MOST_STRATEGIES = 100

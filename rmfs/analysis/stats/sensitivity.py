@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.dimensions import infer_dimensions
-from rmfs.analysis.intervals import NOISE
+from rmfs.analysis.data.dimensions import infer_dimensions
+from rmfs.analysis.data.run_table import Study, as_study, group_numbers
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.analysis.study import Study, as_study, group_numbers
-from rmfs.analysis.summary import summarize
+from rmfs.analysis.stats.intervals import NOISE
+from rmfs.analysis.stats.summary import summarize
 from rmfs.model.errors import InputError, listing, unknown
 
 INDICES = {

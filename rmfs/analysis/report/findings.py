@@ -5,12 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.columns import label, number, p_value, percent, phrase, place
-from rmfs.analysis.dimensions import is_numeric, ranks
+from rmfs.analysis.data.dimensions import is_numeric, ranks
+from rmfs.analysis.data.labels import label, number, p_value, percent, phrase, place
+from rmfs.analysis.data.run_table import Study
 from rmfs.analysis.statistics import Statistics
-from rmfs.analysis.steps import steps
-from rmfs.analysis.study import Study
-from rmfs.analysis.variance import REST
+from rmfs.analysis.stats.marginal_gains import steps
+from rmfs.analysis.stats.variance import REST
 from rmfs.model.errors import counted, listing
 
 _MOST = 6  # sentences of one kind

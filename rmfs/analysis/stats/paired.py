@@ -5,8 +5,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
-from rmfs.analysis.intervals import NOISE, mean_intervals
-from rmfs.analysis.wilcoxon import signed_rank_p
+from rmfs.analysis.stats.intervals import NOISE, mean_intervals
+from rmfs.analysis.stats.wilcoxon import signed_rank_p
 from rmfs.model.errors import InputError
 
 

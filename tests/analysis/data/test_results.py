@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from rmfs.analysis.results import read_results, write_csv
+from rmfs.analysis.data.results import read_results, write_csv
 from rmfs.model.errors import InputError
 
 CLEAN = "K,strategy,rep,rack_moves,seconds\n1,NA,0,12,0.25\n1,007,0,,1.125\n2,süd,1,9,3\n"

@@ -5,12 +5,12 @@ import textwrap
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.caveats import advice, caveats
-from rmfs.analysis.columns import number, percent, words
-from rmfs.analysis.findings import findings
-from rmfs.analysis.markup import as_text, one_line
+from rmfs.analysis.data.labels import number, percent, words
+from rmfs.analysis.report.caveats import advice, caveats
+from rmfs.analysis.report.findings import findings
+from rmfs.analysis.report.markup import as_text, one_line
+from rmfs.analysis.report.tables import Column, Table, against_baseline, columns, detail_tables
 from rmfs.analysis.statistics import Statistics
-from rmfs.analysis.tables import Column, Table, against_baseline, columns, detail_tables
 
 _MOST_ROWS = 40
 _MOST_LONG_ROWS = 12

@@ -7,7 +7,7 @@ from SALib.sample import morris, sobol
 
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.output import write_analysis
-from rmfs.analysis.sensitivity import sensitivity_indices
+from rmfs.analysis.stats.sensitivity import sensitivity_indices
 from rmfs.model.errors import InputError
 
 KEYS = ["a", "b", "c"]

@@ -5,8 +5,8 @@ from itertools import pairwise
 
 import pandas as pd
 
-from rmfs.analysis.columns import label, phrase
-from rmfs.analysis.study import Study
+from rmfs.analysis.data.labels import label, phrase
+from rmfs.analysis.data.run_table import Study
 from rmfs.model.errors import listing
 
 _MOST_STEPS = 4

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.intervals import mean_intervals
+from rmfs.analysis.data.run_table import Study, as_study
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.analysis.study import Study, as_study
+from rmfs.analysis.stats.intervals import mean_intervals
 
 _COMPANIONS = ("lower_bound", "gap_pct", "optimal", "rounds", "seconds")
 

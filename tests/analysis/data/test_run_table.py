@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rmfs.analysis.data.run_table import as_study
 from rmfs.analysis.options import AnalysisOptions
-from rmfs.analysis.study import as_study
-from rmfs.analysis.summary import summarize
+from rmfs.analysis.stats.summary import summarize
 from rmfs.model.errors import InputError
 
 

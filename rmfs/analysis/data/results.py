@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from rmfs.analysis.columns import MEASURES, PARAMETERS, RECORDS
+from rmfs.analysis.data.labels import MEASURES, PARAMETERS, RECORDS
 from rmfs.model.errors import InputError, listing
 from rmfs.model.text import decode, from_spreadsheet, spreadsheet_safe
 

@@ -2,7 +2,7 @@ import pytest
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
 
-from rmfs.analysis.variance import variance_shares
+from rmfs.analysis.stats.variance import variance_shares
 
 
 @pytest.mark.parametrize("lost", [[], [3, 40, 41]])

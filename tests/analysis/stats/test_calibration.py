@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rmfs.analysis.comparisons import compare
-from rmfs.analysis.crossover import crossovers
 from rmfs.analysis.options import AnalysisOptions
-from rmfs.analysis.summary import summarize
+from rmfs.analysis.stats.comparisons import compare
+from rmfs.analysis.stats.crossover import crossovers
+from rmfs.analysis.stats.summary import summarize
 
 # Each panel is an independent sweep along K. All draws have a mean of 20.
 # Heavy ties make intervals and tests somewhat conservative.

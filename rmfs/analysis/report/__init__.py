@@ -1,0 +1,1 @@
+"""The statistics in words and tables, for the terminal, Markdown, LaTeX and HTML."""

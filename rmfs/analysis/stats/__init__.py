@@ -1,0 +1,1 @@
+"""A module per statistical method. Tables go in, and tables come out."""
