@@ -28,7 +28,7 @@ def plot_timeline(problem: Problem, plan: Plan, *, detail: bool | None = None) -
 def draw_timeline(problem: Problem, visits: list[Visit], *, detail: bool | None = None) -> "Figure":
     """As ``plot_timeline``, from a timetable."""
     # These load matplotlib, which takes longer than most of what this package does.
-    from rmfs.plans.bars import draw_bars
+    from rmfs.plans.gantt import draw_bars
     from rmfs.plans.overview import draw_overview
 
     stations = station_lanes(problem.instance, visits)
