@@ -28,7 +28,7 @@ def render_report(
 ) -> str:
     """The page, with these tables ahead of the detailed ones."""
     environment = Environment(
-        loader=PackageLoader("rmfs.analysis", "."),
+        loader=PackageLoader("rmfs.analysis.report", "."),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

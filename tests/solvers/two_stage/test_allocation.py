@@ -9,7 +9,7 @@ from rmfs.instances.generators import generate
 from rmfs.kernels.sets import Sets
 from rmfs.solvers.context import Clock
 from rmfs.solvers.settings import AnnealingSettings
-from rmfs.solvers.two_stage import allocation as annealing
+from rmfs.solvers.two_stage import allocation
 from rmfs.solvers.two_stage.allocation import ScoreTable, anneal, temperatures, total_score
 from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.scores import Association, OwnScore, Similarity
@@ -74,9 +74,9 @@ def test_more_levels_continue_the_same_trajectory():
 def test_neither_slices_nor_streamed_rows_change_the_result(score_class, monkeypatch):
     scores = score_class(generate(30))
     expected = allocate(scores, 30, 4, swaps=10)
-    monkeypatch.setattr(annealing, "TABLE_CELLS", 600)
+    monkeypatch.setattr(allocation, "TABLE_CELLS", 600)
     assert allocate(scores, 30, 4, swaps=10) == expected
-    monkeypatch.setattr(annealing, "slice_sizes", lambda most: repeat(3))
+    monkeypatch.setattr(allocation, "slice_sizes", lambda most: repeat(3))
     assert allocate(scores, 30, 4, swaps=10) == expected
 
 

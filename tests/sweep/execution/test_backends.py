@@ -9,7 +9,7 @@ import pytest
 
 import rmfs
 from rmfs.config.schema import BackendConfig
-from rmfs.sweep.execution import dispatch as execution
+from rmfs.sweep.execution import dispatch
 from rmfs.sweep.execution.backends import backend
 from rmfs.sweep.execution.dask_backend import local_cluster
 from tests.workspace import BARE, finish, held_workers, outcome, results, start
@@ -64,11 +64,11 @@ def test_quick_runs_start_no_worker_and_a_slow_one_is_handed_on(monkeypatch):
         started.append(config.name)
         return backend(BackendConfig("threads"), workers, warn)
 
-    monkeypatch.setattr(execution, "backend", in_threads)
-    monkeypatch.setattr(execution, "_WORKER_START", math.inf)
+    monkeypatch.setattr(dispatch, "backend", in_threads)
+    monkeypatch.setattr(dispatch, "_WORKER_START", math.inf)
     tables = []
     for patience, workers in ((math.inf, []), (0, ["loky"])):
-        monkeypatch.setattr(execution, "_QUICK_RUN", patience)
+        monkeypatch.setattr(dispatch, "_QUICK_RUN", patience)
         tables.append(outcome(rmfs.run_sweep("N=20", "ga.generations=3", n_jobs=2, cache=None)))
         assert started == workers
     assert tables[0] == tables[1]
