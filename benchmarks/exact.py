@@ -6,9 +6,9 @@ import numpy as np
 
 import rmfs
 from benchmarks.measuring import table
-from benchmarks.tiny import brute_force, tiny_problem
 from rmfs.solvers.context import Clock
 from rmfs.solvers.exact import exact
+from tests.oracles.optimum import brute_force, tiny_problem
 
 TINY, TIME_LIMIT = 240, 30.0
 

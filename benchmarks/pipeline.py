@@ -4,7 +4,6 @@ import time
 from statistics import mean
 
 from benchmarks.measuring import table
-from benchmarks.plain_beam import beam_search
 from rmfs.instances.generators import generate
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
@@ -13,6 +12,7 @@ from rmfs.model.streams import Stream, stream
 from rmfs.solvers.context import Context
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.two_stage import sim, warm_up
+from tests.oracles.plain_beam import beam_search
 
 REPLICATIONS = 10
 EVALUATIONS = 18_000

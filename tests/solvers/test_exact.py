@@ -3,11 +3,11 @@ import numpy as np
 import pytest
 
 import rmfs
-from benchmarks.tiny import tiny_problem
 from rmfs import Context, ExactSettings, InputError, Problem, Settings
 from rmfs.solvers.exact import exact
 from rmfs.solvers.exact.formulation import Formulation
 from tests.oracles import WORKED_EXAMPLE, brute_force
+from tests.oracles.optimum import tiny_problem
 
 
 def optimum_of(problem, moves, axis):

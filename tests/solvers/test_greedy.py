@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from benchmarks.plain_beam import visit
 from rmfs.instances.generators import generate
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
@@ -15,6 +14,7 @@ from rmfs.solvers import greedy as module
 from rmfs.solvers.context import Clock, Context
 from rmfs.solvers.greedy import greedy
 from tests.oracles import tiny_problems
+from tests.oracles.plain_beam import visit
 
 
 def plan_of(problem, clock=None):

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from benchmarks.plain_beam import beam_search
 from rmfs.instances.generators import generate
 from rmfs.model.errors import InvalidPlanError
 from rmfs.model.instance import Instance, Problem
@@ -20,6 +19,7 @@ from rmfs.solvers.two_stage.packed_tables import fits
 from rmfs.solvers.two_stage.sparse_beam import SparseSearch
 from rmfs.solvers.two_stage.station import Station
 from tests.oracles import tiny_problems
+from tests.oracles.plain_beam import beam_search
 
 UNLIMITED = 1_000_000
 

@@ -10,7 +10,6 @@ import pytest
 from hypothesis import given
 from numba.core.dispatcher import Dispatcher
 
-from benchmarks.plain_beam import beam_search
 from rmfs.instances.generators import generate
 from rmfs.kernels.sets import Sets
 from rmfs.model.instance import Instance, Problem
@@ -24,6 +23,7 @@ from rmfs.solvers.two_stage.fitness import Judge
 from rmfs.solvers.two_stage.packed_beam import PackedSearch
 from rmfs.solvers.two_stage.sequencing import sequence_stations, station_bounds
 from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
+from tests.oracles.plain_beam import beam_search
 
 QUICK = Settings(5, AnnealingSettings(swaps=2), GeneticSettings(population=8, generations=5))
 FEW_SKUS = Problem.of(generate(45), 3, 2)

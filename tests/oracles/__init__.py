@@ -2,8 +2,8 @@
 
 from hypothesis import strategies as st
 
-from benchmarks.tiny import brute_force
 from rmfs.model.instance import Instance, Problem
+from tests.oracles.optimum import brute_force
 
 __all__ = ["WORKED_EXAMPLE", "brute_force", "tiny_problems"]
 
