@@ -2,7 +2,7 @@
 
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.cli.arguments import command_line, single_values, subject
-from rmfs.config.schema import key_types, under
+from rmfs.config.keys import key_types, under
 from rmfs.sweep.reanalysis import reanalyze
 
 

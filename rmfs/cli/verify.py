@@ -1,7 +1,7 @@
 """``rmfs verify PLAN``: replay a plan from any source."""
 
 from rmfs.cli.arguments import single_values, subject
-from rmfs.config.schema import under
+from rmfs.config.keys import under
 from rmfs.instances.readers import ReadOptions, read_files
 from rmfs.model.errors import InputError, InvalidPlanError, counted
 from rmfs.plans import load_plan, verify_plan

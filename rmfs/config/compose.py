@@ -15,7 +15,8 @@ from hydra.errors import HydraException
 from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from rmfs.config.schema import COMPONENTS, CellConfig, Flat, SweepConfig, defaults, flatten
+from rmfs.config.keys import Flat, defaults, flatten
+from rmfs.config.schema import COMPONENTS, CellConfig, SweepConfig
 from rmfs.model.errors import InputError, unknown
 
 CONFIG_ERRORS = (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError)

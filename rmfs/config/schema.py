@@ -1,11 +1,6 @@
-"""The typed config. It travels as a flat mapping of dotted keys, such as ``ga.population``."""
+"""Every built-in key, with its type and its checks."""
 
-import dataclasses
-import functools
-import typing
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeVar
 
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.instances.readers.options import ReadOptions
@@ -17,9 +12,6 @@ from rmfs.solvers.settings import (
     JointSettings,
     Settings,
 )
-
-Flat = dict[str, Any]
-Schema = TypeVar("Schema")
 
 COMPONENTS = ("strategy", "demand")
 """Config groups that name a function. Their further keys are its parameters."""
@@ -92,7 +84,7 @@ class DesignConfig:
             raise InputError(f"design.levels must be even, not {self.levels}.")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class SweepConfig:
     """The keys that hold for a whole sweep."""
 
@@ -103,6 +95,7 @@ class SweepConfig:
     overwrite: bool
     dry_run: bool
     max_runs: int
+    timeout: float | None = None
     backend: BackendConfig
     analysis: AnalysisOptions
     design: DesignConfig
@@ -110,101 +103,9 @@ class SweepConfig:
     def __post_init__(self) -> None:
         require_count("reps", self.reps)
         require_count("max_runs", self.max_runs)
+        if self.timeout is not None:
+            require_between("timeout", self.timeout, 0)
         if self.n_jobs == 0 or self.n_jobs > 4096:
             raise InputError(
                 f"n_jobs must be from 1 to 4096, or -1 for all cores, not {self.n_jobs}."
             )
-
-
-_hints: Callable[[Any], dict[str, Any]] = functools.cache(typing.get_type_hints)
-_is_group: Callable[[Any], bool] = dataclasses.is_dataclass
-
-
-@functools.cache
-def key_types(schema: Any) -> dict[str, tuple[type, ...]]:
-    """The types that each key of a schema accepts."""
-    types: dict[str, tuple[type, ...]] = {}
-    for name, hint in _hints(schema).items():
-        if _is_group(hint):
-            types |= {f"{name}.{key}": kinds for key, kinds in key_types(hint).items()}
-        elif typing.get_origin(hint) is tuple:
-            types[name] = (tuple,)
-        else:
-            types[name] = typing.get_args(hint) or (hint,)
-    return types
-
-
-KEY_TYPES = key_types(CellConfig) | key_types(SweepConfig)
-
-
-def defaults(schema: Any) -> Flat:
-    """The defaults that are written in the dataclasses."""
-    found: Flat = {}
-    for field in dataclasses.fields(schema):
-        hint = _hints(schema)[field.name]
-        if _is_group(hint):
-            found |= {f"{field.name}.{key}": value for key, value in defaults(hint).items()}
-        elif field.default is not dataclasses.MISSING:
-            found[field.name] = field.default
-    return found
-
-
-def build(schema: type[Schema], config: Mapping[str, Any], prefix: str = "") -> Schema:
-    """An instance of a schema, with every value checked."""
-    values = {}
-    for name, hint in _hints(schema).items():
-        key = prefix + name
-        if key not in KEY_TYPES:
-            values[name] = build(hint, config, f"{key}.")
-        elif key in config:
-            values[name] = typed(key, config[key])
-    return schema(**values)
-
-
-_WORDS = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
-
-
-def typed(key: str, value: Any) -> Any:
-    """The value in the type of its key, so that 30 and 30.0 are one time limit."""
-    kinds = KEY_TYPES[key]
-    if type(value) in kinds:
-        return value
-    if float in kinds and type(value) is int:
-        return float(value)
-    if int in kinds and type(value) is float and value.is_integer():
-        return int(value)
-    if str in kinds and type(value) in (int, float):
-        return str(value)
-    if tuple in kinds and isinstance(value, list):
-        return tuple(map(str, value))
-    wanted = " or ".join(_WORDS.get(kind, "a list" if kind is tuple else "null") for kind in kinds)
-    raise InputError(f"{key} must be {wanted}, not {'null' if value is None else repr(value)}.")
-
-
-def flatten(nested: Mapping[Any, Any], prefix: str = "") -> Flat:
-    flat: Flat = {}
-    for name, value in nested.items():
-        if isinstance(value, Mapping):
-            flat |= flatten(value, f"{prefix}{name}.")
-        else:
-            flat[f"{prefix}{name}"] = value
-    return flat
-
-
-def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
-    nested: dict[str, Any] = {}
-    for key, value in flat.items():
-        *parents, leaf = key.split(".")
-        branch = nested
-        for parent in parents:
-            if not isinstance(branch.get(parent), dict):
-                branch[parent] = {}
-            branch = branch[parent]
-        branch[leaf] = value
-    return nested
-
-
-def under(group: str, flat: Mapping[str, Any]) -> Flat:
-    """The keys of one group, without its name."""
-    prefix = f"{group}."
-    return {key[len(prefix) :]: value for key, value in flat.items() if key.startswith(prefix)}

@@ -8,16 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from rmfs.config.compose import group_options
-from rmfs.config.schema import (
-    COMPONENTS,
-    GROUPS,
-    KEY_TYPES,
-    Flat,
-    SweepConfig,
-    flatten,
-    key_types,
-    typed,
-)
+from rmfs.config.keys import KEY_TYPES, Flat, flatten, key_types, typed
+from rmfs.config.schema import COMPONENTS, GROUPS, SweepConfig
+from rmfs.config.targets import target_name
 from rmfs.config.values import (
     Interval,
     Values,
@@ -31,7 +24,6 @@ from rmfs.config.values import (
     values_to_json,
 )
 from rmfs.model.errors import InputError, unknown
-from rmfs.sweep.plugins.user_code import target_name
 
 FILE_KEYS = ("orders", "racks")
 

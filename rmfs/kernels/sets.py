@@ -59,10 +59,17 @@ class Sets(NamedTuple):
     def take(self, indices: ArrayLike) -> "Sets":
         """The chosen sets, in the given order."""
         chosen = np.asarray(indices, dtype=np.int64)
-        sizes = self.start[chosen + 1] - self.start[chosen]
-        start = _offsets(sizes)
-        positions = np.repeat(self.start[chosen] - start[:-1], sizes) + np.arange(start[-1])
-        return Sets(start, self.items[positions])
+        start = _offsets(self.start[chosen + 1] - self.start[chosen])
+        return Sets(start, self.items[self._positions(chosen, start)])
+
+    def positions(self, indices: ArrayLike) -> Ints:
+        """Where the members of the chosen sets lie in ``items``, in the order of ``take``."""
+        chosen = np.asarray(indices, dtype=np.int64)
+        return self._positions(chosen, _offsets(self.start[chosen + 1] - self.start[chosen]))
+
+    def _positions(self, chosen: Ints, start: Ints) -> Ints:
+        sizes = start[1:] - start[:-1]
+        return np.repeat(self.start[chosen] - start[:-1], sizes) + np.arange(start[-1])
 
     def transpose(self, universe: int) -> "Sets":
         """For each of ``universe`` members, the sets that hold it."""

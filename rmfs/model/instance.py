@@ -8,6 +8,7 @@ import numpy as np
 
 from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, counted, listing, require_count
+from rmfs.model.quantities import Quantities
 
 Contents = Mapping[str, Iterable[object]] | Iterable[Iterable[object]]
 
@@ -26,6 +27,8 @@ class Instance:
     order_ids: tuple[str, ...]
     rack_ids: tuple[str, ...]
     sku_ids: tuple[str, ...]
+    order_quantities: Quantities | None = None
+    rack_quantities: Quantities | None = None
 
     def __post_init__(self) -> None:
         if not self.order_ids:
@@ -71,9 +74,14 @@ class Instance:
         return len(self.orders.items)
 
     @cached_property
-    def stock(self) -> Sets:
+    def racks_by_sku(self) -> Sets:
         """For each SKU, the racks that hold it."""
         return self.racks.transpose(self.num_skus)
+
+    @property
+    def stock(self) -> Sets:
+        """Another name for ``racks_by_sku``. The amounts are in ``rack_quantities``."""
+        return self.racks_by_sku
 
     @cached_property
     def order_skus(self) -> tuple[frozenset[int], ...]:

@@ -11,6 +11,10 @@ class Stream(IntEnum):
     ORDERS = 0
     RACKS = 1
     SOLVER = 2
+    STOCK = 3
+    LAYOUT = 4
+    SERVICE_TIMES = 5
+    GLOBAL_GENERATORS = 6
 
 
 def stream(purpose: Stream, seed: int, rep: int) -> np.random.Generator:

@@ -52,6 +52,7 @@ class Context:
     settings: Settings = field(default_factory=Settings)
     clock: Clock = field(default_factory=Clock)
     lower_bound: int = 0
+    workers: int = 1
 
 
 @dataclass(frozen=True)

@@ -33,7 +33,7 @@ class _Floor(NamedTuple):
 
     orders: Sets
     racks: Sets
-    stock: Sets
+    racks_by_sku: Sets
     order_of_line: Ints
     lines_left: Ints
     first_line: NDArray[np.int32]
@@ -75,7 +75,7 @@ def greedy_plan(problem: Problem, allocation: Sets, clock: Clock | None = None) 
     floor = _Floor(
         orders,
         instance.racks,
-        instance.stock,
+        instance.racks_by_sku,
         order_of_line=orders.owners(),
         lines_left=np.zeros(orders.size, np.int64),
         first_line=np.full(instance.num_skus, NONE, np.int32),
@@ -138,13 +138,13 @@ def _admit(floor: _Floor, ranking: _Ranking, order: int, rack: int) -> bool:
     """Open the lines that the rack at the station does not serve. True if there are any."""
     for line in places(floor.orders, order):
         sku = floor.orders.items[line]
-        if contains(floor.stock, sku, rack):
+        if contains(floor.racks_by_sku, sku, rack):
             floor.order_of_line[line] = NONE
         else:
             floor.next_line[line], floor.first_line[sku] = floor.first_line[sku], line
             floor.lines_left[order] += 1
-            for place in places(floor.stock, sku):
-                _promote(ranking, floor.stock.items[place])
+            for place in places(floor.racks_by_sku, sku):
+                _promote(ranking, floor.racks_by_sku.items[place])
     return floor.lines_left[order] > 0
 
 
@@ -160,8 +160,8 @@ def _serve(floor: _Floor, ranking: _Ranking, rack: int) -> int:
             floor.first_line[sku], floor.order_of_line[line] = floor.next_line[line], NONE
             floor.lines_left[order] -= 1
             finished += floor.lines_left[order] == 0
-            for place in places(floor.stock, sku):
-                _demote(ranking, floor.stock.items[place])
+            for place in places(floor.racks_by_sku, sku):
+                _demote(ranking, floor.racks_by_sku.items[place])
     return finished
 
 
@@ -171,9 +171,9 @@ def _best_rack(floor: _Floor, ranking: _Ranking, oldest: int) -> int:
     most, best = ranking.gain[ranking.rack_at[0]], len(ranking.gain)
     for line in places(floor.orders, oldest):
         if floor.order_of_line[line] != NONE:
-            for place in places(floor.stock, floor.orders.items[line]):
-                if ranking.gain[floor.stock.items[place]] == most:
-                    best = min(best, floor.stock.items[place])
+            for place in places(floor.racks_by_sku, floor.orders.items[line]):
+                if ranking.gain[floor.racks_by_sku.items[place]] == most:
+                    best = min(best, floor.racks_by_sku.items[place])
     if best == len(ranking.gain):
         for rank in range(ranking.above[most - 1]):
             best = min(best, ranking.rack_at[rank])

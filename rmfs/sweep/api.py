@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from rmfs.analysis.options import AnalysisOptions
-from rmfs.config.schema import key_types
+from rmfs.config.keys import key_types
 from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError, unknown
 from rmfs.sweep.engine import dry_run, run_in_memory, run_to_folder

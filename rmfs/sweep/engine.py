@@ -10,7 +10,8 @@ import pandas as pd
 
 from rmfs.analysis.data.results import write_csv
 from rmfs.analysis.options import AnalysisOptions
-from rmfs.config.schema import SweepConfig, flatten, key_types
+from rmfs.config.keys import flatten, key_types
+from rmfs.config.schema import SweepConfig
 from rmfs.model.errors import InputError, counted
 from rmfs.sweep.execution.job import Run
 from rmfs.sweep.execution.progress import say

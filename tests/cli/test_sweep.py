@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import rmfs
-from rmfs.config.schema import KEY_TYPES
+from rmfs.config.keys import KEY_TYPES
 from tests.workspace import QUICK, ROOT, calls, outcome, results
 
 

@@ -11,6 +11,7 @@ from rmfs.instances.readers.contents import Contents
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.errors import InputError, counted, listing
 from rmfs.model.instance import Instance
+from rmfs.model.quantities import Quantities
 
 # How the same SKU comes to be spelt in two ways, and what undoes each.
 _SLIPS: dict[str, Callable[[str], str]] = {
@@ -34,11 +35,14 @@ class Reading:
     rack_ids: tuple[str, ...] | None
     racks: Sets | None
     summary: str
+    order_quantities: Quantities | None = None
+    rack_quantities: Quantities | None = None
 
     def instance(self) -> Instance:
         if self.racks is None or self.rack_ids is None:
             raise InputError("An instance needs racks as well as orders. Give a racks file.")
-        return Instance(self.orders, self.racks, self.order_ids, self.rack_ids, self.sku_ids)
+        ids = self.order_ids, self.rack_ids, self.sku_ids
+        return Instance(self.orders, self.racks, *ids, self.order_quantities, self.rack_quantities)
 
 
 def join(orders: Contents, racks: Contents | None, *, drop_unstocked: bool) -> Reading:

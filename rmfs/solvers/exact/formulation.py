@@ -107,7 +107,7 @@ class Formulation:
         require(self.x[:, owner].shape, (1, w.swapaxes(1, 2)), (-1, self.x[:, owner]), at_least=0)
         require(w.shape, (1, w), (-1, self.y[..., owner]), at_most=0)
         for sku in np.unique(instance.orders.items):
-            picks, holders = w[..., instance.orders.items == sku], instance.stock.row(sku)
+            picks, holders = w[..., instance.orders.items == sku], instance.racks_by_sku.row(sku)
             there = z[:, :, None, holders[useful[holders]]]
             require(picks.shape, (1, picks), (-1, there), at_most=0)
 
@@ -154,7 +154,7 @@ def _undominated(problem: Problem) -> NDArray[np.bool_]:
     offers = [rack & ordered for rack in instance.rack_skus]
 
     def dominated(rack: int, offer: frozenset[int]) -> bool:
-        rivals = instance.stock.row(min(offer)).tolist()
+        rivals = instance.racks_by_sku.row(min(offer)).tolist()
         return any(offer < offers[i] or (offer == offers[i] and i < rack) for i in rivals)
 
     return np.array([bool(offer) and not dominated(i, offer) for i, offer in enumerate(offers)])

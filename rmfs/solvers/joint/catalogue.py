@@ -32,7 +32,7 @@ def catalogue_of(problem: Problem) -> Catalogue:
     """Drop unordered SKUs and racks contained in another, and merge SKUs on the same racks."""
     instance = problem.instance
     ordered, line_skus = np.unique(instance.orders.items, return_inverse=True)
-    racks = instance.stock.take(ordered).transpose(instance.num_racks)
+    racks = instance.racks_by_sku.take(ordered).transpose(instance.num_racks)
     source = _maximal(racks, len(ordered))
     stock = racks.take(source).transpose(len(ordered))
     distinct, merged = np.unique(_first_equal(stock), return_inverse=True)

@@ -85,7 +85,7 @@ class Scratch(NamedTuple):
 
 def fits(station: Station, width: int) -> bool:
     """Whether the station's states fit a word, its keys 16 bits, and its search a slice."""
-    skus = station.stock.size
+    skus = station.racks_by_sku.size
     return (
         skus < 64
         and skus * station.slots < 128
@@ -101,7 +101,7 @@ def most_children(station: Station, width: int) -> int:
 
 
 def prepare(station: Station, width: int) -> tuple[Tables, Scratch]:
-    orders, slots, skus = station.orders.size, station.slots, station.stock.size
+    orders, slots, skus = station.orders.size, station.slots, station.racks_by_sku.size
     stride, hash_bits = _stride(station), (8 * width).bit_length()
     word = np.dtype(np.int64) if skus * slots < 64 else WIDE
     lowest_bits = sum(1 << slot * skus for slot in range(slots))

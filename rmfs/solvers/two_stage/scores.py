@@ -93,13 +93,13 @@ class _Index(NamedTuple):
 
     orders: Sets
     racks: Sets
-    stock: Sets
+    racks_by_sku: Sets
     demand: Sets
 
     @classmethod
     def of(cls, instance: Instance) -> "_Index":
         demand = instance.orders.transpose(instance.num_skus)
-        return cls(instance.orders, instance.racks, instance.stock, demand)
+        return cls(instance.orders, instance.racks, instance.racks_by_sku, demand)
 
 
 class _Tally(NamedTuple):
@@ -155,8 +155,8 @@ def _add_external(index: _Index, tally: _Tally, orders: Ints, table: Floats) -> 
 @routine
 def _tally_related(index: _Index, sku: int, tally: _Tally, count: int) -> int:
     """Add 1 to the weight of each SKU that shares a rack with this one. Returns the new count."""
-    for holder in places(index.stock, sku):
-        for place in places(index.racks, index.stock.items[holder]):
+    for holder in places(index.racks_by_sku, sku):
+        for place in places(index.racks, index.racks_by_sku.items[holder]):
             other = index.racks.items[place]
             tally.found[count] = other
             count += tally.weight[other] == 0

@@ -37,7 +37,7 @@ class _Search(NamedTuple):
 
     orders: Sets
     racks: Sets
-    stock: Sets
+    racks_by_sku: Sets
     num_orders: int
     num_skus: int
     width: int
@@ -59,7 +59,7 @@ class _Beam(NamedTuple):
 
 class SparseSearch:
     def __init__(self, station: Station, width: int) -> None:
-        orders, racks, skus = station.orders.size, station.racks, station.stock.size
+        orders, racks, skus = station.orders.size, station.racks, station.racks_by_sku.size
         line_bits, rack_bits = station.line_bits(), racks.size.bit_length()
         if (orders + 1) << line_bits + rack_bits > NEVER:
             raise InputError("A station is too large for the beam search. Lower C or raise S.")
@@ -68,7 +68,16 @@ class SparseSearch:
         np.bitwise_or.at(sketch, bits // 64, 1 << bits % 64)
         self._station = station
         self._search = _Search(
-            *(station.orders, racks, station.stock, orders, skus, width, line_bits, rack_bits),
+            *(
+                station.orders,
+                racks,
+                station.racks_by_sku,
+                orders,
+                skus,
+                width,
+                line_bits,
+                rack_bits,
+            ),
             *(np.zeros(orders, np.int64), sketch, *np.zeros((3, racks.size + 1), np.int64)),
         )
 
@@ -124,7 +133,7 @@ def _rate_children(search: _Search, beam: _Beam) -> tuple[Sets, int, int]:
     s, lines, size = pointers(search), pointers(beam.lines), len(beam.taken)
     pairs = 0
     for line in range(lines.start[size]):
-        pairs += size_of(s.stock, lines.items[line] >> 1)
+        pairs += size_of(s.racks_by_sku, lines.items[line] >> 1)
     children = Sets(_ints(size + 1), _ints(min(pairs, size * len(search.useful))))
     codes, count, longest = pointers(children), 0, 0
     for state in range(size):
@@ -147,9 +156,9 @@ def _count_served(s: _Search, lines: Sets, state: int) -> int:
     """Fill ``served`` and ``useful`` for one state, and count the useful racks."""
     count = 0
     for line in places(lines, state):
-        for place in places(s.stock, lines.items[line] >> 1):
+        for place in places(s.racks_by_sku, lines.items[line] >> 1):
             short_loop()
-            rack = s.stock.items[place]
+            rack = s.racks_by_sku.items[place]
             served = s.served[rack]
             s.served[rack], s.useful[count] = served + 1, rack
             count += served == 0
@@ -162,8 +171,8 @@ def _count_freed(s: _Search, lines: Sets, state: int) -> None:
     first = lines.start[state]
     for last in places(lines, state):
         if lines.items[last] & 1:
-            for place in places(s.stock, lines.items[last] >> 1):
-                rack, line = s.stock.items[place], first
+            for place in places(s.racks_by_sku, lines.items[last] >> 1):
+                rack, line = s.racks_by_sku.items[place], first
                 while line < last and not _lacks(s, rack, lines.items[line] >> 1):
                     line += 1
                 s.freed[rack] += line == last

@@ -19,7 +19,7 @@ class Station(NamedTuple):
 
     orders: Sets
     racks: Sets
-    stock: Sets
+    racks_by_sku: Sets
     rack_numbers: Ints
     slots: int
 
@@ -27,7 +27,7 @@ class Station(NamedTuple):
     def of(cls, instance: Instance, orders: Ints, slots: int) -> "Station":
         wanted = instance.orders.take(orders)
         skus, lines = np.unique(wanted.items, return_inverse=True)
-        holders = instance.stock.take(skus)
+        holders = instance.racks_by_sku.take(skus)
         numbers, holder_places = np.unique(holders.items, return_inverse=True)
         stock = Sets(holders.start, holder_places)
         offers = stock.transpose(len(numbers))

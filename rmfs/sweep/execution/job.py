@@ -1,18 +1,22 @@
 """One run, as a worker sees it. Nothing here may import Hydra or the analysis."""
 
 import traceback
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any
 
 from rmfs.model.errors import InputError
+from rmfs.model.instance import Instance
 from rmfs.plans import plan_to_dict
 from rmfs.solvers.context import Progress
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.solve import Result, solve
-from rmfs.sweep.grid.sources import Recipe
 from rmfs.sweep.plugins.components import Component
 from rmfs.sweep.plugins.user_code import solver_code
+
+Recipe = Callable[[], Instance]
+"""Makes one instance. It is small enough to send to a worker, and needs no file there."""
 
 MEASURES = (
     "rack_moves",
@@ -58,6 +62,8 @@ class Run:
     plan: dict[str, Any] | None = None
     error: str | None = None
     traceback: str = ""
+    timed_out: bool = False
+    output: str = ""
 
 
 def execute(job: Job, progress: Progress | None = None) -> Run:

@@ -8,11 +8,10 @@ from dataclasses import dataclass, fields
 from importlib import metadata
 from typing import Any
 
-from omegaconf import OmegaConf
-
-from rmfs.config.compose import CONFIG_ERRORS, compose
-from rmfs.config.schema import GROUPS, CellConfig, Flat, build, flatten, nest, under
-from rmfs.config.study import Study, check_key
+from rmfs.config.keys import Flat, build, nest, under
+from rmfs.config.resolver import Resolver
+from rmfs.config.schema import CellConfig
+from rmfs.config.study import Study
 from rmfs.instances.readers import read_files
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Problem, station_capacity
@@ -70,34 +69,13 @@ class CellMaker:
 
     def __init__(self, study: Study) -> None:
         self.study = study
+        self.resolver = Resolver(study)
         self.components = Components(study.folders)
         self.files: dict[tuple[Any, ...], Files] = {}
-        self._defaults: dict[str, Flat] = {}
-
-    def config(self, given: Mapping[str, Any]) -> Flat:
-        """Every key's value, for the values given."""
-        config = self.defaults(given) | {k: v for k, v in given.items() if k not in GROUPS}
-        if config["orders"] is not None and "N" not in given:
-            config["N"] = None
-        if any(isinstance(value, str) and "${" in value for value in config.values()):
-            return _interpolated(config)
-        return config
-
-    def defaults(self, given: Mapping[str, Any]) -> Flat:
-        choices = {group: given[group] for group in GROUPS if group in given}
-        label = " ".join(f"{group}={choice}" for group, choice in choices.items())
-        if label not in self._defaults:
-            study = self.study
-            if label not in study.composed:
-                study.composed[label] = compose(choices, study.folders, study.defined)
-            for key in study.composed[label]:
-                check_key(key)
-            self._defaults[label] = study.composed[label]
-        return self._defaults[label]
 
     def make(self, given: Mapping[str, Any], shown: list[str]) -> Cell:
         """``shown`` are the keys that become columns beside the usual ones."""
-        flat = self.config(given)
+        flat = self.resolver.config(given)
         config = build(CellConfig, flat)
         source = self._source(config, flat, given)
         capacity = station_capacity(source.orders, config.S, config.C, config.Q)
@@ -114,7 +92,7 @@ class CellMaker:
 
     def _component(self, group: str, flat: Flat, given: Mapping[str, Any]) -> Component:
         values = under(group, flat)
-        spec = {key: values.get(key) for key in under(group, self.defaults(given))}
+        spec = {key: values.get(key) for key in under(group, self.resolver.defaults(given))}
         own = {key: values[key] for key in under(group, given) if key in values}
         return self.components.make(group, nest(spec), nest(own))
 
@@ -131,16 +109,6 @@ class CellMaker:
         if read not in self.files:
             self.files[read] = Files(config.orders, config.racks, read_files(*read))
         return FromFiles(self.files[read], config.N, config.R, config.K)
-
-
-def _interpolated(config: Flat) -> Flat:
-    """Resolve values such as ``${N}``. This is slow, so only cells that have one come here."""
-    try:
-        nested = OmegaConf.create(nest(config), flags={"allow_objects": True})
-        resolved: Any = OmegaConf.to_container(nested, resolve=True)
-    except CONFIG_ERRORS as error:
-        raise InputError(f"Cannot resolve a ${{...}}: {str(error).splitlines()[0]}.") from None
-    return flatten(resolved)
 
 
 @functools.cache

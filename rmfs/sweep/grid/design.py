@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from rmfs.config.schema import DesignConfig, Flat
+from rmfs.config.keys import Flat
+from rmfs.config.schema import DesignConfig
 from rmfs.config.values import Interval, Values, is_swept
 from rmfs.model.errors import InputError
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from rmfs.config.schema import COMPONENTS, GROUPS, CellConfig, Flat, SweepConfig, build, key_types
+from rmfs.config.keys import Flat, build, key_types
+from rmfs.config.schema import COMPONENTS, GROUPS, CellConfig, SweepConfig
 from rmfs.config.study import FILE_KEYS, Study
 from rmfs.config.values import Interval, Values, listed
 from rmfs.model.bounds.lower_bound import lower_bound
@@ -77,7 +78,7 @@ def first_config(maker: CellMaker) -> Flat:
         key: values.low if isinstance(values, Interval) else values[0]
         for key, values in study.values.items()
     }
-    config = maker.config(first | _settings(study.cases[0] if study.cases else {}))
+    config = maker.resolver.config(first | _settings(study.cases[0] if study.cases else {}))
     if config["orders"] is not None and "reps" not in study.given():
         config["reps"] = 1
     return config

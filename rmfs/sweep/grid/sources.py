@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from pathlib import Path
@@ -16,10 +15,8 @@ from rmfs.instances.history import wave, with_random_racks
 from rmfs.instances.readers import Reading
 from rmfs.model.errors import InputError, counted, require_count
 from rmfs.model.instance import Instance
+from rmfs.sweep.execution.job import Recipe
 from rmfs.sweep.plugins.components import Component
-
-Recipe = Callable[[], Instance]
-"""Makes one instance. It is small enough to send to a worker, and needs no file there."""
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from typing import Any
 
 import cloudpickle
 
+from rmfs.config.targets import target_name
 from rmfs.model.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
@@ -60,14 +61,6 @@ def solver_code() -> str:
     roots = [_PACKAGE / part for part in _DECIDING]
     files = [file for root in roots for file in (root.rglob("*.py") if root.is_dir() else [root])]
     return _digest(file.read_bytes().replace(b"\r\n", b"\n") for file in sorted(files))
-
-
-def target_name(target: Any, *, short: bool = False) -> str:
-    if isinstance(target, str):
-        return target
-    function = getattr(target, "func", target)
-    name = getattr(function, "__name__", type(function).__name__)
-    return name if short else f"{getattr(function, '__module__', 'builtins')}.{name}"
 
 
 def load_target(target: Any, folders: Sequence[str]) -> Target:

@@ -11,8 +11,8 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from rmfs.config.targets import target_name
 from rmfs.model.errors import InputError, listing, writing
-from rmfs.sweep.plugins.user_code import target_name
 
 FORMAT = 1
 PROVENANCE = "provenance.json"

@@ -13,11 +13,13 @@ from typing import Any
 import yaml
 
 from rmfs import __version__
-from rmfs.config.schema import GROUPS, Flat, nest, under
+from rmfs.config.keys import Flat, nest, under
+from rmfs.config.schema import GROUPS
 from rmfs.config.study import Study
+from rmfs.config.targets import target_name
 from rmfs.config.values import Interval, Values, is_swept, listed
 from rmfs.sweep.grid.expansion import Sweep
-from rmfs.sweep.plugins.user_code import solver_code, target_name
+from rmfs.sweep.plugins.user_code import solver_code
 
 _LIBRARIES = "numpy numba scipy pandas statsmodels matplotlib hydra-core joblib highspy SALib dask"
 

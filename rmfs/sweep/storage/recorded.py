@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from rmfs.config.schema import CellConfig, SweepConfig, defaults
+from rmfs.config.keys import defaults
+from rmfs.config.schema import CellConfig, SweepConfig
 from rmfs.config.study import Study
 from rmfs.model.errors import InputError
 from rmfs.sweep.grid.expansion import Sweep

@@ -1,0 +1,83 @@
+"""The one table of result columns. Sweeps write them in this order."""
+
+from enum import Enum, auto
+from typing import NamedTuple
+
+
+class Kind(Enum):
+    PARAMETER = auto()
+    MEASURE = auto()
+    BOOKKEEPING = auto()
+
+
+class Column(NamedTuple):
+    """A column of ``results.csv``. ``lower_is_better`` matters for measures only."""
+
+    name: str
+    kind: Kind
+    label: str
+    unit: str | None = None
+    lower_is_better: bool = True
+
+    @property
+    def title(self) -> str:
+        """The label with its unit, for an axis or a heading."""
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+
+_TABLE = (
+    Column("case", Kind.PARAMETER, "Case"),
+    Column("instance", Kind.PARAMETER, "Instance"),
+    Column("orders", Kind.PARAMETER, "Order file"),
+    Column("racks", Kind.PARAMETER, "Rack file"),
+    Column("N", Kind.PARAMETER, "Orders, N"),
+    Column("R", Kind.PARAMETER, "Racks, R"),
+    Column("M", Kind.PARAMETER, "SKUs, M"),
+    Column("K", Kind.PARAMETER, "SKUs per rack (at most), K"),
+    Column("S", Kind.PARAMETER, "Stations, S"),
+    Column("C", Kind.PARAMETER, "Order slots per station, C"),
+    Column("Q", Kind.PARAMETER, "Orders per station (at most), Q"),
+    Column("BW", Kind.PARAMETER, "Beam width, BW"),
+    Column("demand", Kind.PARAMETER, "Demand"),
+    Column("storage", Kind.PARAMETER, "Storage assignment"),
+    Column("seed", Kind.PARAMETER, "Seed"),
+    Column("time_limit", Kind.PARAMETER, "Time limit", "s"),
+    Column("stock", Kind.PARAMETER, "Stock counts"),
+    Column("stock_cover", Kind.PARAMETER, "Stock per unit of demand"),
+    Column("balance", Kind.PARAMETER, "Stations balanced by"),
+    Column("robots", Kind.PARAMETER, "Robots"),
+    Column("sa.levels", Kind.PARAMETER, "Temperature levels of the annealing"),
+    Column("sa.cooling", Kind.PARAMETER, "Cooling factor of the annealing"),
+    Column("ga.population", Kind.PARAMETER, "Population of the genetic algorithm"),
+    Column("ga.generations", Kind.PARAMETER, "Generations of the genetic algorithm"),
+    Column("point", Kind.PARAMETER, "Sample point"),
+    Column("strategy", Kind.BOOKKEEPING, "Strategy"),
+    Column("rep", Kind.BOOKKEEPING, "Replication"),
+    Column("rack_moves", Kind.MEASURE, "Rack moves"),
+    Column("lower_bound", Kind.MEASURE, "Lower bound"),
+    Column("gap_pct", Kind.MEASURE, "Gap to the lower bound", "%"),
+    Column("optimal", Kind.MEASURE, "Share proved optimal", lower_is_better=False),
+    Column("lines_per_visit", Kind.MEASURE, "Lines per rack visit", lower_is_better=False),
+    Column("rounds", Kind.MEASURE, "Rounds to finish"),
+    Column("seconds", Kind.MEASURE, "Time per run", "s"),
+    Column("work_max_s", Kind.MEASURE, "Work of the busiest station", "s"),
+    Column("imbalance_pct", Kind.MEASURE, "Imbalance of work", "%"),
+    Column("unfilled", Kind.MEASURE, "Unfilled orders"),
+    Column("makespan_s", Kind.MEASURE, "Finish time", "s"),
+    Column("orders_per_hour", Kind.MEASURE, "Orders per hour", lower_is_better=False),
+    Column("picker_busy_pct", Kind.MEASURE, "Pickers busy", "%", lower_is_better=False),
+    Column("robot_busy_pct", Kind.MEASURE, "Robots busy", "%"),
+    Column("distance_m", Kind.MEASURE, "Distance driven", "m"),
+    Column("score", Kind.MEASURE, "Allocation score", lower_is_better=False),
+    Column("best", Kind.BOOKKEEPING, "Fewest rack moves known"),
+    Column("fingerprint", Kind.BOOKKEEPING, "Fingerprint of the instance"),
+    Column("status", Kind.BOOKKEEPING, "Status"),
+    Column("error", Kind.BOOKKEEPING, "Error"),
+    Column("reused", Kind.BOOKKEEPING, "Taken from the run store"),
+    Column("run", Kind.BOOKKEEPING, "Key of the run"),
+)
+
+COLUMNS = {column.name: column for column in _TABLE}
+PARAMETERS, MEASURES, BOOKKEEPING = (
+    tuple(column.name for column in _TABLE if column.kind is kind) for kind in Kind
+)
