@@ -1,1 +1,1 @@
-"""Speed, quality and growth. ``python -m benchmarks`` prints the tables of docs/benchmarks.md."""
+"""Speed, quality and growth. ``python -m benchmarks`` prints the tables of the benchmarks page."""

@@ -1,4 +1,4 @@
-"""Measure, and print the tables of docs/benchmarks.md. Run it with nothing else running."""
+"""Measure, and print the tables of the benchmarks page. Run it with nothing else running."""
 
 import argparse
 import os

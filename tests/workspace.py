@@ -36,7 +36,7 @@ def plan(problem, rng, weight=1):
     sequence = rng.permutation(instance.num_orders)
     for station in range(problem.stations):
         orders = sequence[station :: problem.stations]
-        racks = [rng.choice(instance.racks_by_sku.row(s)) for o in orders for s in instance.orders.row(o)]
+        racks = [rng.choice(instance.stock.row(s)) for o in orders for s in instance.orders.row(o)]
         stations.append((orders, racks * weight))
     draw = rng.random()
     with open("calls", "a") as calls:

@@ -109,7 +109,7 @@ def test_help_has_examples_and_imports_nothing_heavy():
 def test_the_docs_name_every_key_and_every_public_name():
     docs = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
     assert [key for key in KEY_TYPES if f"`{key}" not in docs and key != "backend.name"] == []
-    api = (ROOT / "docs/python.md").read_text()
+    api = (ROOT / "docs/reference/python.md").read_text()
     assert [name for name in rmfs.__all__ if f"`{name}" not in api or not getattr(rmfs, name)] == []
 
 

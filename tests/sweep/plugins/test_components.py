@@ -14,7 +14,7 @@ SMALL = ("N=12", "reps=2", "n_jobs=1", "ga.generations=2")
 
 def test_the_example_of_the_docs(cli):
     example = (ROOT / "examples/own_strategy.py").read_text()
-    assert example.partition("\n\n")[2] in (ROOT / "docs/extending.md").read_text()
+    assert example.partition("\n\n")[2] in (ROOT / "docs/how-to/extending.md").read_text()
     shutil.copy(ROOT / "examples/own_strategy.py", ".")
     cli(f"-m strategy=greedy,own_strategy.by_rarity strategy.power=0,1 {QUICK} out=a")
     table = results("a")
