@@ -1,4 +1,4 @@
-"""A strategy, pair score or generator as config names it: a ``_target_`` and its parameters."""
+"""A strategy, score, demand, storage or measure as config names it: a target and its parameters."""
 
 import functools
 import inspect
@@ -9,8 +9,16 @@ from typing import Any, cast
 from rmfs.model.errors import InputError, unknown
 from rmfs.sweep.plugins.user_code import Target, load_target
 
-_ARGUMENTS = {"strategy": ("problem", "rng"), "demand": ("orders", "skus", "rng")}
-"""What the engine passes to each kind of component, before the parameters from config."""
+_ARGUMENTS = {
+    "strategy": ("problem", "rng"),
+    "demand": ("orders", "skus", "rng"),
+    "measures": ("problem", "plan"),
+    "storage": (),
+}
+"""What the engine passes to each kind of component by position."""
+
+_KEYWORDS = {"storage": ("orders", "racks", "skus", "rack_size", "rng")}
+"""What it passes by keyword, to a component that names it."""
 
 _NOT_PARAMETERS = ("_target_", "_partial_", "_convert_", "name")
 
@@ -110,7 +118,9 @@ def _parameters(target: Target, path: str) -> tuple[dict[str, bool], bool]:
         taken = signature.bind_partial(*passed).arguments
     except TypeError:
         raise InputError(f"{target.name} must take the arguments ({', '.join(passed)}).") from None
-    own = [p for name, p in signature.parameters.items() if name not in (*taken, "context")]
+    keywords = () if inspect.isclass(function) else _KEYWORDS.get(path, ())
+    supplied = {*taken, *keywords, "context"}
+    own = [p for name, p in signature.parameters.items() if name not in supplied]
     named = [p for p in own if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
     required = {p.name: arguments is not None and p.default is p.empty for p in named}
     return required, any(p.kind is p.VAR_KEYWORD for p in own)

@@ -20,15 +20,8 @@ from rmfs.config.targets import target_name
 from rmfs.model.errors import InputError
 
 _PACKAGE = Path(__file__).resolve().parents[2]
-_DECIDING = (
-    "kernels",
-    "model",
-    "solvers",
-    "instances/generators.py",
-    "instances/history.py",
-    "sweep/execution/job.py",
-)
-"""Our code that can change a result. Readers count through what they read."""
+_DOWNSTREAM = ("analysis", "cli")
+"""The folders that no run imports. All others count as deciding, so that a new one does too."""
 
 _imported: dict[Path, bytes] = {}
 """The source of each user's module, as it was when this process imported it."""
@@ -58,9 +51,9 @@ class Target:
 @functools.cache
 def solver_code() -> str:
     """A fingerprint of the package's code that decides results."""
-    roots = [_PACKAGE / part for part in _DECIDING]
-    files = [file for root in roots for file in (root.rglob("*.py") if root.is_dir() else [root])]
-    return _digest(file.read_bytes().replace(b"\r\n", b"\n") for file in sorted(files))
+    names = sorted(file.relative_to(_PACKAGE).as_posix() for file in _PACKAGE.rglob("*.py"))
+    files = [_PACKAGE / name for name in names if name.partition("/")[0] not in _DOWNSTREAM]
+    return _digest(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
 
 
 def load_target(target: Any, folders: Sequence[str]) -> Target:
