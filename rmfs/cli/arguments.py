@@ -1,13 +1,13 @@
 """What the commands share in reading their arguments."""
 
 import argparse
-import shlex
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
 from rmfs.config.study import Study
+from rmfs.model import shell
 from rmfs.model.errors import InputError, unknown
 
 
@@ -44,4 +44,4 @@ def single_values(arguments: Iterable[str], allowed: Sequence[str]) -> dict[str,
 def command_line(arguments: Sequence[str]) -> str:
     """The command as the user could type it again."""
     program = ["python", sys.argv[0]] if Path(sys.argv[0]).name == "run.py" else ["rmfs"]
-    return shlex.join([*program, *arguments])
+    return shell.join([*program, *arguments])

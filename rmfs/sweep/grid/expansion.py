@@ -10,7 +10,6 @@ from rmfs.config.keys import Flat, build, key_types
 from rmfs.config.schema import COMPONENTS, GROUPS, CellConfig, SweepConfig
 from rmfs.config.study import FILE_KEYS, Study
 from rmfs.config.values import Interval, Values, listed
-from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.model.errors import InputError, counted
 from rmfs.sweep.grid import design
 from rmfs.sweep.grid.cell import Cell, CellMaker
@@ -65,7 +64,6 @@ def expand(study: Study) -> Sweep:
     _check_distinct(cells, [*dimensions, "point", "strategy"])
     config = replace(config, reps=_replications(study, config.reps, cells))
     _check_size(len(cells) * config.reps, config)
-    _check_exact(cells)
     inputs = list(maker.files.values()), list(maker.components.targets.values())
     resolved["reps"] = config.reps
     return Sweep(study, config, resolved, cells, dimensions, list(sampled), *inputs)
@@ -171,11 +169,3 @@ def _replications(study: Study, reps: int, cells: list[Cell]) -> int:
             f"{counted(shortest.waves, 'full wave')}. Lower N or reps, or leave reps out."
         )
     return reps if "reps" in study.given() else shortest.waves
-
-
-def _check_exact(cells: list[Cell]) -> None:
-    for cell in (cell for cell in cells if cell.builtin == "exact"):
-        from rmfs.solvers.exact import check_size
-
-        problem = cell.problem(0)
-        check_size(problem, lower_bound(problem), cell.settings.exact)
