@@ -4,6 +4,7 @@ defaults:
   - _self_
   - strategy: sim
   - demand: paper
+  - storage: random
   - backend: loky
 
 N: 100            # orders; with files, orders per wave (by default the whole file is one)

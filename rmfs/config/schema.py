@@ -13,7 +13,7 @@ from rmfs.solvers.settings import (
     Settings,
 )
 
-COMPONENTS = ("strategy", "demand")
+COMPONENTS = ("strategy", "demand", "storage")
 """Config groups that name a function. Their further keys are its parameters."""
 
 GROUPS = (*COMPONENTS, "backend")

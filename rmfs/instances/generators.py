@@ -1,19 +1,18 @@
-"""Random orders and racks."""
+"""Random orders, and instances made of them."""
 
 from collections.abc import Callable, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
 
+from rmfs.instances.sampling import MAX_GENERATED, fill_sets
+from rmfs.instances.storage_assignment import Storage, assign_storage, check_racks
 from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, require_between, require_count, unknown
 from rmfs.model.instance import Instance, numbered_ids
 from rmfs.model.streams import Stream, stream
 
 Demand = Callable[[int, int, np.random.Generator], Sets | Iterable[Iterable[int]]]
-
-MAX_GENERATED = 50_000_000
-"""The most order lines, and the most rack slots, of a generated instance."""
 
 
 def paper(orders: int, skus: int, rng: np.random.Generator) -> Sets:
@@ -56,43 +55,52 @@ def generate(
     rack_size: int = 3,
     *,
     demand: str | Demand = "paper",
+    storage: str | Storage = "random",
     seed: int = 0,
     rep: int = 0,
 ) -> Instance:
-    """A random instance: the one that a sweep solves for this N, R, M, K, ``seed`` and ``rep``.
+    """A random instance: the one that a sweep solves for the same keys.
 
-    ``demand`` is a name, or a function (N, M, rng) that gives N sets of SKU numbers below M.
+    Args:
+        orders: N, the number of orders.
+        racks: R, the number of racks.
+        skus: M, the number of SKUs.
+        rack_size: K, the most SKUs on a rack.
+        demand: ``paper``, ``sparse``, ``zipf``, or a function ``(N, M, rng)`` that gives N sets
+            of SKU numbers below M.
+        storage: ``random``, ``popular``, ``correlated``, or a function that gives the SKU numbers
+            of each rack. It gets those that it names of ``orders``, ``racks``, ``skus``,
+            ``rack_size`` and ``rng``. The orders do not depend on it.
+        seed: With ``rep``, it fixes all random draws.
+        rep: The replication, from 0.
+
+    Returns:
+        An instance with orders o1, o2…, racks r1, r2… and SKUs s1, s2….
+
+    Raises:
+        InputError: If a size is out of range, the racks cannot hold all SKUs, or a function's
+            result breaks these rules.
+
+    Example:
+        >>> import rmfs
+        >>> rmfs.generate(20, 8, 12, 4, demand="sparse", storage="correlated")
+        <Instance of 20 orders, 8 racks, 12 SKUs>
     """
     if isinstance(demand, str):
         if demand not in DEMANDS:
             raise unknown("demand", demand, DEMANDS)
         demand = DEMANDS[demand]
     check_orders(orders, skus, dense=demand is paper)
-    stocked = random_racks(racks, skus, rack_size, stream(Stream.RACKS, seed, rep))
+    check_racks(racks, skus, rack_size)
     drawn = demand(orders, skus, stream(Stream.ORDERS, seed, rep))
     wanted = drawn if isinstance(drawn, Sets) else Sets.of(drawn)
     if wanted.size != orders or not np.all((wanted.items >= 0) & (wanted.items < skus)):
         raise InputError(
             f"The demand function must give {orders} orders of SKU numbers from 0 to {skus - 1}."
         )
+    held = assign_storage(storage, wanted, racks, skus, rack_size, stream(Stream.RACKS, seed, rep))
     ids = numbered_ids("o", orders), numbered_ids("r", racks), numbered_ids("s", skus)
-    return Instance(wanted, stocked, *ids)
-
-
-def random_racks(racks: int, skus: int, rack_size: int, rng: np.random.Generator) -> Sets:
-    """Racks of U{1..min(K, M)} random SKUs, with every SKU on at least one.
-
-    If the sizes drawn leave fewer than M places, random racks with room grow until there are M.
-    """
-    check_racks(racks, skus, rack_size)
-    largest = min(rack_size, skus)
-    sizes = rng.integers(1, largest + 1, racks)
-    if (short := skus - sizes.sum()) > 0:
-        room = np.repeat(np.arange(racks), largest - sizes)
-        sizes += np.bincount(rng.choice(room, short, replace=False), minlength=racks)
-    places = rng.permutation(np.repeat(np.arange(racks), sizes))
-    one_of_each = Sets.from_pairs(places[:skus], np.arange(skus), racks)
-    return _fill(one_of_each, sizes, np.ones(skus), rng)
+    return Instance(wanted, held, *ids)
 
 
 def check_orders(orders: int, skus: int, *, dense: bool) -> None:
@@ -107,50 +115,9 @@ def check_orders(orders: int, skus: int, *, dense: bool) -> None:
         )
 
 
-def check_racks(racks: int, skus: int, rack_size: int) -> None:
-    """Refuse racks that cannot be generated."""
-    require_count("R (racks)", racks)
-    require_count("K (SKUs per rack)", rack_size)
-    if racks * rack_size < skus:
-        raise InputError(
-            f"R={racks} racks of at most K={rack_size} SKUs cannot hold all M={skus} SKUs. "
-            f"Raise R to {-(-skus // rack_size)}, or K to {-(-skus // racks)}."
-        )
-    if racks * min(rack_size, skus) > MAX_GENERATED:
-        raise InputError(
-            f"R={racks} and K={rack_size} make more than {MAX_GENERATED:,} rack slots. Lower one."
-        )
-
-
 def _small_orders(
     orders: int, weights: NDArray[np.float64], extra_lines: float, rng: np.random.Generator
 ) -> Sets:
     require_between("demand.extra_lines", extra_lines, 0, 1000, closed=True)
     sizes = np.minimum(1 + rng.poisson(extra_lines, orders), len(weights))
-    return _fill(Sets.from_pairs([], [], orders), sizes, weights, rng)
-
-
-def _fill(
-    sets: Sets, sizes: NDArray[np.int64], weights: NDArray[np.float64], rng: np.random.Generator
-) -> Sets:
-    """Grow each set to its size by weighted draws without replacement.
-
-    A few passes draw for all sets at once and discard repeats. Sets that are still short hold
-    most of the weight, and draw from what is left one by one.
-    """
-    for _ in range(4):
-        owners = np.repeat(np.arange(sets.size), sizes - sets.sizes())
-        if len(owners) == 0:
-            return sets
-        items = rng.choice(len(weights), len(owners), p=weights / weights.sum())
-        sets = Sets.from_pairs(
-            np.append(sets.owners(), owners), np.append(sets.items, items), sets.size
-        )
-    all_owners, all_items = [sets.owners()], [sets.items]
-    for index in np.flatnonzero(sets.sizes() < sizes).tolist():
-        left = weights.copy()
-        left[sets.row(index)] = 0
-        short = sizes[index] - len(sets.row(index))
-        all_owners.append(np.full(short, index))
-        all_items.append(rng.choice(len(left), short, replace=False, p=left / left.sum()))
-    return Sets.from_pairs(np.concatenate(all_owners), np.concatenate(all_items), sets.size)
+    return fill_sets(Sets.from_pairs([], [], orders), sizes, weights, rng)

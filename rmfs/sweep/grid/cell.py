@@ -85,6 +85,8 @@ class CellMaker:
             columns["time_limit"] = config.time_limit
         # An unset Q that is swept must stay one value, or it would split its cell by S.
         columns |= {key: flat.get(key) for key in shown if key not in columns or key == "Q"}
+        if "storage" in self.study.given():
+            columns["storage"] = str(flat["storage.name"])
         columns["strategy"] = str(flat["strategy.name"])
         strategy = self._component("strategy", flat, given)
         solver = strategy, config.settings(), config.time_limit, config.seed
@@ -98,17 +100,18 @@ class CellMaker:
 
     def _source(self, config: CellConfig, flat: Flat, given: Mapping[str, Any]) -> Source:
         demand = self._component("demand", flat, given)
+        storage = self._component("storage", flat, given)
         if config.orders is None:
             if config.racks is not None:
                 raise InputError("racks= needs orders= too. Name the file of orders.")
             if config.N is None:
                 raise InputError("N must be a whole number, unless orders= names a file.")
             sizes = config.N, config.R, config.M, config.K
-            return Generated(*sizes, demand, str(flat["demand.name"]))
+            return Generated(*sizes, demand, str(flat["demand.name"]), storage)
         read = config.orders, config.racks, config.read
         if read not in self.files:
             self.files[read] = Files(config.orders, config.racks, read_files(*read))
-        return FromFiles(self.files[read], config.N, config.R, config.K)
+        return FromFiles(self.files[read], config.N, config.R, config.K, storage)
 
 
 @functools.cache

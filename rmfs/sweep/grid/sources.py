@@ -11,8 +11,9 @@ from typing import Any
 import numpy as np
 
 from rmfs.instances import generators
-from rmfs.instances.history import wave, with_random_racks
+from rmfs.instances.history import wave, with_generated_racks
 from rmfs.instances.readers import Reading
+from rmfs.instances.storage_assignment import check_racks
 from rmfs.model.errors import InputError, counted, require_count
 from rmfs.model.instance import Instance
 from rmfs.sweep.execution.job import Recipe
@@ -27,11 +28,12 @@ class Generated:
     rack_size: int
     demand: Component
     demand_name: str
+    storage: Component
 
     def __post_init__(self) -> None:
         function = self.demand.target.unpack()
         generators.check_orders(self.orders, self.skus, dense=function is generators.paper)
-        generators.check_racks(self.racks, self.skus, self.rack_size)
+        check_racks(self.racks, self.skus, self.rack_size)
         if self.demand.parameters and function in generators.DEMANDS.values():
             # Ours check their parameters when called.
             self.demand.build()(1, 1, np.random.default_rng(0))
@@ -41,14 +43,16 @@ class Generated:
         return {**sizes, "demand": self.demand_name}
 
     def identity(self) -> list[Any]:
-        return [self.orders, self.racks, self.skus, self.rack_size, self.demand.identity()]
+        sizes = self.orders, self.racks, self.skus, self.rack_size
+        return [*sizes, self.demand.identity(), self.storage.identity()]
 
     def recipe(self, seed: int, rep: int) -> Recipe:
         return partial(self._generate, seed, rep)
 
     def _generate(self, seed: int, rep: int) -> Instance:
         sizes = self.orders, self.racks, self.skus, self.rack_size
-        return generators.generate(*sizes, demand=self.demand.build(), seed=seed, rep=rep)
+        demand, storage = self.demand.build(), self.storage.build()
+        return generators.generate(*sizes, demand=demand, storage=storage, seed=seed, rep=rep)
 
 
 @dataclass(frozen=True)
@@ -84,6 +88,7 @@ class FromFiles:
     wave_size: int | None
     racks: int
     rack_size: int
+    storage: Component
 
     def __post_init__(self) -> None:
         if self.wave_size is not None:
@@ -94,7 +99,7 @@ class FromFiles:
                     f"{counted(self.files.reading.orders.size, 'order')}. Lower N, or leave it out."
                 )
         if self.generates_racks:
-            generators.check_racks(self.racks, len(self.files.reading.sku_ids), self.rack_size)
+            check_racks(self.racks, len(self.files.reading.sku_ids), self.rack_size)
 
     @property
     def orders(self) -> int:
@@ -113,7 +118,7 @@ class FromFiles:
         return {"N": self.orders, "R": self.racks, "K": self.rack_size, **self.files.columns}
 
     def identity(self) -> list[Any]:
-        generated = [self.racks, self.rack_size] if self.generates_racks else []
+        generated = [self.racks, self.rack_size, self.storage.identity()] * self.generates_racks
         return [self.files.digest, self.wave_size, *generated]
 
     def recipe(self, seed: int, rep: int) -> Recipe:
@@ -121,8 +126,14 @@ class FromFiles:
         if self.wave_size is not None:
             reading = wave(reading, self.wave_size, rep)
         if self.generates_racks:
-            return partial(with_random_racks, reading, self.racks, self.rack_size, seed, rep)
+            return partial(_on_racks, reading, self.racks, self.rack_size, self.storage, seed, rep)
         return reading.instance
+
+
+def _on_racks(
+    reading: Reading, racks: int, rack_size: int, storage: Component, seed: int, rep: int
+) -> Instance:
+    return with_generated_racks(reading, racks, rack_size, storage.build(), seed, rep)
 
 
 Source = Generated | FromFiles
