@@ -1,5 +1,5 @@
-# The defaults. Those of BW and of the groups sa, ga, joint, exact, read, analysis and design are
-# in their dataclasses. `rmfs --cfg job` prints them all.
+# The defaults that are most often changed. The others are in their dataclasses, and
+# `rmfs --cfg job` prints them all.
 defaults:
   - _self_
   - strategy: sim

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from rmfs.analysis.options import AnalysisOptions
+from rmfs.floor.settings import FloorSettings
 from rmfs.instances.readers.options import ReadOptions
 from rmfs.model.errors import InputError, require_between, require_count, unknown
 from rmfs.solvers.settings import (
@@ -40,11 +41,31 @@ class CellConfig:
     joint: JointSettings
     exact: ExactSettings
     read: ReadOptions
+    stock: bool | None = None
+    stock_cover: float | None = None
+    balance: str = "orders"
+    robots: int | None = None
+    floor: FloorSettings
 
     def __post_init__(self) -> None:
         require_count("seed", self.seed, least=0, most=2**63 - 1)
         if self.time_limit is not None:
             require_between("time_limit", self.time_limit, 0)
+        if self.balance not in ("orders", "work"):
+            raise unknown("balance", self.balance, ("orders", "work"))
+        if self.robots is not None:
+            require_count("robots", self.robots, most=1_000_000)
+        if self.stock_cover is not None:
+            require_between("stock_cover", self.stock_cover, 0, 1e9)
+            if self.stock is False:
+                raise InputError(
+                    "stock_cover implies stock=true. Leave stock out; to compare with no stock, "
+                    f"sweep stock_cover=null,{self.stock_cover:g}."
+                )
+
+    @property
+    def counts_stock(self) -> bool:
+        return bool(self.stock) or self.stock_cover is not None
 
     def settings(self) -> Settings:
         return Settings(self.BW, self.sa, self.ga, self.joint, self.exact)
@@ -96,6 +117,8 @@ class SweepConfig:
     dry_run: bool
     max_runs: int
     timeout: float | None = None
+    measures: tuple[str, ...] = ()
+    convergence: bool = False
     backend: BackendConfig
     analysis: AnalysisOptions
     design: DesignConfig

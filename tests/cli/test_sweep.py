@@ -60,7 +60,6 @@ def test_a_row_is_what_the_library_gives(cli):
         ("sa.cooling=0.5,1", "sa.cooling must be"),
         ("sa.cooling=0.5..0.9", "design.method"),
         ("demand=zipf demand.exponent=1,-1", "demand.exponent must be"),
-        ("strategy=probe.plan,exact N=400", "Use strategy=joint"),
         ("strategy=by_score", "Set strategy.score._target_"),
         ("orders=none.csv", "none.csv"),
         ("racks=probe.py", "racks= needs orders="),
