@@ -27,7 +27,7 @@ def read_files(
     if racks is not None:
         role = Role.racks(options, shares_file=Path(racks) == Path(orders))
         stocked = read_contents(Path(racks), role)
-    return join(wanted, stocked, drop_unstocked=options.drop_unstocked)
+    return join(wanted, stocked, options)
 
 
 def read_instance(

@@ -16,8 +16,12 @@ _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _KEPT_AS_TEXT = re.compile(r'="(.*)"')
 _DAMAGED = re.compile(r"\d[.,]\d+E\+\d\d|#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 
-_NUMBER = re.compile(r"[-+(]?(?P<digits>[.,]?\d+([.,' ]\d{3})*([.,]\d*)?)(e[-+]?\d+)?[-)]?")
+_NUMBER = re.compile(r"[-+(]?(?P<digits>[.,]?\d+([.,'’ ]\d{3})*([.,]\d*)?)(e[-+]?\d+)?[-)]?")
 _MARKS = {"true": True, "yes": True, "x": True, "false": False, "no": False}
+
+
+class Number(str):
+    """The text of a fraction that was stored as a number, so that its point is surely decimal."""
 
 
 class CellError(InputError):

@@ -10,11 +10,13 @@ from itertools import islice
 import numpy as np
 
 from rmfs.instances.readers import limits
+from rmfs.instances.readers.amounts import Amounts, added_up
 from rmfs.instances.readers.cells import is_plain, read_id
 from rmfs.instances.readers.roles import plain
 from rmfs.instances.readers.table import Row
 from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, counted
+from rmfs.model.quantities import Quantities
 
 NOT_POSITIVE = "with a quantity of zero or less"
 TITLE = "above the table"
@@ -59,12 +61,13 @@ class Contents:
         self.name, self.noun, self.form = name, noun, form
         self.owners, self.skus = Numbering(noun), Numbering("SKU")
         self.owner_column, self.sku_column = array("q"), array("q")
+        self.amounts, self.amount_column = Amounts(), array("q")
         self.unnamed_skus = 0
         self.notes: list[str] = []
         self._left_out: Counter[tuple[str, str]] = Counter()
         self._first_line: dict[tuple[str, str], int] = {}
 
-    def add(self, owner: str, skus: Iterable[str], line: int) -> None:
+    def add(self, owner: str, skus: Iterable[str], line: int, amounts: Iterable[str] = ()) -> None:
         """Give SKUs to an owner. An order that gets none is left out, but a rack may be empty."""
         numbers = [self.skus[sku] for sku in skus]
         if not numbers and self.noun == "order":
@@ -72,6 +75,7 @@ class Contents:
             return
         self.owner_column.extend([self.owners[owner]] * len(numbers))
         self.sku_column.extend(numbers)
+        self.amount_column.extend(map(self.amounts.__getitem__, amounts))
         limits.require_within(limits.LINES, len(self.sku_column), "lines", self.name)
 
     def leave_out(self, line: int, reason: str, noun: str = "row") -> None:
@@ -98,6 +102,14 @@ class Contents:
             problem = f"{self.name} has no {self.noun}s with a SKU, when read as {self.form}."
             raise InputError(" ".join([problem, *self._omissions(), "Check the export."]))
         return Sets.from_pairs(self.owner_column, self.sku_column, len(self.owners.ids))
+
+    def quantities(self, mark: str | None, key: str) -> Quantities | None:
+        """The amount of each entry of ``sets``. The option ``key`` may have set the ``mark``."""
+        if not self.amount_column:
+            return None
+        keys = np.asarray(self.owner_column) * len(self.skus.ids) + np.asarray(self.sku_column)
+        amounts = self.amounts.exact(self.name, mark, key)
+        return added_up(amounts, np.asarray(self.amount_column) - 1, keys)
 
     def summary(self) -> str:
         """What was understood, in a few lines."""

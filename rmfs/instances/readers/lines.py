@@ -50,16 +50,19 @@ def _add_rows(
     owner_at, sku_at, quantity_at = at
     owners, skus, width = contents.owners, contents.skus, len(header)
     add_owner, add_sku = contents.owner_column.append, contents.sku_column.append
+    amounts, add_amount = contents.amounts, contents.amount_column.append
     for line, cells in rows:
         try:
             if len(cells) != width:
                 cells = _fitted(cells, width, table)
             if cells == header:
                 contents.leave_out(line, "repeating the header")
-            elif quantity_at is None or is_positive(cells[quantity_at]):
+            elif quantity_at is None or (amount := amounts[cells[quantity_at]]):
                 sku = skus[cells[sku_at]]
                 add_owner(owners[cells[owner_at]])
                 add_sku(sku)
+                if quantity_at is not None:
+                    add_amount(amount)
             else:
                 _require_quantity(cells[quantity_at], role)
                 contents.leave_out(line, NOT_POSITIVE)

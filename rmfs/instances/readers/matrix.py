@@ -16,8 +16,8 @@ from rmfs.model.instance import numbered_ids
 _ZEROS = frozenset({"", "0"})
 _ZERO_OR_ONE = re.compile(r"[01]([.,]0*)?([eE][-+]?0+)?")
 
-Marked = tuple[int, str, list[int]]
-"""A row's line, its label, and the columns in which it has a positive quantity."""
+Marked = tuple[int, str, dict[int, str]]
+"""A row's line, its label, and its positive quantities by their columns."""
 
 
 class Layout(NamedTuple):
@@ -89,18 +89,21 @@ def read_matrix(table: Table, role: Role, *, transposed: bool = False) -> Conten
         _add_columns(contents, names, list(marked), layout)
     else:
         for line, owner, columns in marked:
-            contents.add(owner, (names[i] for i in columns if i < len(names)), line)
+            columns.pop(len(names), None)
+            contents.add(owner, (names[i] for i in columns), line, columns.values())
         contents.unnamed_skus = 0 if layout.header else len(names)
+    if contents.amounts.are_flags():
+        del contents.amount_column[:]
     return contents
 
 
 def _add_columns(contents: Contents, owners: list[str], rows: list[Marked], layout: Layout) -> None:
-    skus: dict[int, list[str]] = defaultdict(list)
+    skus: dict[int, dict[str, str]] = defaultdict(dict)
     for _, sku, columns in rows:
-        for column in columns:
-            skus[column].append(sku)
+        for column, amount in columns.items():
+            skus[column][sku] = amount
     for column, owner in enumerate(owners):
-        contents.add(owner, skus[column], layout.titles + 1)
+        contents.add(owner, skus[column], layout.titles + 1, skus[column].values())
     contents.unnamed_skus = 0 if layout.labelled else len(rows)
 
 
@@ -124,7 +127,7 @@ def _marked(
                     contents.leave_out(line, NOT_POSITIVE, "cell")
         except CellError as error:
             raise table.error(line, error) from None
-        yield line, label, [column for column, cell in filled if is_positive(cell)]
+        yield line, label, {column: cell for column, cell in filled if is_positive(cell)}
 
 
 def _column_ids(table: Table, rows: Iterator[Row], layout: Layout, noun: str) -> list[str]:

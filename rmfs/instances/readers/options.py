@@ -6,6 +6,7 @@ from rmfs.model.errors import InputError, unknown
 
 FORMS = ("lines", "baskets", "lists", "matrix", "transposed", "rawsim")
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
+DECIMAL_MARKS = {"point": ".", "dot": ".", "comma": ",", ".": ".", ",": ","}
 NO_COLUMN = "none"
 
 
@@ -31,6 +32,8 @@ class ReadOptions:
     delimiter: str | None = None
     drop_unstocked: bool = False
     drop_incomplete: bool = False
+    decimal: str | None = None
+    rack_decimal: str | None = None
 
     def __post_init__(self) -> None:
         for field in fields(self):
@@ -42,6 +45,9 @@ class ReadOptions:
         for key, form in (("orders", self.orders_format), ("racks", self.racks_format)):
             if form is not None and form not in FORMS:
                 raise unknown(f"read.{key}_format", form, FORMS)
+        for key, mark in (("decimal", self.decimal), ("rack_decimal", self.rack_decimal)):
+            if mark is not None and mark.lower() not in DECIMAL_MARKS:
+                raise unknown(f"read.{key}", mark, ["point", "comma"])
         if self.separator and (len(self.separator) > 1 or self.separator in '"\r\n'):
             raise unknown("read.delimiter", self.delimiter, [*DELIMITERS, "any one character"])
         try:

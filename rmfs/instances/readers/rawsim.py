@@ -131,4 +131,5 @@ def _add(contents: Contents, owner: str, stock: Stock, line: int) -> None:
             raise CellError(f"the count {count[:40]!r} is not a number. Correct it.")
         if not is_positive(count):
             contents.leave_out(line, NOT_POSITIVE, "line")
-    contents.add(owner, (sku for sku, count in stock if is_positive(count)), line)
+    held = [(sku, count) for sku, count in stock if is_positive(count)]
+    contents.add(owner, (sku for sku, _ in held), line, (count for _, count in held))

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rmfs.instances.readers.contents import Contents
+from rmfs.instances.readers.options import DECIMAL_MARKS, ReadOptions
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.errors import InputError, counted, listing
 from rmfs.model.instance import Instance
@@ -45,14 +46,14 @@ class Reading:
         return Instance(self.orders, self.racks, *ids, self.order_quantities, self.rack_quantities)
 
 
-def join(orders: Contents, racks: Contents | None, *, drop_unstocked: bool) -> Reading:
+def join(orders: Contents, racks: Contents | None, options: ReadOptions) -> Reading:
     """Number the SKUs of both files alike. Each ordered SKU must be on a rack, if there are any."""
     order_ids, wanted, summary = tuple(orders.owners.ids), orders.sets, orders.summary()
+    units = orders.quantities(_mark(options.decimal), "read.decimal")
     if racks is None:
         sku_ids = _sorted(_used(orders, wanted))
-        return Reading(
-            order_ids, _renumbered(orders, wanted, sku_ids), sku_ids, None, None, summary
-        )
+        wanted, units = _renumbered(orders, wanted, units, sku_ids)
+        return Reading(order_ids, wanted, sku_ids, None, None, summary, units)
 
     _check_positions(orders, racks)
     summary += f"\n{racks.summary()}"
@@ -66,16 +67,24 @@ def join(orders: Contents, racks: Contents | None, *, drop_unstocked: bool) -> R
                 f"No order of {orders.name} can be picked from {racks.name}. They ask for "
                 f"{finding} Check that both files name SKUs alike.\n{summary}"
             )
-        if not drop_unstocked:
+        if not options.drop_unstocked:
             raise InputError(
                 f"{orders.name} asks for {finding} Add them to {racks.name}, "
                 f"or leave out {dropped} with read.drop_unstocked=true."
             )
+        units = units and units.take(wanted.positions(kept))
         order_ids, wanted = tuple(order_ids[i] for i in kept), wanted.take(kept)
         summary += f"\nLeft out {dropped}, keeping {len(kept):,}, for {finding}"
     sku_ids = _sorted(stocked)
-    wanted, held = _renumbered(orders, wanted, sku_ids), _renumbered(racks, racks.sets, sku_ids)
-    return Reading(order_ids, wanted, sku_ids, tuple(racks.owners.ids), held, summary)
+    key = "read.rack_decimal" if options.rack_decimal or options.decimal else "read.decimal"
+    stock = racks.quantities(_mark(options.rack_decimal or options.decimal), key)
+    wanted, units = _renumbered(orders, wanted, units, sku_ids)
+    held, stock = _renumbered(racks, racks.sets, stock, sku_ids)
+    return Reading(order_ids, wanted, sku_ids, tuple(racks.owners.ids), held, summary, units, stock)
+
+
+def _mark(name: str | None) -> str | None:
+    return name and DECIMAL_MARKS[name.lower()]
 
 
 def _check_positions(orders: Contents, racks: Contents) -> None:
@@ -95,10 +104,14 @@ def _sorted(ids: set[str]) -> tuple[str, ...]:
     return tuple(sorted(sorted(ids), key=len))
 
 
-def _renumbered(contents: Contents, sets: Sets, sku_ids: tuple[str, ...]) -> Sets:
+def _renumbered(
+    contents: Contents, sets: Sets, amounts: Quantities | None, sku_ids: tuple[str, ...]
+) -> tuple[Sets, Quantities | None]:
     number = {sku: index for index, sku in enumerate(sku_ids)}
     renamed = np.array([number.get(sku, -1) for sku in contents.skus.ids])
-    return Sets.from_pairs(sets.owners(), renamed[sets.items], sets.size)
+    items = renamed[sets.items]
+    order = np.argsort(sets.owners() * len(sku_ids) + items, kind="stable")
+    return Sets(sets.start, items[order]), amounts and amounts.take(order)
 
 
 def _orders_without(orders: Contents, skus: set[str]) -> Ints:

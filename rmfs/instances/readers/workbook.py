@@ -9,6 +9,7 @@ from functools import partial
 from typing import Any
 
 from rmfs.instances.readers import limits
+from rmfs.instances.readers.cells import Number
 from rmfs.instances.readers.roles import Role, plain
 from rmfs.instances.readers.table import Row, Table
 from rmfs.model.errors import InputError, listing, unknown
@@ -109,4 +110,6 @@ def _text(cell: Any) -> str:
         value = int(value)
     if type(value) is int and not (zeros := cell.number_format).strip("0"):
         return str(value).zfill(len(zeros))
+    if type(value) is float:
+        return Number(value)
     return "" if value is None else str(value)

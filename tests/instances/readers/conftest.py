@@ -22,6 +22,16 @@ class Reader:
         reading = self(*files, **options)
         return self._by_id(reading.rack_ids, reading.racks, reading.sku_ids)
 
+    def units(self, *files, **options):
+        """The quantities of the racks if there are any, and else those of the orders."""
+        reading = self(*files, **options)
+        ids, sets, amounts = reading.order_ids, reading.orders, reading.order_quantities
+        if reading.racks is not None:
+            ids, sets, amounts = reading.rack_ids, reading.racks, reading.rack_quantities
+        assert amounts.ambiguity is None
+        lines = zip(sets.owners(), sets.items, amounts.to_list(), strict=True)
+        return {(ids[owner], reading.sku_ids[sku]): amount for owner, sku, amount in lines}
+
     def error(self, *files, **options):
         with pytest.raises(InputError) as caught:
             self(*files, **options)
