@@ -4,13 +4,25 @@ VENV ?= .venv
 RUN = $(VENV)/bin/python
 PAPER = $(RUN) run.py demand=paper,sparse overwrite=true
 
-.PHONY: sweep test lint paper bench
+.PHONY: sweep test test-quick test-lowest lint docs paper bench
 
 sweep: $(VENV)/.installed  ## the paper's comparison: Figure 7
 	$(RUN) run.py -m S=1,2,3,4 K=1..8 strategy=sim,assoc
 
 test: $(VENV)/.installed-dev
 	$(RUN) -m pytest -q -n 2
+
+test-quick: $(VENV)/.installed-dev  ## all but the tests marked slow
+	$(RUN) -m pytest -q -n 2 -m "not slow"
+
+test-lowest: $(VENV)/.installed  ## the quick tests on the lowest versions that we declare
+	$(RUN) -m pip install --quiet uv
+	$(RUN) -m uv venv --quiet --clear --python $(RUN) $(VENV)-lowest
+	$(RUN) -m uv pip install --quiet --python $(VENV)-lowest --resolution lowest-direct -e ".[test]"
+	$(VENV)-lowest/bin/python -m pytest -q -n 2 -m "not slow"
+
+docs: $(VENV)/.installed-dev  ## the manual as a site, in site/
+	$(RUN) -m mkdocs build --strict
 
 lint: $(VENV)/.installed-dev
 	$(RUN) -m ruff check .

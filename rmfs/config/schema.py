@@ -128,6 +128,11 @@ class SweepConfig:
         require_count("max_runs", self.max_runs)
         if self.timeout is not None:
             require_between("timeout", self.timeout, 0)
+            if self.backend.name == "threads":
+                raise InputError(
+                    "timeout cannot end a run on backend=threads, since a thread cannot be "
+                    "killed. Use backend=loky."
+                )
         if self.n_jobs == 0 or self.n_jobs > 4096:
             raise InputError(
                 f"n_jobs must be from 1 to 4096, or -1 for all cores, not {self.n_jobs}."
