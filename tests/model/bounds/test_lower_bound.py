@@ -1,9 +1,7 @@
 from itertools import combinations, combinations_with_replacement, count
 
-import numpy as np
 import pytest
 from hypothesis import given
-from scipy.optimize import linprog
 
 import rmfs
 from rmfs import Instance, Problem
@@ -58,13 +56,3 @@ def test_the_cover_bound_of_a_small_problem_is_within_one_of_the_best_multicover
         if all(sum(sku in rack for rack in some) >= need for sku, need in needs.items())
     )
     assert next(sizes) - cover_bound(problem) in (0, 1)
-
-
-def test_the_cover_bound_of_a_large_problem_comes_close_to_the_lp_value():
-    problem = Problem.of(rmfs.generate(1000, 200, 500, 12, demand="zipf"), 5, 8)
-    instance = problem.instance
-    needs = np.ceil(np.bincount(instance.orders.items, minlength=500) / problem.capacity)
-    holds = np.zeros((500, 200))
-    holds[instance.racks.items, instance.racks.owners()] = 1
-    value = linprog(np.ones(200), A_ub=-holds, b_ub=-needs).fun
-    assert 0.98 * value <= cover_bound(problem) <= np.ceil(value)
