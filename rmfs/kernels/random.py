@@ -19,17 +19,17 @@ def scramble(number: np.uint64) -> np.uint64:
 
 
 @routine
-def uniform(dice: Record) -> float:
-    """From 0 up to, but not including, 1. ``dice`` is any record with a ``seed``."""
-    dice.seed += _STRIDE
-    return float(signed(scramble(dice.seed) >> np.uint64(11))) * 2.0**-53
+def uniform(rng: Record) -> float:
+    """From 0 up to, but not including, 1. ``rng`` is any record with a ``seed``."""
+    rng.seed += _STRIDE
+    return float(signed(scramble(rng.seed) >> np.uint64(11))) * 2.0**-53
 
 
 @routine
-def below(dice: Record, count: int) -> int:
-    return int(uniform(dice) * count)
+def below(rng: Record, count: int) -> int:
+    return int(uniform(rng) * count)
 
 
 @routine
-def pick(dice: Record, items: NDArray[np.integer]) -> int:
-    return signed(items[below(dice, len(items))])
+def pick(rng: Record, items: NDArray[np.integer]) -> int:
+    return signed(items[below(rng, len(items))])

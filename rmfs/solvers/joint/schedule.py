@@ -1,5 +1,9 @@
 """A plan seen as intervals: each order spans a stretch of one station's rack visits."""
 
+import heapq
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +12,7 @@ from rmfs.kernels.compiled import kernel
 from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.sets import Ints
 from rmfs.model.plan import Plan
-from rmfs.solvers.joint.catalogue import Catalogue
+from rmfs.solvers.joint.reduced import Reduced
 
 
 class Schedule(NamedTuple):
@@ -24,31 +28,68 @@ class Schedule(NamedTuple):
         return len(self.racks)
 
 
-def schedule_of(catalogue: Catalogue, racks: Ints, stations: Ints, first: Ints) -> Schedule:
+def schedule_of(reduced: Reduced, racks: Ints, stations: Ints, first: Ints) -> Schedule:
     """Each order ends as soon as the visits from its first one on have covered it."""
-    last, wanted_by = first.copy(), np.full(catalogue.stock.size, -1)
-    _extend(catalogue, racks, last, wanted_by)
+    last, wanted_by = first.copy(), np.full(reduced.racks_by_sku.size, -1)
+    _extend(reduced, racks, last, wanted_by)
     return Schedule(racks, stations, first, last)
 
 
-def plan_of(catalogue: Catalogue, schedule: Schedule, stations: int) -> Plan:
+def plan_of(reduced: Reduced, schedule: Schedule, stations: int) -> Plan:
     """Orders sorted by (first, last) each find a free slot no later than their first visit."""
     sequence = np.lexsort((schedule.last, schedule.first))
     numbers = np.arange(1, stations)
     orders = np.split(sequence, schedule.stations[schedule.first[sequence]].searchsorted(numbers))
-    racks = np.split(catalogue.source[schedule.racks], schedule.stations.searchsorted(numbers))
+    racks = np.split(reduced.rack_numbers[schedule.racks], schedule.stations.searchsorted(numbers))
     return Plan.of(zip(orders, racks, strict=True))
 
 
+def schedule_from_plan(
+    reduced: Reduced, stations: Iterable[tuple[Iterable[int], Ints]]
+) -> Schedule:
+    """From the orders and the reduced racks of each station of a valid plan.
+
+    Stations without orders go, and so do visits after a station's last order has finished.
+    """
+    racks: list[int] = []
+    lengths = []
+    first, last = np.empty((2, reduced.orders.size), np.int64)
+    for orders, visits in stations:
+        length = 0
+        for order, start, end in _intervals(reduced, orders, visits):
+            first[order], last[order] = len(racks) + start, len(racks) + end
+            length = max(length, end + 1)
+        if length:
+            racks.extend(visits[:length])
+            lengths.append(length)
+    return Schedule(np.array(racks), np.repeat(np.arange(len(lengths)), lengths), first, last)
+
+
+def _intervals(
+    reduced: Reduced, orders: Iterable[int], visits: Ints
+) -> Iterator[tuple[int, int, int]]:
+    """Replay one station. An order's interval begins at the first visit that it cannot miss."""
+    offers = defaultdict(list)
+    for visit, rack in enumerate(visits):
+        for sku in reduced.racks.row(rack).tolist():
+            offers[sku].append(visit)
+    free_from = [0] * reduced.slots
+    for order in orders:
+        lines = [offers[sku] for sku in reduced.orders.row(order).tolist()]
+        last = max(line[bisect_left(line, free_from[0])] for line in lines)
+        heapq.heapreplace(free_from, last)
+        yield order, min(line[bisect_right(line, last) - 1] for line in lines), last
+
+
 @kernel
-def _extend(catalogue: Catalogue, racks: Ints, last: Ints, wanted_by: Ints) -> None:
+def _extend(reduced: Reduced, racks: Ints, last: Ints, wanted_by: Ints) -> None:
     for order in range(len(last)):
         missing, visit = 0, last[order]
-        for sku in members(catalogue.orders, order):
+        for sku in members(reduced.orders, order):
             wanted_by[sku] = order
             missing += 1
         while missing:
-            for sku in members(catalogue.racks, racks[visit]):
+            for sku in members(reduced.racks, racks[visit]):
                 if wanted_by[sku] == order:
                     wanted_by[sku] = -1
                     missing -= 1

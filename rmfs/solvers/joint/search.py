@@ -3,15 +3,16 @@
 import numpy as np
 
 from rmfs.model.instance import Instance, Problem
+from rmfs.model.plan import Plan
 from rmfs.solvers.context import Context, Outcome
 from rmfs.solvers.greedy import greedy_plan, round_robin
-from rmfs.solvers.joint.anneal import anneal, fits_on_board
-from rmfs.solvers.joint.beam import construct, widest
-from rmfs.solvers.joint.catalogue import Catalogue, catalogue_of
+from rmfs.solvers.joint.annealing.cooling import anneal, fits_in_memory
+from rmfs.solvers.joint.beam.construction import construct, widest
+from rmfs.solvers.joint.beam.policy import Policy
+from rmfs.solvers.joint.beam.tuning import tune
 from rmfs.solvers.joint.effort import Effort
-from rmfs.solvers.joint.policy import Policy
-from rmfs.solvers.joint.schedule import plan_of
-from rmfs.solvers.joint.tuning import tune
+from rmfs.solvers.joint.reduced import Reduced, reduce_problem, reduced_racks
+from rmfs.solvers.joint.schedule import plan_of, schedule_from_plan
 from rmfs.solvers.settings import JointSettings, Settings
 
 _BEAM_SHARE = 0.55
@@ -30,19 +31,44 @@ def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     moves = sum(len(station.racks) for station in first.stations)
     if moves <= context.lower_bound or context.clock.expired():
         return Outcome(first)
-    catalogue = catalogue_of(problem)
-    effort = Effort(context, catalogue.orders.size)
-    construct(catalogue, Policy(), 1, effort)
+    reduced = reduce_problem(problem)
+    effort = Effort(context, reduced.orders.size)
+    construct(reduced, Policy(), 1, effort)
     if not effort.has_plan:
         return Outcome(first)
-    if fits_on_board(catalogue, effort.best):
-        _widen(catalogue, _BEAM_SHARE * min(1, catalogue.orders.size / _LARGE), effort, rng)
-        anneal(catalogue, effort, rng)
+    if fits_in_memory(reduced, effort.best):
+        _widen(reduced, _BEAM_SHARE * min(1, reduced.orders.size / _LARGE), effort, rng)
+        anneal(reduced, effort, rng)
     else:
-        _widen(catalogue, _BEAM_SHARE_ALONE, effort, rng)
+        _widen(reduced, _BEAM_SHARE_ALONE, effort, rng)
     if effort.best.moves > moves:
         return Outcome(first)
-    return Outcome(plan_of(catalogue, effort.best, problem.stations))
+    return Outcome(plan_of(reduced, effort.best, problem.stations))
+
+
+def improve(problem: Problem, plan: Plan, rng: np.random.Generator, context: Context) -> Plan:
+    """Search on from a valid plan, with the effort that ``joint`` would have.
+
+    Returns ``plan`` itself unless one with fewer rack moves is found.
+    """
+    moves = sum(len(station.racks) for station in plan.stations)
+    if moves <= context.lower_bound or context.clock.expired():
+        return plan
+    reduced = reduce_problem(problem)
+    orders, racks = zip(*plan.stations, strict=True)
+    given = schedule_from_plan(
+        reduced, zip(orders, reduced_racks(problem, reduced, racks), strict=True)
+    )
+    effort = Effort(context, reduced.orders.size)
+    effort.offer(given)
+    construct(reduced, Policy(), 1, effort)
+    if not fits_in_memory(reduced, effort.best):
+        _widen(reduced, _BEAM_SHARE_ALONE, effort, rng)
+    else:
+        if effort.best is not given:
+            _widen(reduced, _BEAM_SHARE * min(1, reduced.orders.size / _LARGE), effort, rng)
+        anneal(reduced, effort, rng)
+    return plan_of(reduced, effort.best, problem.stations) if effort.best.moves < moves else plan
 
 
 def warm_up() -> None:
@@ -51,12 +77,12 @@ def warm_up() -> None:
     joint(problem, np.random.default_rng(0), Context(Settings(joint=JointSettings(steps=1000))))
 
 
-def _widen(catalogue: Catalogue, until: float, effort: Effort, rng: np.random.Generator) -> None:
+def _widen(reduced: Reduced, until: float, effort: Effort, rng: np.random.Generator) -> None:
     """Follow the first plan with ever wider beams, until that share of the effort is spent."""
     policy, cost_per_width, width = Policy(), effort.done(), 1
-    most = widest(catalogue, effort.best.moves, effort.work)
+    most = widest(reduced, effort.best.moves, effort.work)
     if _FEWEST_TRIALS * _TRIAL_WIDTH * cost_per_width < _TUNING_SHARE * until:
-        policy = tune(catalogue, _TRIAL_WIDTH, _TUNING_SHARE * until, effort, rng)
+        policy = tune(reduced, _TRIAL_WIDTH, _TUNING_SHARE * until, effort, rng)
     while not effort.over():
         start = effort.done()
         affordable = int((until - start) / cost_per_width)
@@ -65,5 +91,5 @@ def _widen(catalogue: Catalogue, until: float, effort: Effort, rng: np.random.Ge
         if wider < 2 * width:
             return
         width = wider
-        construct(catalogue, policy, width, effort)
+        construct(reduced, policy, width, effort)
         cost_per_width = (effort.done() - start) / width

@@ -13,10 +13,12 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.model.replay import replay
 from rmfs.solvers.context import Clock, Context
 from rmfs.solvers.greedy import greedy
-from rmfs.solvers.joint import anneal, beam, joint, warm_up
+from rmfs.solvers.joint import improve, joint, warm_up
+from rmfs.solvers.joint.annealing import cooling
+from rmfs.solvers.joint.annealing.metropolis import walk
+from rmfs.solvers.joint.beam import construction
+from rmfs.solvers.joint.beam.levels import advance
 from rmfs.solvers.joint.effort import default_steps
-from rmfs.solvers.joint.levels import advance
-from rmfs.solvers.joint.steps import walk
 from rmfs.solvers.settings import JointSettings, Settings
 from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
 
@@ -114,7 +116,7 @@ def test_the_first_plan_needs_no_luck():
 
 def test_the_beam_does_not_depend_on_its_slices(monkeypatch):
     whole = plan(MEDIUM, 0)
-    monkeypatch.setattr(beam, "SLICE", 1)
+    monkeypatch.setattr(construction, "SLICE", 1)
     assert plan(MEDIUM, 0) == whole
 
 
@@ -154,9 +156,9 @@ def test_a_plan_comes_back_when_time_is_up_from_the_start(name):
     assert moves(SHAPES[name], clock=TickingClock(limit=0)) >= 1
 
 
-def test_a_plan_too_large_for_the_board_is_improved_by_the_beam(monkeypatch):
-    monkeypatch.setattr(anneal, "_MOST_OFFERS", 0)
-    monkeypatch.setattr(anneal, "deal", None)
+def test_a_plan_too_large_to_anneal_is_improved_by_the_beam(monkeypatch):
+    monkeypatch.setattr(cooling, "_MOST_OFFERS", 0)
+    monkeypatch.setattr(cooling, "encode", None)
     assert moves(MEDIUM, 100_000) < moves(MEDIUM, 0)
 
 
@@ -166,8 +168,25 @@ def test_the_default_effort_grows_ever_more_slowly():
 
 
 def test_warm_up_compiles_all_that_a_search_needs(monkeypatch):
-    monkeypatch.setattr(anneal, "walk", watched := Mock(wraps=walk))
+    monkeypatch.setattr(cooling, "walk", watched := Mock(wraps=walk))
     warm_up()
     assert watched.called
     plan(MEDIUM, 50_000)
     assert len(advance.signatures) == len(walk.signatures) == 1
+
+
+def improved(problem, start, steps):
+    context = Context(Settings(joint=JointSettings(steps)))
+    return improve(problem, start, np.random.default_rng(0), context)
+
+
+@given(tiny_problems(), st.sampled_from([0, 2_000]))
+def test_improving_never_makes_a_plan_worse(problem, steps):
+    start = greedy(problem, np.random.default_rng(0), Context()).plan
+    assert replay(problem, improved(problem, start, steps)) <= replay(problem, start)
+
+
+def test_improving_goes_on_from_a_plan_that_a_short_search_would_not_reach():
+    start = plan(MEDIUM, 30_000)
+    assert improved(MEDIUM, start, 0) is start
+    assert replay(MEDIUM, improved(MEDIUM, start, 150_000)) < replay(MEDIUM, start)

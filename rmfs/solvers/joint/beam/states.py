@@ -13,8 +13,7 @@ from rmfs.kernels.compiled import routine
 from rmfs.kernels.heap import empty_heap
 from rmfs.kernels.records import Record, Records, layout, table
 from rmfs.kernels.sets import Ints
-from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.policy import (
+from rmfs.solvers.joint.beam.policy import (
     MEMORY,
     Floats,
     Policy,
@@ -24,6 +23,7 @@ from rmfs.solvers.joint.policy import (
     reserves,
     tapers,
 )
+from rmfs.solvers.joint.reduced import Reduced
 
 UNSEEN = MEMORY + 1
 
@@ -81,7 +81,7 @@ class Workspace(NamedTuple):
     orders: Records
     taper: Floats
     settled: Ints  # a bit per order that every state has admitted
-    queue: Ints  # the catalogue's demand, which sheds settled orders
+    queue: Ints  # the reduced's orders_by_sku, which sheds settled orders
     found: NDArray[np.uint32]  # orders or racks that a scan has met
     voted: NDArray[np.uint32]  # SKUs with votes
     rack_votes: Floats
@@ -89,23 +89,23 @@ class Workspace(NamedTuple):
     proposals: Records  # a heap of racks to try
 
 
-def empty_states(catalogue: Catalogue, count: int) -> States:
+def empty_states(reduced: Reduced, count: int) -> States:
     """Each is the plan that has not yet begun."""
     return States(
-        heads=table(_STATE, count, waiting=catalogue.orders.size, event=-1),
-        taken=np.zeros((count, _words(catalogue)), np.int64),
-        lines=np.empty((count, most_open_lines(catalogue)), _LINE),
-        admissions=np.empty((count, catalogue.capacity), _ADMISSION),
+        heads=table(_STATE, count, waiting=reduced.orders.size, event=-1),
+        taken=np.zeros((count, _words(reduced)), np.int64),
+        lines=np.empty((count, most_open_lines(reduced)), _LINE),
+        admissions=np.empty((count, reduced.capacity), _ADMISSION),
     )
 
 
-def most_open_lines(catalogue: Catalogue) -> int:
-    return int(np.sort(catalogue.orders.sizes())[-catalogue.slots :].sum())
+def most_open_lines(reduced: Reduced) -> int:
+    return int(np.sort(reduced.orders.sizes())[-reduced.slots :].sum())
 
 
-def new_workspace(catalogue: Catalogue, policy: Policy) -> Workspace:
-    orders, racks, skus = catalogue.orders.size, catalogue.racks.size, catalogue.stock.size
-    line = line_prices(catalogue, policy)
+def new_workspace(reduced: Reduced, policy: Policy) -> Workspace:
+    orders, racks, skus = reduced.orders.size, reduced.racks.size, reduced.racks_by_sku.size
+    line = line_prices(reduced, policy)
     control = table(
         _CONTROL,
         1,
@@ -113,15 +113,15 @@ def new_workspace(catalogue: Catalogue, policy: Policy) -> Workspace:
         reserve=reserves(policy),
         holding=policy.holding,
         caution=policy.caution,
-        reach=4 + _LINES_PER_SKU * orders // len(catalogue.orders.items),
+        reach=4 + _LINES_PER_SKU * orders // len(reduced.orders.items),
     )
     return Workspace(
         control=control[0],
-        skus=table(_SKU, skus, price=line, front=catalogue.demand.start[:-1], age=UNSEEN),
-        orders=table(_ORDER, orders, price=order_prices(catalogue, policy, line)),
-        taper=tapers(catalogue, policy),
-        settled=np.zeros(_words(catalogue), np.int64),
-        queue=catalogue.demand.items.copy(),
+        skus=table(_SKU, skus, price=line, front=reduced.orders_by_sku.start[:-1], age=UNSEEN),
+        orders=table(_ORDER, orders, price=order_prices(reduced, policy, line)),
+        taper=tapers(reduced, policy),
+        settled=np.zeros(_words(reduced), np.int64),
+        queue=reduced.orders_by_sku.items.copy(),
         found=np.zeros(max(orders, racks) + 1, np.uint32),
         voted=np.zeros(skus + 1, np.uint32),
         rack_votes=np.zeros(racks),
@@ -167,5 +167,5 @@ def gather(space: Workspace, taken: Ints, sku: Record, begin: int, end: int) -> 
     return entry
 
 
-def _words(catalogue: Catalogue) -> int:
-    return catalogue.orders.size // 64 + 1
+def _words(reduced: Reduced) -> int:
+    return reduced.orders.size // 64 + 1

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.solvers.joint.catalogue import Catalogue
+from rmfs.solvers.joint.reduced import Reduced
 
 Floats = NDArray[np.floating]
 
@@ -39,27 +39,27 @@ SPREAD = Policy(0.6, 0.06, 0.05, 0.25, 0.08, 0.2, 0.15, 0.08, 0.05, 0.15, 0.04, 
 """The size of a change to each field that begins to matter."""
 
 
-def line_prices(catalogue: Catalogue, policy: Policy) -> Floats:
+def line_prices(reduced: Reduced, policy: Policy) -> Floats:
     """Per SKU."""
-    scarcity = 1 + np.log(catalogue.racks.size / catalogue.stock.sizes())
-    prices = scarcity**policy.scarcity / _popularity(catalogue) ** policy.popularity
-    return prices / prices[catalogue.orders.items].mean()
+    scarcity = 1 + np.log(reduced.racks.size / reduced.racks_by_sku.sizes())
+    prices = scarcity**policy.scarcity / _popularity(reduced) ** policy.popularity
+    return prices / prices[reduced.orders.items].mean()
 
 
-def order_prices(catalogue: Catalogue, policy: Policy, line: Floats) -> Floats:
+def order_prices(reduced: Reduced, policy: Policy, line: Floats) -> Floats:
     """An order is admitted at a rack that serves it, so one of its lines comes free."""
-    orders = catalogue.orders
+    orders = reduced.orders
     sizes = orders.sizes()
     mean = np.bincount(orders.owners(), line[orders.items]) / sizes
     paid = np.maximum(sizes - 1, 1)
     several = policy.reward * mean * paid**policy.concavity + policy.bonus * (1 - 1 / paid)
-    rivals = (catalogue.demand.sizes() * _popularity(catalogue))[orders.items[orders.start[:-1]]]
+    rivals = (reduced.orders_by_sku.sizes() * _popularity(reduced))[orders.items[orders.start[:-1]]]
     return np.where(sizes > 1, several - policy.discount, abs(policy.single) * mean / rivals)
 
 
-def tapers(catalogue: Catalogue, policy: Policy) -> Floats:
+def tapers(reduced: Reduced, policy: Policy) -> Floats:
     """By the number of open lines of an order, the share of their prices that they cost."""
-    return np.maximum(np.arange(catalogue.orders.sizes().max() + 1), 1) ** (policy.concavity - 1)
+    return np.maximum(np.arange(reduced.orders.sizes().max() + 1), 1) ** (policy.concavity - 1)
 
 
 def idle_values(policy: Policy) -> Floats:
@@ -72,7 +72,7 @@ def reserves(policy: Policy) -> Floats:
     return policy.reserve - policy.urge * (np.arange(MEMORY + 1) - 1)
 
 
-def _popularity(catalogue: Catalogue) -> Floats:
+def _popularity(reduced: Reduced) -> Floats:
     """Per SKU, one more than the orders that want it along with another."""
-    orders = catalogue.orders
+    orders = reduced.orders
     return 1.0 + np.bincount(orders.items, (orders.sizes() > 1)[orders.owners()])

@@ -5,29 +5,27 @@ from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.heap import push, reset
 from rmfs.kernels.records import Record, Records, signed
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.policy import MEMORY
-from rmfs.solvers.joint.states import Workspace, gather, has, oldest_free
-from rmfs.solvers.joint.visit import margin, shortfall
+from rmfs.solvers.joint.beam.policy import MEMORY
+from rmfs.solvers.joint.beam.states import Workspace, gather, has, oldest_free
+from rmfs.solvers.joint.beam.visit import margin, shortfall
+from rmfs.solvers.joint.reduced import Reduced
 
 _LEAST_VOTE = 1e-3
 # A rack with less than this share of the leader's votes is not tried.
-_QUORUM = 0.5
+_LEAST_VOTE_SHARE = 0.5
 
 
 @routine
-def propose(
-    catalogue: Catalogue, space: Workspace, state: Record, taken: Ints, lines: Records
-) -> None:
+def propose(reduced: Reduced, space: Workspace, state: Record, taken: Ints, lines: Records) -> None:
     """Fill ``space.proposals`` with at least one rack that brings the plan forward."""
     space.control.voted = 0
     if state.room > 0 and oldest_free(state) >= 0:
-        _poll_waiting(catalogue, space, state, taken)
+        _poll_waiting(reduced, space, state, taken)
     _poll_open(space, lines[: state.open])
     if space.control.voted == 0:
-        for sku in members(catalogue.orders, _first_waiting(space.control, space.settled, taken)):
+        for sku in members(reduced.orders, _first_waiting(space.control, space.settled, taken)):
             _vote(space, sku, 1.0)
-    _rank_racks(catalogue.stock, space)
+    _rank_racks(reduced.racks_by_sku, space)
 
 
 @routine
@@ -44,19 +42,19 @@ def _vote(space: Workspace, sku: int, value: float) -> None:
 
 
 @routine
-def _poll_waiting(catalogue: Catalogue, space: Workspace, state: Record, taken: Ints) -> None:
+def _poll_waiting(reduced: Reduced, space: Workspace, state: Record, taken: Ints) -> None:
     """An order that recent racks have served votes the margin it would have with one SKU more."""
     control, skus, oldest = space.control, space.skus, horizon(state)
     control.scan += 1
     control.found = 0
     for age in range(oldest):
-        for sku in members(catalogue.racks, state.recent[age]):
+        for sku in members(reduced.racks, state.recent[age]):
             if skus[sku].age == age + 1:
-                begin, end = signed(skus[sku].front), signed(catalogue.demand.start[sku + 1])
+                begin, end = signed(skus[sku].front), signed(reduced.orders_by_sku.start[sku + 1])
                 gather(space, taken, skus[sku], begin, end)
     for order in space.found[: control.found]:
-        missing, price, back = shortfall(catalogue.orders, skus, signed(order), oldest)
-        control.work += 1 + len(members(catalogue.orders, order))
+        missing, price, back = shortfall(reduced.orders, skus, signed(order), oldest)
+        control.work += 1 + len(members(reduced.orders, order))
         if missing == 0:
             continue
         taper = space.taper[missing - 1]
@@ -64,7 +62,7 @@ def _poll_waiting(catalogue: Catalogue, space: Workspace, state: Record, taken: 
         value = margin(control, earned, missing > 1, back, oldest)
         # Most orders are hopeless even with a dear line served.
         if value + 1.5 * price / missing * taper > 0:
-            for sku in members(catalogue.orders, order):
+            for sku in members(reduced.orders, order):
                 if skus[sku].age > oldest and value + skus[sku].price * taper > 0:
                     _vote(space, sku, value + skus[sku].price * taper)
 
@@ -94,10 +92,10 @@ def _first_waiting(control: Record, settled: Ints, taken: Ints) -> int:
 
 
 @routine
-def _rank_racks(stock: Sets, space: Workspace) -> None:
+def _rank_racks(racks_by_sku: Sets, space: Workspace) -> None:
     votes, count, most = space.rack_votes, 0, 0.0
     for sku in space.voted[: space.control.voted]:
-        value, racks = space.skus[sku].votes, members(stock, sku)
+        value, racks = space.skus[sku].votes, members(racks_by_sku, sku)
         space.skus[sku].votes = 0
         for rack in racks:
             space.found[count] = rack
@@ -107,6 +105,6 @@ def _rank_racks(stock: Sets, space: Workspace) -> None:
         space.control.work += 3 + len(racks) // 2
     reset(space.proposals)
     for rack in space.found[:count]:
-        if votes[rack] >= _QUORUM * most:
+        if votes[rack] >= _LEAST_VOTE_SHARE * most:
             push(space.proposals, -votes[rack], signed(rack))
         votes[rack] = 0

@@ -6,7 +6,7 @@ either placed on an interval of one station's cells that covers it, or waits in 
 
 Two rules always hold. At most C orders span a gap. And an instant order, which starts and ends in
 one cell, needs fewer than C orders passing through that cell. A station may hold more than Q
-orders, but pays a toll for each.
+orders, but pays a penalty for each.
 """
 
 from typing import NamedTuple
@@ -44,30 +44,30 @@ ORDER = layout(
     pooled=np.int32,  # its index in the pool, or NONE
     pending=np.bool_,
 )
-STATION = layout(orders=np.int64, toll=np.float64)
+STATION = layout(orders=np.int64, excess_penalty=np.float64)
 CHANGE = layout(subject=np.int32, first=np.int32, last=np.int32)
-TALLY = layout(
+STATUS = layout(
     slots=np.int64,
     capacity=np.int64,
-    record=np.int64,  # the moves of the best valid plan so far
+    incumbent=np.int64,  # the moves of the best valid plan so far
     temperature=np.float64,
-    rent=np.float64,  # what an order pays for holding a slot from one visit to the next
-    pressure=np.float64,  # how fast weights and tolls rise
+    slot_cost=np.float64,  # what an order pays for holding a slot from one visit to the next
+    penalty_step=np.float64,  # how fast weights and penalties rise
     visits=np.int64,
     pooled=np.int64,
     excess=np.int64,  # orders beyond the capacity of their stations
     span=np.int64,  # the loads of all visits together
-    penalty=np.float64,  # how weights and tolls have changed the cost in this step
-    moved=np.int64,  # entries of Board.moved
-    written=np.int64,  # entries of Board.written
-    pending=np.int64,  # entries of Board.pending
+    penalty=np.float64,  # how weights and penalties have changed the cost in this step
+    moved=np.int64,  # entries of Solution.moved
+    written=np.int64,  # entries of Solution.written
+    pending=np.int64,  # entries of Solution.pending
     work=np.int64,
     seed=np.uint64,
 )
 
 
-class Board(NamedTuple):
-    tally: Record
+class Solution(NamedTuple):
+    status: Record
     cells: Records
     words: Records
     orders: Records
@@ -87,39 +87,39 @@ def with_bit(word: np.uint64, cell: int, value: bool) -> np.uint64:
 
 
 @routine
-def set_rack(racks: Sets, board: Board, cell: int, rack: int) -> None:
-    tally, word, mask = board.tally, np.uint64(cell >> 6), ONE << np.uint64(cell & 63)
-    for changed, sign in ((signed(board.cells[cell].rack), -1), (rack, 1)):
+def set_rack(racks: Sets, solution: Solution, cell: int, rack: int) -> None:
+    status, word, mask = solution.status, np.uint64(cell >> 6), ONE << np.uint64(cell & 63)
+    for changed, sign in ((signed(solution.cells[cell].rack), -1), (rack, 1)):
         if changed != NONE:
             for sku in members(racks, changed):
-                board.offers[sku, word] ^= mask
-            tally.visits += sign
-            tally.span += sign * board.cells[cell].load
-            tally.work += 2 + len(members(racks, changed)) // 4
-    board.cells[cell].rack = rack
+                solution.offers[sku, word] ^= mask
+            status.visits += sign
+            status.span += sign * solution.cells[cell].load
+            status.work += 2 + len(members(racks, changed)) // 4
+    solution.cells[cell].rack = rack
 
 
 @routine
-def toggle(board: Board, number: int) -> None:
+def toggle(solution: Solution, number: int) -> None:
     """Take an order from the pool to its interval, or back."""
-    tally, order = board.tally, board.orders[number]
+    status, order = solution.status, solution.orders[number]
     sign = -1 if order.pooled == NONE else 1
-    _relist(board, number)
-    tally.penalty -= sign * order.weight
-    station = board.stations[board.cells[order.first].station]
-    if station.orders + (sign > 0) > tally.capacity:
-        tally.excess += sign
-        tally.penalty += sign * station.toll
+    _relist(solution, number)
+    status.penalty -= sign * order.weight
+    station = solution.stations[solution.cells[order.first].station]
+    if station.orders + (sign > 0) > status.capacity:
+        status.excess += sign
+        status.penalty += sign * station.excess_penalty
     station.orders += sign
     for index in range(order.first, max(order.last, order.first + 1)):
-        cell, word = board.cells[np.uint64(index)], board.words[np.uint64(index >> 6)]
+        cell, word = solution.cells[np.uint64(index)], solution.words[np.uint64(index >> 6)]
         if index < order.last:
             cell.load += sign
             cell.through += sign * (index > order.first)
-            tally.span += sign * (cell.rack != NONE)
-            word.open = with_bit(word.open, index, cell.load < tally.slots)
-        word.passable = with_bit(word.passable, index, passing(cell) < tally.slots)
-    tally.work += 4 + (order.last - order.first) // 2
+            status.span += sign * (cell.rack != NONE)
+            word.open = with_bit(word.open, index, cell.load < status.slots)
+        word.passable = with_bit(word.passable, index, passing(cell) < status.slots)
+    status.work += 4 + (order.last - order.first) // 2
 
 
 @routine
@@ -129,9 +129,9 @@ def passing(cell: Record) -> int:
 
 
 @routine
-def _relist(board: Board, number: int) -> None:
-    tally, orders, order = board.tally, board.orders, board.orders[number]
-    cell, kind = board.cells[order.first], signed(order.first == order.last)
+def _relist(solution: Solution, number: int) -> None:
+    status, orders, order = solution.status, solution.orders, solution.orders[number]
+    cell, kind = solution.cells[order.first], signed(order.first == order.last)
     if order.pooled == NONE:
         if order.before == NONE:
             cell.head[kind] = order.after
@@ -139,12 +139,12 @@ def _relist(board: Board, number: int) -> None:
             orders[order.before].after = order.after
         if order.after != NONE:
             orders[order.after].before = order.before
-        board.pool[tally.pooled], order.pooled = number, tally.pooled
-        tally.pooled += 1
+        solution.pool[status.pooled], order.pooled = number, status.pooled
+        status.pooled += 1
     else:
-        tally.pooled -= 1
-        other = board.pool[tally.pooled]
-        board.pool[order.pooled], orders[other].pooled = other, order.pooled
+        status.pooled -= 1
+        other = solution.pool[status.pooled]
+        solution.pool[order.pooled], orders[other].pooled = other, order.pooled
         order.pooled, order.before, order.after = NONE, NONE, cell.head[kind]
         if order.after != NONE:
             orders[order.after].before = number
@@ -157,46 +157,46 @@ def _remember(change: Record, subject: int, first: int, last: int) -> None:
 
 
 @routine
-def move(board: Board, number: int, first: int, last: int) -> None:
+def move(solution: Solution, number: int, first: int, last: int) -> None:
     """Toggle an order and give it this interval, in a way that can be undone."""
-    order = board.orders[number]
-    _remember(board.moved[board.tally.moved], number, order.first, order.last)
-    board.tally.moved += 1
+    order = solution.orders[number]
+    _remember(solution.moved[solution.status.moved], number, order.first, order.last)
+    solution.status.moved += 1
     order.first, order.last = first, last
-    toggle(board, number)
+    toggle(solution, number)
 
 
 @routine
-def lift(board: Board, number: int) -> None:
+def eject(solution: Solution, number: int) -> None:
     """Send an order to the pool, if it is not there, and have this step try to place it."""
-    order = board.orders[number]
+    order = solution.orders[number]
     if order.pooled == NONE:
-        move(board, number, signed(order.first), signed(order.last))
+        move(solution, number, signed(order.first), signed(order.last))
     if not order.pending:
-        order.pending, board.pending[board.tally.pending] = True, number
-        board.tally.pending += 1
+        order.pending, solution.pending[solution.status.pending] = True, number
+        solution.status.pending += 1
 
 
 @routine
-def write(racks: Sets, board: Board, cell: int, rack: int) -> None:
+def write(racks: Sets, solution: Solution, cell: int, rack: int) -> None:
     """Set a cell's rack in a way that can be undone. The orders there are the caller's care."""
-    old = board.cells[cell].rack
-    _remember(board.written[board.tally.written], cell, old, old)
-    board.tally.written += 1
-    set_rack(racks, board, cell, rack)
+    old = solution.cells[cell].rack
+    _remember(solution.written[solution.status.written], cell, old, old)
+    solution.status.written += 1
+    set_rack(racks, solution, cell, rack)
 
 
 @routine
-def conclude(racks: Sets, board: Board, keep: bool) -> None:
+def conclude(racks: Sets, solution: Solution, keep: bool) -> None:
     """End a step, and undo it unless it is kept."""
-    tally = board.tally
+    status = solution.status
     if not keep:
-        for change in board.moved[: tally.moved][::-1]:
-            toggle(board, signed(change.subject))
-            order = board.orders[change.subject]
+        for change in solution.moved[: status.moved][::-1]:
+            toggle(solution, signed(change.subject))
+            order = solution.orders[change.subject]
             order.first, order.last = change.first, change.last
-        for change in board.written[: tally.written][::-1]:
-            set_rack(racks, board, signed(change.subject), signed(change.first))
-    for number in board.pending[: tally.pending]:
-        board.orders[number].pending = False
-    tally.moved = tally.written = tally.pending = tally.penalty = 0
+        for change in solution.written[: status.written][::-1]:
+            set_rack(racks, solution, signed(change.subject), signed(change.first))
+    for number in solution.pending[: status.pending]:
+        solution.orders[number].pending = False
+    status.moved = status.written = status.pending = status.penalty = 0

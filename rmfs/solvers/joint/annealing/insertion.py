@@ -1,4 +1,4 @@
-"""Where on the board an order is covered, and where there is room for it."""
+"""Where in the solution an order is covered, and where there is room for it."""
 
 import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
@@ -9,7 +9,7 @@ from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.random import below
 from rmfs.kernels.records import Records, signed
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.solvers.joint.board import NONE, ONE, Board, lift, move, passing
+from rmfs.solvers.joint.annealing.solution import NONE, ONE, Solution, eject, move, passing
 
 Offers = NDArray[np.uint64]
 
@@ -57,51 +57,51 @@ def latest_start(offers: Offers, skus: Ints, last: int) -> int:
 
 
 @routine
-def fit(orders: Sets, board: Board, number: int) -> None:
+def insert(orders: Sets, solution: Solution, number: int) -> None:
     """Place a pooled order on the cheapest of a few free intervals, unless the pool is cheaper."""
-    tally, skus, words = board.tally, members(orders, number), len(board.words)
-    tally.work += 4 + len(skus) * (2 + words) // 4
-    if not _mark_ends(board.offers, board.words, skus):
+    status, skus, words = solution.status, members(orders, number), len(solution.words)
+    status.work += 4 + len(skus) * (2 + words) // 4
+    if not _mark_ends(solution.offers, solution.words, skus):
         return
-    least, chosen, tries = board.orders[number].weight, NONE, _INTERVALS_TRIED
-    word, turn = below(tally, words), np.uint64(below(tally, 64))
+    least, chosen, tries = solution.orders[number].weight, NONE, _INTERVALS_TRIED
+    word, turn = below(status, words), np.uint64(below(status, 64))
     for _ in range(words):
         word = word + 1 if word + 1 < words else 0
-        ends = board.words[word].ends & board.words[word].serves
+        ends = solution.words[word].ends & solution.words[word].serves
         ends = ends >> turn | ends << (-turn & _TOP)
         while ends != 0 and tries > 0 and least > 0:
             last = 64 * word + signed((trailing_zeros(ends) + turn) & _TOP)
             ends &= ends - ONE
-            first = latest_start(board.offers, skus, last)
-            tally.work += 3 + len(skus)
-            if first < last or board.cells[last].through < tally.slots:
+            first = latest_start(solution.offers, skus, last)
+            status.work += 3 + len(skus)
+            if first < last or solution.cells[last].through < status.slots:
                 tries -= 1
-                cost = _cost(board, first, last)
+                cost = _cost(solution, first, last)
                 if cost < least:
                     least, chosen = cost, first
     if chosen != NONE:
-        move(board, number, chosen, earliest_end(board.offers, skus, chosen))
+        move(solution, number, chosen, earliest_end(solution.offers, skus, chosen))
 
 
 @routine
-def force(board: Board, number: int, first: int, last: int) -> None:
-    """Place a pooled order on an interval that covers it, and lift random orders out of its way."""
-    cells, slots = board.cells, board.tally.slots
+def force(solution: Solution, number: int, first: int, last: int) -> None:
+    """Place a pooled order on an interval that covers it, and eject random orders in its way."""
+    cells, slots = solution.cells, solution.status.slots
     for cell in range(first, last + 1):
         while True:
             inside = first < cell < last and passing(cells[cell]) >= slots
             if cell < last and cells[cell].load >= slots:
-                other = _crossing(board, cell, cell + 1, cells[cell].load)
+                other = _crossing(solution, cell, cell + 1, cells[cell].load)
             elif cells[cell].through and (
                 inside or (first == last and cells[cell].through >= slots)
             ):
-                other = _crossing(board, cell - 1, cell + 1, cells[cell].through)
+                other = _crossing(solution, cell - 1, cell + 1, cells[cell].through)
             elif inside:
                 other = signed(cells[cell].head[1])
             else:
                 break
-            lift(board, other)
-    move(board, number, first, last)
+            eject(solution, other)
+    move(solution, number, first, last)
 
 
 @routine
@@ -130,24 +130,26 @@ def _mark_ends(offers: Offers, words: Records, skus: Ints) -> bool:
 
 
 @routine
-def _cost(board: Board, first: int, last: int) -> float:
+def _cost(solution: Solution, first: int, last: int) -> float:
     span = 0
-    for cell in board.cells[first:last]:
+    for cell in solution.cells[first:last]:
         span += cell.rack != NONE
-    station = board.stations[board.cells[last].station]
-    return board.tally.rent * span + station.toll * (station.orders >= board.tally.capacity)
+    station = solution.stations[solution.cells[last].station]
+    return solution.status.slot_cost * span + station.excess_penalty * (
+        station.orders >= solution.status.capacity
+    )
 
 
 @routine
-def _crossing(board: Board, first: int, last: int, count: int) -> int:
+def _crossing(solution: Solution, first: int, last: int, count: int) -> int:
     """A random one of the ``count`` orders whose intervals hold both these cells."""
-    skip = below(board.tally, count)
+    skip = below(solution.status, count)
     while True:
-        number = board.cells[first].head[0]
+        number = solution.cells[first].head[0]
         while number != NONE:
-            if board.orders[number].last >= last:
+            if solution.orders[number].last >= last:
                 if skip == 0:
                     return signed(number)
                 skip -= 1
-            number = board.orders[number].after
+            number = solution.orders[number].after
         first -= 1

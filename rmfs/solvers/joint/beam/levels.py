@@ -10,10 +10,10 @@ from rmfs.kernels.heap import empty_heap, pop, push, size
 from rmfs.kernels.random import scramble
 from rmfs.kernels.records import Record, Records, layout, table
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.proposals import horizon, propose
-from rmfs.solvers.joint.states import UNSEEN, States, Workspace
-from rmfs.solvers.joint.visit import visit
+from rmfs.solvers.joint.beam.proposals import horizon, propose
+from rmfs.solvers.joint.beam.states import UNSEEN, States, Workspace
+from rmfs.solvers.joint.beam.visit import visit
+from rmfs.solvers.joint.reduced import Reduced
 
 VISIT, FIRST_VISIT = -1, -2
 
@@ -54,25 +54,25 @@ def new_beam(width: int, events: int) -> Beam:
 
 
 @kernel
-def advance(catalogue: Catalogue, space: Workspace, states: States, beam: Beam, until: int) -> None:
+def advance(reduced: Reduced, space: Workspace, states: States, beam: Beam, until: int) -> None:
     """Add levels until a plan is complete, the work reaches ``until``, or the log may overflow."""
     status, parents = beam.status, beam.parents
-    last_safe = len(beam.log) - status.width * (catalogue.capacity + 1)
+    last_safe = len(beam.log) - status.width * (reduced.capacity + 1)
     while status.finish < 0 and space.control.work < until and status.events <= last_safe:
         count = _promote(beam, states, space.settled)
         space.control.work += count * (10 + len(space.settled) // 8)
         for rank in range(count):
             parent, state = parents[rank], states.heads[parents[rank]]
             if state.room == 0 and state.open == 0:
-                _open_station(state, catalogue.slots, catalogue.capacity)
-            _set_ages(catalogue.racks, space.skus, state, True)
-            propose(catalogue, space, state, states.taken[parent], states.lines[parent])
+                _open_station(state, reduced.slots, reduced.capacity)
+            _set_ages(reduced.racks, space.skus, state, True)
+            propose(reduced, space, state, states.taken[parent], states.lines[parent])
             while size(space.proposals):
-                score = visit(catalogue, space, states, parent, status.spare, pop(space.proposals))
+                score = visit(reduced, space, states, parent, status.spare, pop(space.proposals))
                 # Racks come in the order of their promise, so the first failure ends the trials.
                 if not _offer(beam, states, parent, score):
                     break
-            _set_ages(catalogue.racks, space.skus, state, False)
+            _set_ages(reduced.racks, space.skus, state, False)
         _log_level(beam, states)
 
 

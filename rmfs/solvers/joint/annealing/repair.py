@@ -6,43 +6,43 @@ from itertools import chain
 import numpy as np
 
 from rmfs.kernels.sets import Ints
-from rmfs.solvers.joint.board import NONE
-from rmfs.solvers.joint.catalogue import Catalogue
+from rmfs.solvers.joint.annealing.solution import NONE
+from rmfs.solvers.joint.reduced import Reduced
 from rmfs.solvers.joint.schedule import Schedule
 
 
-def repair(catalogue: Catalogue, schedule: Schedule) -> Schedule:
+def repair(reduced: Reduced, schedule: Schedule) -> Schedule:
     """Give each order that has no place its own visits, at the end of a station with room."""
-    counts, homeless = _occupancy(catalogue, schedule)
-    rooms = np.cumsum(catalogue.capacity - counts)
-    homes = rooms.searchsorted(np.arange(len(homeless)), side="right")
-    covers = [_cover(catalogue, order) for order in homeless]
+    counts, unplaced = _occupancy(reduced, schedule)
+    rooms = np.cumsum(reduced.capacity - counts)
+    targets = rooms.searchsorted(np.arange(len(unplaced)), side="right")
+    covers = [_cover(reduced, order) for order in unplaced]
     lengths = np.array([len(cover) for cover in covers], dtype=np.int64)
 
     first, last = schedule.first.copy(), schedule.last.copy()
-    last[homeless] = schedule.moves + np.cumsum(lengths) - 1
-    first[homeless] = last[homeless] - lengths + 1
+    last[unplaced] = schedule.moves + np.cumsum(lengths) - 1
+    first[unplaced] = last[unplaced] - lengths + 1
     racks = np.concatenate([schedule.racks, *covers])
-    at = np.concatenate((schedule.stations, np.repeat(homes, lengths)))
+    at = np.concatenate((schedule.stations, np.repeat(targets, lengths)))
     sequence = np.argsort(at, kind="stable")
     position = np.argsort(sequence)
     return Schedule(racks[sequence], at[sequence], position[first], position[last])
 
 
-def _occupancy(catalogue: Catalogue, schedule: Schedule) -> tuple[Ints, Ints]:
+def _occupancy(reduced: Reduced, schedule: Schedule) -> tuple[Ints, Ints]:
     """How many orders each station keeps, the largest first, and the orders that none keeps."""
     placed = np.flatnonzero(schedule.first != NONE)
     at = schedule.stations[schedule.first[placed]]
-    sequence = np.lexsort((-catalogue.orders.sizes()[placed].astype(np.int64), at))
+    sequence = np.lexsort((-reduced.orders.sizes()[placed].astype(np.int64), at))
     placed, at = placed[sequence], at[sequence]
-    kept = np.arange(len(at)) - at.searchsorted(at) < catalogue.capacity
-    homeless = np.setdiff1d(np.arange(catalogue.orders.size), placed[kept])
-    return np.bincount(at[kept], minlength=catalogue.stations), homeless
+    kept = np.arange(len(at)) - at.searchsorted(at) < reduced.capacity
+    unplaced = np.setdiff1d(np.arange(reduced.orders.size), placed[kept])
+    return np.bincount(at[kept], minlength=reduced.stations), unplaced
 
 
-def _cover(catalogue: Catalogue, order: int) -> Ints:
+def _cover(reduced: Reduced, order: int) -> Ints:
     """Racks for an order, each the one that holds most of what is still missing."""
-    missing = [catalogue.stock.row(sku).tolist() for sku in catalogue.orders.row(order)]
+    missing = [reduced.racks_by_sku.row(sku).tolist() for sku in reduced.orders.row(order)]
     racks: list[int] = []
     while missing:
         [(rack, _)] = Counter(chain.from_iterable(missing)).most_common(1)

@@ -12,9 +12,9 @@ from rmfs.kernels.heap import pop, push, reset, size
 from rmfs.kernels.random import scramble
 from rmfs.kernels.records import Record, Records, signed
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.solvers.joint.catalogue import Catalogue
-from rmfs.solvers.joint.policy import MEMORY
-from rmfs.solvers.joint.states import UNSEEN, States, Workspace, gather, oldest_free
+from rmfs.solvers.joint.beam.policy import MEMORY
+from rmfs.solvers.joint.beam.states import UNSEEN, States, Workspace, gather, oldest_free
+from rmfs.solvers.joint.reduced import Reduced
 
 # A comparison in its place would compile to a branch that no processor can predict.
 _ABSENT = np.repeat([0, 1], UNSEEN + 1)
@@ -22,17 +22,17 @@ _ABSENT = np.repeat([0, 1], UNSEEN + 1)
 
 @routine
 def visit(
-    catalogue: Catalogue, space: Workspace, states: States, parent: int, child: int, rack: int
+    reduced: Reduced, space: Workspace, states: States, parent: int, child: int, rack: int
 ) -> float:
     """Write the child, all but its ``taken`` bits, and return its score."""
-    state, lines, offered = states.heads[child], states.lines[child], members(catalogue.racks, rack)
+    state, lines, offered = states.heads[child], states.lines[child], members(reduced.racks, rack)
     for sku in offered:
         space.skus[sku].hidden, space.skus[sku].age = space.skus[sku].age, 0
     _inherit(states.heads[parent], state, rack)
     _serve(space.skus, states.lines[parent, : states.heads[parent].open], state, lines)
     if state.room > 0 and oldest_free(state) >= 0:
-        instant = _survey(catalogue, space, states.taken[parent], state, rack)
-        _fill_slots(catalogue.orders, space, state, lines, states.admissions[child], instant)
+        instant = _find_candidates(reduced, space, states.taken[parent], state, rack)
+        _fill_slots(reduced.orders, space, state, lines, states.admissions[child], instant)
     for sku in offered:
         space.skus[sku].age = space.skus[sku].hidden
     space.control.work += 20 + len(offered) + state.open
@@ -85,7 +85,7 @@ def _serve(skus: Records, before: Records, state: Record, lines: Records) -> Non
 
 
 @routine
-def _appraise(orders: Sets, space: Workspace, order: int, oldest: int) -> tuple[float, int, bool]:
+def _evaluate(orders: Sets, space: Workspace, order: int, oldest: int) -> tuple[float, int, bool]:
     """An order's margin, how far it would be dated back, and whether it would be finished."""
     missing, price, back = shortfall(orders, space.skus, order, oldest)
     earned = space.orders[order].price - price * space.taper[missing]
@@ -94,7 +94,7 @@ def _appraise(orders: Sets, space: Workspace, order: int, oldest: int) -> tuple[
 
 
 @routine
-def _welcome(state: Record, oldest: int, value: float, finished: bool) -> bool:
+def _admissible(state: Record, oldest: int, value: float, finished: bool) -> bool:
     """An order must be worth a slot, unless there is nothing to save the slot for.
 
     A slot that can wait no longer takes any order, so that every plan comes to an end.
@@ -106,7 +106,9 @@ def _welcome(state: Record, oldest: int, value: float, finished: bool) -> bool:
 
 
 @routine
-def _survey(catalogue: Catalogue, space: Workspace, taken: Ints, state: Record, rack: int) -> int:
+def _find_candidates(
+    reduced: Reduced, space: Workspace, taken: Ints, state: Record, rack: int
+) -> int:
     """Sort the waiting orders that the rack serves.
 
     Those that it completes alone go to the front of ``found``, and their number is returned.
@@ -115,17 +117,17 @@ def _survey(catalogue: Catalogue, space: Workspace, taken: Ints, state: Record, 
     control, oldest, instant = space.control, oldest_free(state), 0
     control.scan += 1
     reset(space.candidates)
-    for sku in members(catalogue.racks, rack):
-        entry, end = signed(space.skus[sku].front), signed(catalogue.demand.start[sku + 1])
+    for sku in members(reduced.racks, rack):
+        entry, end = signed(space.skus[sku].front), signed(reduced.orders_by_sku.start[sku + 1])
         while entry < end:
             control.found = earlier = instant
             entry = gather(space, taken, space.skus[sku], entry, end)
             for order in space.found[instant : control.found]:
-                value, back, finished = _appraise(catalogue.orders, space, signed(order), oldest)
+                value, back, finished = _evaluate(reduced.orders, space, signed(order), oldest)
                 if finished and back == 0:
                     space.found[instant] = order
                     instant += 1
-                elif _welcome(state, oldest, value, finished):
+                elif _admissible(state, oldest, value, finished):
                     push(space.candidates, -value, signed(order))
             # Orders that cost no slot time are worth reading on for.
             if instant == earlier or instant >= state.room:
@@ -140,8 +142,8 @@ def _fill_slots(
     oldest, turnover = oldest_free(state), state.free[0] > 0
     while size(space.candidates) and state.admitted < state.room and oldest >= 0:
         order = pop(space.candidates)
-        value, back, finished = _appraise(orders, space, order, oldest)
-        if _welcome(state, oldest, value, finished):
+        value, back, finished = _evaluate(orders, space, order, oldest)
+        if _admissible(state, oldest, value, finished):
             _take_slot(state, back, finished)
             _note(state, admissions, order, back)
             for sku in members(orders, order):

@@ -1,0 +1,1 @@
+"""Simulated annealing, which improves a whole plan by small moves."""

@@ -1,0 +1,96 @@
+"""From a schedule to a solution, and back. In between, a schedule may leave orders out."""
+
+import numpy as np
+
+from rmfs.kernels.compiled import kernel
+from rmfs.kernels.records import table
+from rmfs.kernels.sets import Ints, Sets
+from rmfs.solvers.joint.annealing.solution import (
+    CELL,
+    CHANGE,
+    NONE,
+    ORDER,
+    STATION,
+    STATUS,
+    WORD,
+    Solution,
+    set_rack,
+    toggle,
+)
+from rmfs.solvers.joint.beam.policy import Floats
+from rmfs.solvers.joint.reduced import Reduced
+from rmfs.solvers.joint.schedule import Schedule
+
+_BLANK_SHARE = 0.6
+_END_BLANKS = 2
+
+
+def encode(
+    reduced: Reduced,
+    schedule: Schedule,
+    weights: Floats,
+    excess_penalties: Floats,
+    rng: np.random.Generator,
+) -> Solution:
+    """Lay the visits out with blanks at random between them, on a station for each penalty."""
+    widths = 1 + (rng.random(schedule.moves) < _BLANK_SHARE)
+    cells = np.cumsum(widths) + _END_BLANKS * schedule.stations
+    lengths = (
+        np.bincount(schedule.stations, widths, len(excess_penalties)).astype(np.int64) + _END_BLANKS
+    )
+    station = np.repeat(np.arange(len(excess_penalties)), lengths)
+    inner_gaps = np.zeros(64 * (len(station) // 64 + 1), bool)
+    inner_gaps[: len(station) - 1] = np.diff(station) == 0
+    open_gaps = np.packbits(inner_gaps, bitorder="little").view("<u8")
+    count, where = len(weights), np.append(cells, 0)
+    status = table(
+        STATUS,
+        1,
+        slots=reduced.slots,
+        capacity=reduced.capacity,
+        pooled=count,
+        seed=rng.integers(2**63),
+    )
+    solution = Solution(
+        status=status[0],
+        cells=table(CELL, len(station), rack=NONE, station=station, head=NONE),
+        words=table(WORD, len(open_gaps), open=open_gaps, passable=~np.uint64(0)),
+        orders=table(
+            ORDER,
+            count,
+            weight=weights,
+            first=where[schedule.first],
+            last=where[schedule.last],
+            pooled=np.arange(count),
+        ),
+        stations=table(STATION, len(excess_penalties), excess_penalty=excess_penalties),
+        offers=np.zeros((reduced.racks_by_sku.size, len(open_gaps)), np.uint64),
+        pool=np.arange(count),
+        pending=np.empty(count, np.int64),
+        moved=np.empty(2 * count + 2, CHANGE),
+        written=np.empty(64, CHANGE),
+        votes=np.zeros(reduced.racks.size),
+    )
+    _fill(reduced.racks, solution, cells, schedule.racks, np.flatnonzero(schedule.first != NONE))
+    return solution
+
+
+def decode(solution: Solution) -> Schedule:
+    """Close up the blanks. A pooled order gets ``NONE`` for its interval."""
+    visits = solution.cells["rack"] != NONE
+    passed, placed = np.cumsum(visits), solution.orders["pooled"] == NONE
+    return Schedule(
+        racks=solution.cells["rack"][visits].astype(np.int64),
+        stations=solution.cells["station"][visits].astype(np.int64),
+        first=np.where(placed, (passed - visits)[solution.orders["first"]], NONE),
+        last=np.where(placed, passed[solution.orders["last"]] - 1, NONE),
+    )
+
+
+@kernel
+def _fill(racks: Sets, solution: Solution, cells: Ints, visits: Ints, placed: Ints) -> None:
+    for index in range(len(cells)):
+        set_rack(racks, solution, cells[index], visits[index])
+    for number in placed:
+        toggle(solution, number)
+    solution.status.penalty = 0

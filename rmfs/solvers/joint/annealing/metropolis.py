@@ -1,0 +1,90 @@
+"""The annealer's kernel: make a move, place the pending orders, and keep the result or undo it."""
+
+import numpy as np
+
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.random import below, pick, uniform
+from rmfs.kernels.records import Record
+from rmfs.kernels.sets import Sets
+from rmfs.solvers.joint.annealing.insertion import insert
+from rmfs.solvers.joint.annealing.moves import ADAPT, MIX, perturb
+from rmfs.solvers.joint.annealing.solution import NONE, Solution, conclude
+from rmfs.solvers.joint.reduced import Reduced
+
+# What a visit costs on top if the plan could not beat the incumbent with it.
+_SURPLUS_PENALTY = 0.7
+_POOL_SHARE = 0.9
+# Random orders from the pool that try the room which a move has made.
+_EXTRA_INSERTIONS = 3
+_RANDOM_ORDER_SHARE = 0.2
+
+
+@kernel
+def walk(reduced: Reduced, solution: Solution, until: int) -> None:
+    """Step until the work reaches ``until``, or the plan is valid and beats the incumbent."""
+    status = solution.status
+    while status.work < until and (
+        status.pooled or status.excess or status.visits >= status.incumbent
+    ):
+        status.work += 25
+        kind = MIX[below(status, len(MIX))]
+        guide = _choose_order(solution) if kind <= ADAPT else NONE
+        limit = _cost(status) - status.temperature * np.log(1 - uniform(status))
+        perturb(reduced, solution, kind, guide)
+        _reinsert(reduced.orders, solution, limit)
+        conclude(reduced.racks, solution, _cost(status) <= limit)
+
+
+@routine
+def _cost(status: Record) -> float:
+    """Slot time counts, so that plans with equal moves differ by the room that they leave."""
+    surplus = max(0, status.visits + 1 - status.incumbent)
+    return (
+        status.visits + _SURPLUS_PENALTY * surplus + status.slot_cost * status.span + status.penalty
+    )
+
+
+@routine
+def _choose_order(solution: Solution) -> int:
+    """Choose an order to move, most often from the pool. A fault that persists grows dearer."""
+    status = solution.status
+    station = solution.stations[below(status, len(solution.stations))]
+    if station.orders > status.capacity:
+        station.excess_penalty += status.penalty_step
+    if status.pooled == 0 or uniform(status) > _POOL_SHARE:
+        return below(status, len(solution.orders))
+    number = pick(status, solution.pool[: status.pooled])
+    solution.orders[number].weight += status.penalty_step
+    return number
+
+
+@routine
+def _reinsert(orders: Sets, solution: Solution, limit: float) -> None:
+    """Insert the pending orders and a few others, and give up once the limit is out of reach."""
+    status, recoverable = solution.status, 0.0
+    for number in solution.pending[: status.pending]:
+        recoverable += solution.orders[number].weight * (solution.orders[number].pooled != NONE)
+    for index in range(status.pending + _EXTRA_INSERTIONS):
+        extra = index >= status.pending
+        if status.pooled == 0 or (not extra and _cost(status) - recoverable > limit):
+            return
+        number = (
+            pick(status, solution.pool[: status.pooled]) if extra else _next_up(solution, index)
+        )
+        order = solution.orders[number]
+        if order.pooled != NONE and not (extra and order.pending):
+            recoverable -= order.weight
+            insert(orders, solution, number)
+
+
+@routine
+def _next_up(solution: Solution, index: int) -> int:
+    """Swap a pending order to ``index``: mostly a heavy one, whose failure settles the step."""
+    pending, orders, end, chosen = solution.pending, solution.orders, solution.status.pending, index
+    for other in range(index + 1, min(end, index + 8)):
+        if orders[pending[other]].weight > orders[pending[chosen]].weight:
+            chosen = other
+    if uniform(solution.status) < _RANDOM_ORDER_SHARE:
+        chosen = index + below(solution.status, end - index)
+    pending[index], pending[chosen] = pending[chosen], pending[index]
+    return pending[index]

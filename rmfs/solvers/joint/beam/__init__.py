@@ -1,0 +1,1 @@
+"""Beam search, which builds a plan visit by visit."""

@@ -1,0 +1,62 @@
+"""The presolved problem, with the indexes that the kernels read."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from rmfs.kernels.sets import Ints, Sets
+from rmfs.model.instance import Problem
+from rmfs.solvers.presolve import presolve
+
+
+class Reduced(NamedTuple):
+    """Orders keep their numbers. SKUs are numbered anew, and so are racks, the largest first."""
+
+    orders: Sets
+    racks: Sets
+    racks_by_sku: Sets
+    orders_by_sku: Sets
+    rack_numbers: Ints  # per rack, its number in the instance
+    stations: int
+    slots: int
+    capacity: int
+
+
+def reduce_problem(problem: Problem) -> Reduced:
+    """Presolve, and cut stations, slots and capacity down to what the orders can use."""
+    instance = problem.instance
+    presolved = presolve(instance.orders, instance.racks_by_sku)
+    orders, skus = presolved.orders, presolved.racks_by_sku.size
+    ordered = np.zeros(instance.num_skus, bool)
+    ordered[instance.orders.items] = True
+    sizes = np.bincount(instance.racks.owners(), ordered[instance.racks.items])
+    by_size = np.argsort(-sizes[presolved.rack_numbers], kind="stable")
+    racks = presolved.racks.take(by_size)
+    capacity = min(problem.capacity, orders.size)
+    return Reduced(
+        orders=_compact(orders),
+        racks=_compact(racks),
+        racks_by_sku=_compact(racks.transpose(skus)),
+        orders_by_sku=_compact(orders.transpose(skus)),
+        rack_numbers=presolved.rack_numbers[by_size],
+        stations=int(min(problem.stations, orders.size)),
+        slots=int(min(problem.slots, capacity)),
+        capacity=int(capacity),
+    )
+
+
+def reduced_racks(
+    problem: Problem, reduced: Reduced, visits: Iterable[Iterable[int]]
+) -> list[Ints]:
+    """Sequences of the instance's racks as reduced racks that serve as well, less useless ones."""
+    presolved = presolve(problem.instance.orders, problem.instance.racks_by_sku, merge_twins=False)
+    left = presolved.stand_ins(np.arange(problem.instance.num_racks))
+    renumbered = np.where(left < 0, -1, np.argsort(reduced.rack_numbers)[left])
+    sequences = (renumbered[list(racks)] for racks in visits)
+    return [racks[racks >= 0] for racks in sequences]
+
+
+def _compact(sets: Sets) -> Sets:
+    """Unsigned numbers spare compiled code the test for a negative index."""
+    return Sets(sets.start.astype(np.uint32), sets.items.astype(np.uint32))
