@@ -10,6 +10,12 @@ from rmfs.sweep.grid.expansion import Sweep
 from rmfs.sweep.storage.folder import Provenance, read_provenance
 from rmfs.sweep.storage.provenance import fingerprints
 
+_FIRST_STORAGE = {
+    "storage.name": "random",
+    "storage._target_": "rmfs.instances.storage_assignment.random",
+}
+"""How racks were filled before that could be chosen."""
+
 
 def recorded_study(folder: Path) -> tuple[Study, Provenance]:
     """Without its ``out``, so that running it leaves the folder alone."""
@@ -19,7 +25,7 @@ def recorded_study(folder: Path) -> tuple[Study, Provenance]:
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{folder} records no sweep. Name a sweep's results folder.") from None
     # Keys that are newer than the folder take their defaults.
-    newer = defaults(CellConfig) | defaults(SweepConfig)
+    newer = defaults(CellConfig) | defaults(SweepConfig) | _FIRST_STORAGE
     study.composed = {label: newer | config for label, config in study.composed.items()}
     study.assign("out", None)
     study.assign("overwrite", False)
