@@ -19,8 +19,8 @@ from scipy.stats import binomtest
 
 import rmfs
 from rmfs.analysis.data.results import read_results, write_csv
-from rmfs.analysis.stats.intervals import mean_interval
-from rmfs.analysis.stats.wilcoxon import pairs_to_reach
+from rmfs.analysis.stats.inference.intervals import mean_interval
+from rmfs.analysis.stats.inference.wilcoxon import pairs_to_reach
 
 HOLDS, FAILS, OPEN = "holds", "does not hold", "too few runs to tell"
 ALPHA = 0.05

@@ -1,7 +1,8 @@
 """What to analyse and how, and what the table alone does not say about a sweep."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from rmfs.model.errors import InputError, require_between
@@ -84,6 +85,11 @@ class About:
         expected_runs: How many rows the finished sweep would have.
         design: For a sampled design, its ``method`` (``sobol`` or ``morris``), the ``keys``
             that it varies, its number of ``samples`` and, for Morris, of ``levels``.
+        alerts: Warnings that come before all else, such as an overdrawn rack.
+        plan: For a single cell on files, the facts of its best plan, as label and text.
+        plan_figures: PNG files of that plan, each with its caption.
+        convergence: CSV files with a row per improvement: ``run``, ``seconds``, ``rack_moves``.
+        swept: The values of each swept key, in the order given.
     """
 
     provenance: Mapping[str, Any] = field(default_factory=dict)
@@ -91,3 +97,8 @@ class About:
     notes: tuple[str, ...] = ()
     expected_runs: int | None = None
     design: Mapping[str, Any] | None = None
+    alerts: tuple[str, ...] = ()
+    plan: Mapping[str, str] = field(default_factory=dict)
+    plan_figures: Mapping[Path, str] = field(default_factory=dict)
+    convergence: tuple[Path, ...] = ()
+    swept: Mapping[str, Sequence[Any]] = field(default_factory=dict)

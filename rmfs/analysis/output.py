@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from rmfs.analysis.data.labels import MEASURES
 from rmfs.analysis.data.results import write_csv
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.report.markup import as_latex, as_markdown
@@ -14,11 +13,6 @@ from rmfs.analysis.report.terminal import terminal_text
 from rmfs.analysis.statistics import Statistics, analyze
 
 _STATISTICS = ("summary", "comparisons", "winners", "crossovers", "variance", "sensitivity")
-_TABLES = (*MEASURES, "measure", "runs", "variance", "sensitivity")
-_FIGURES = (
-    *("curves", "curves-2", "curves-3", "trace", "runs"),
-    *("winners", "variance", "quality_time", "sensitivity"),
-)
 
 
 def write_analysis(results: pd.DataFrame, out: Path, options: AnalysisOptions, about: About) -> str:
@@ -27,23 +21,11 @@ def write_analysis(results: pd.DataFrame, out: Path, options: AnalysisOptions, a
         return "There are no runs to analyse."
     statistics = analyze(results, options, about)
     out = Path(out)
-    _remove_earlier(out)
     tables = list(paper_tables(statistics))
     _write_tables(statistics, tables, out)
     if options.figures or options.report:
         _write_pages(statistics, tables, out)
     return terminal_text(statistics)
-
-
-def _remove_earlier(out: Path) -> None:
-    """An earlier analysis with other options must not leave files that pass for this one's."""
-    for name in [
-        "report.html",
-        *(f"{name}.csv" for name in _STATISTICS),
-        *(f"tables/{name}.{kind}" for name in _TABLES for kind in ("csv", "md", "tex")),
-        *(f"figures/{name}.{kind}" for name in _FIGURES for kind in ("png", "pdf")),
-    ]:
-        (out / name).unlink(missing_ok=True)
 
 
 def _write_tables(statistics: Statistics, tables: Iterable[Table], out: Path) -> None:
@@ -65,15 +47,15 @@ def _write_pages(statistics: Statistics, tables: list[Table], out: Path) -> None
     # matplotlib and Jinja take longer to load than all the statistics take to compute.
     from rmfs.analysis.report.page import render_report
 
-    pictures = []
-    if statistics.study.options.figures:
-        from rmfs.analysis.plots.gallery import pictures_of
+    figures = []
+    if statistics.runs.options.figures:
+        from rmfs.analysis.figures.selection import figures_of
 
-        pictures = list(pictures_of(statistics))
-    for picture in pictures:
+        figures = list(figures_of(statistics))
+    for rendered in figures:
         (out / "figures").mkdir(exist_ok=True)
-        (out / "figures" / f"{picture.name}.png").write_bytes(picture.png)
-        (out / "figures" / f"{picture.name}.pdf").write_bytes(picture.pdf)
-    if statistics.study.options.report:
-        page = render_report(statistics, tables, pictures)
+        (out / "figures" / f"{rendered.name}.png").write_bytes(rendered.png)
+        (out / "figures" / f"{rendered.name}.pdf").write_bytes(rendered.pdf)
+    if statistics.runs.options.report:
+        page = render_report(statistics, tables, figures)
         (out / "report.html").write_text(page, encoding="utf-8", errors="replace")

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from rmfs.analysis.data.results import read_results, write_csv
+from rmfs.analysis.figures import selection
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.output import write_analysis
-from rmfs.analysis.plots import gallery
 
 QUICK = AnalysisOptions(figures=False)
 
@@ -34,9 +34,6 @@ def test_shuffling_and_saving_the_rows_changes_no_byte(grid, tmp_path):
     for name in ("curves", "winners", "variance", "quality_time"):
         assert files[f"figures/{name}.png"].startswith(b"\x89PNG")
         assert files[f"figures/{name}.pdf"].startswith(b"%PDF")
-
-    analyse(results.query("S == K == 1"), tmp_path / "a")
-    assert not [name for name in contents(tmp_path / "a") if "figures" in name or "cross" in name]
 
 
 def test_findings_say_who_wins_where_and_what_would_settle_the_rest(grid, tmp_path):
@@ -91,7 +88,7 @@ def test_small_and_odd_tables(grid, tmp_path, build, finding, figure):
 
 
 def test_panels_past_the_cap_are_announced(grid, tmp_path, monkeypatch):
-    monkeypatch.setattr(gallery, "_PER_PAGE", 1)
+    monkeypatch.setattr(selection, "_PER_PAGE", 1)
     results = grid(("sim",), demand=["paper", "sparse"], S=[1, 2], K=[1, 2]).drop(columns="seconds")
     analyse(results[:-5], tmp_path, AnalysisOptions())
     assert len(list(tmp_path.glob("figures/curves*.png"))) == 3

@@ -2,15 +2,21 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.data.labels import MEASURES, PARAMETERS, RECORDS, label
+from rmfs.analysis.data.labels import label
+from rmfs.model.columns import BOOKKEEPING, MEASURES, PARAMETERS
 
 _RUN = ["strategy", "rep"]
+_PRECEDENCE = (
+    *("case", "instance", "point", "own", "orders", "racks"),
+    *("S", "C", "K", "N", "R", "M", "BW", "demand", "time_limit", "other", "Q"),
+)
 
 
 def natural(value: Any) -> tuple:
@@ -35,32 +41,45 @@ def ranks(column: pd.Series) -> np.ndarray:
     return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))[codes]
 
 
+def group_numbers(table: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
+    """Number the combinations of these columns from 0, in sorted order."""
+    numbers = np.zeros(len(table), dtype=np.int64)
+    for name in names:
+        numbers = pd.factorize(numbers * len(table) + ranks(table[name]), sort=True)[0]
+    return numbers
+
+
 def is_numeric(column: pd.Series) -> bool:
     """Whether every value has a place on a number line."""
     return column.dtype.kind in "iuf" and bool(np.isfinite(column.astype(float)).all())
 
 
 def infer_dimensions(
-    results: pd.DataFrame, measures: Iterable[str | None] = ()
+    results: pd.DataFrame,
+    measures: Iterable[str | None] = (),
+    known: Sequence[str] = (),
 ) -> tuple[list[str], list[str]]:
     """The dimensions, and the other varying columns, which are taken to describe single runs.
 
-    One of our parameters is a dimension unless the others determine it. Any other column must
-    also be needed to tell rows apart, and its values must recur across strategies and
-    replications, as those of a swept parameter do and those of a timestamp do not.
+    A parameter is a dimension unless the others determine it. Any other column must also be
+    needed to tell rows apart, and its values must recur across strategies and replications, as
+    those of a swept parameter do and those of a timestamp do not. The ``known`` columns are
+    dimensions in any case. The seed is part of the replication.
     """
-    skipped = {*MEASURES, *RECORDS, *measures}
+    leading = leading_columns(results)
+    skipped = {*BOOKKEEPING, *(name for name in MEASURES if name not in leading), *measures, "seed"}
     names = [name for name in results if name not in skipped and not name.startswith("unit.")]
     codes = pd.DataFrame({name: ranks(results[name]) for name in [*_RUN, *names]})
-    varying = [name for name in names if _varies(results[name], codes)]
-    order = {name: index for index, name in enumerate(PARAMETERS)}
-    ours = [name for name in varying if name in PARAMETERS or "." in name]
-    ours.sort(key=lambda name: (name == "Q", order.get(name, len(order))))
+    if "seed" in results and _recurrence(codes.assign(seed=ranks(results["seed"])), ["seed"]) > 0.5:
+        codes["rep"] = group_numbers(results, ["seed", "rep"])
+    fixed = [name for name in names if name in known]
+    varying = [name for name in names if name not in known and varies(results, name)]
+    ours = sorted((name for name in varying if _is_parameter(results, name, codes)), key=precedence)
     recurrence = {name: _recurrence(codes, [name]) for name in varying if name not in ours}
     theirs = [name for name, share in recurrence.items() if share > 0.5]
-    theirs.sort(key=lambda name: (-recurrence[name], codes[name].max()))
+    theirs.sort(key=lambda name: (name in MEASURES, -recurrence[name], codes[name].max()))
 
-    kept = ours + theirs
+    kept = fixed + ours + theirs
     for name in reversed(ours + theirs):
         rest = [other for other in kept if other != name]
         if _determine(codes, rest if name in ours else rest + _RUN, name):
@@ -70,8 +89,51 @@ def infer_dimensions(
         rest = [other for other in kept if other != name]
         if _recurrence(codes, kept) < 0.7 * _fill(codes, rest):
             kept = rest
-    ignored = [name for name in recurrence if not _determine(codes, kept, name)]
+    ignored = [
+        name for name in recurrence if name not in MEASURES and not _determine(codes, kept, name)
+    ]
     return [name for name in names if name in kept], ignored
+
+
+def leading_columns(results: pd.DataFrame) -> list[str]:
+    """Those left of ``strategy`` and ``rep``, which is where a sweep writes its keys."""
+    return list(takewhile(lambda name: name not in _RUN, results.columns))
+
+
+def precedence(name: str) -> int:
+    """Where two keys determine each other, the one with the lower number names the dimension.
+
+    A user's own key comes before the paper's letters, since these may follow it.
+    """
+    if name in _PRECEDENCE:
+        return _PRECEDENCE.index(name)
+    return _PRECEDENCE.index("other" if name in PARAMETERS or "." in name else "own")
+
+
+def determines(table: pd.DataFrame, names: Sequence[str], other: str) -> bool:
+    """Whether rows that agree in these columns agree in the other too."""
+    both = group_numbers(table, [*names, other])
+    return bool(both.max() == group_numbers(table, names).max())
+
+
+def varies(results: pd.DataFrame, name: str) -> bool:
+    """Whether a column has several values, and is no setting that merely belongs to a strategy."""
+    codes = ranks(results[name])
+    if not codes.any():
+        return False
+    is_plain = name in PARAMETERS and "." not in name
+    if is_plain and len(np.unique(codes[results[name].notna().to_numpy()])) > 1:
+        return True
+    return not determines(results, ["strategy"], name)
+
+
+def _is_parameter(results: pd.DataFrame, name: str, codes: pd.DataFrame) -> bool:
+    """In a sweep's table the position tells, as a user's metric may have a parameter's name."""
+    if {"run", "status"} <= set(results.columns) and name in leading_columns(results):
+        return True
+    if name == "instance":
+        return not is_numeric(results[name]) and _recurrence(codes, [name]) > 0.5
+    return "." in name or name in _PRECEDENCE[: _PRECEDENCE.index("other")] or name == "Q"
 
 
 def _distinct(codes: pd.DataFrame, names: Sequence[str]) -> int:
@@ -80,14 +142,6 @@ def _distinct(codes: pd.DataFrame, names: Sequence[str]) -> int:
 
 def _determine(codes: pd.DataFrame, names: list[str], other: str) -> bool:
     return other in names or _distinct(codes, names) == _distinct(codes, [*names, other])
-
-
-def _varies(column: pd.Series, codes: pd.DataFrame) -> bool:
-    """False too for a setting that merely belongs to a strategy."""
-    name = str(column.name)
-    if name in PARAMETERS and codes[name][column.notna().to_numpy()].nunique() > 1:
-        return True
-    return not _determine(codes, ["strategy"], name)
 
 
 def _fill(codes: pd.DataFrame, names: list[str]) -> float:

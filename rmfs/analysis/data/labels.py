@@ -1,4 +1,4 @@
-"""The columns that we know, and how they and their values are written for people."""
+"""How columns and their values are written for people."""
 
 import math
 from collections.abc import Iterable
@@ -7,57 +7,20 @@ from typing import Any
 
 import pandas as pd
 
-#: Where two parameters determine each other, the earlier one names the dimension.
-PARAMETERS = {
-    "case": "Case",
-    "point": "Sample point",
-    "orders": "Order file",
-    "racks": "Rack file",
-    "S": "Stations, S",
-    "C": "Order slots per station, C",
-    "K": "SKUs per rack (at most), K",
-    "N": "Orders, N",
-    "R": "Racks, R",
-    "M": "SKUs, M",
-    "BW": "Beam width, BW",
-    "demand": "Demand",
-    "time_limit": "Time limit (s)",
-    "Q": "Orders per station (at most), Q",
-}
-MEASURES = {
-    "rack_moves": "Rack moves",
-    "lower_bound": "Lower bound",
-    "gap_pct": "Gap to the lower bound (%)",
-    "optimal": "Share proved optimal",
-    "lines_per_visit": "Lines per rack visit",
-    "rounds": "Rounds to finish",
-    "seconds": "Time per run (s)",
-    "score": "Allocation score",
-}
-RECORDS = ("strategy", "rep", "status", "error", "reused", "run")
-HIGHER_IS_BETTER = ("lines_per_visit", "score", "optimal")
-STRATEGY_ORDER = ("exact", "greedy", "fcfs", "sim", "assoc", "joint")
+from rmfs.model.columns import BOOKKEEPING as RECORDS  # noqa: F401
+from rmfs.model.columns import COLUMNS, MEASURES, PARAMETERS  # noqa: F401
 
-_WORDS = {
-    **PARAMETERS,
-    **MEASURES,
-    "seed": "Seed",
-    "strategy": "Strategy",
-    "sa.levels": "Temperature levels of the annealing",
-    "sa.cooling": "Cooling factor of the annealing",
-    "ga.population": "Population of the genetic algorithm",
-    "ga.generations": "Generations of the genetic algorithm",
-}
+STRATEGY_ORDER = ("exact", "podmatch", "greedy", "fcfs", "sim", "assoc", "joint")
 
 
 def words(column: str) -> str:
     """The name of a column on an axis."""
-    return _WORDS.get(column, column)
+    return COLUMNS[column].title if column in COLUMNS else column
 
 
 def phrase(column: str) -> str:
     """The name of a measure within a sentence."""
-    return MEASURES[column].lower() if column in MEASURES else column
+    return words(column).lower() if column in MEASURES else column
 
 
 def label(value: Any) -> str:

@@ -6,31 +6,38 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.data.dimensions import infer_dimensions, is_numeric, natural, ranks
-from rmfs.analysis.data.labels import HIGHER_IS_BETTER, STRATEGY_ORDER, label, place
+from rmfs.analysis.data.dimensions import (
+    group_numbers,
+    infer_dimensions,
+    is_numeric,
+    natural,
+    ranks,
+)
+from rmfs.analysis.data.labels import STRATEGY_ORDER, label, place
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
+from rmfs.model.columns import COLUMNS
 from rmfs.model.errors import InputError, listing, unknown
 
-_FAILED = ("failed", "fail", "error", "crashed")
+_FAILED = ("failed", "fail", "error", "crashed", "timeout")
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class RunTable:
     """Runs by cell, strategy and replication.
 
     Attributes:
-        runs: The rows, sorted.
+        rows: The runs, sorted.
         keys: For each run, the numbers from 0 of its ``cell``, ``strategy`` and ``rep``.
         cells: A row per cell with its value of each dimension.
-        strategies: The names; the first is the baseline.
+        methods: The names; the first is the baseline.
         options: How to analyse.
         ignored: Varying columns that were taken to describe single runs.
     """
 
-    runs: pd.DataFrame
+    rows: pd.DataFrame
     keys: pd.DataFrame
     cells: pd.DataFrame
-    strategies: list[str]
+    methods: list[str]
     options: AnalysisOptions
     ignored: list[str]
 
@@ -67,25 +74,26 @@ class Study:
     @cached_property
     def failed(self) -> np.ndarray:
         """Whether each run is recorded as failed."""
-        if "status" not in self.runs:
-            return np.zeros(len(self.runs), dtype=bool)
-        return self.runs["status"].astype(str).str.lower().isin(_FAILED).to_numpy()
+        if "status" not in self.rows:
+            return np.zeros(len(self.rows), dtype=bool)
+        return self.rows["status"].astype(str).str.lower().isin(_FAILED).to_numpy()
 
     @property
     def sign(self) -> int:
         """1 if the lower measure wins and -1 if the higher does."""
-        usual = "higher" if self.options.measure in HIGHER_IS_BETTER else "lower"
+        known = COLUMNS.get(self.options.measure)
+        usual = "higher" if known and not known.lower_is_better else "lower"
         return 1 if (self.options.better or usual) == "lower" else -1
 
     def values(self, column: str | None = None) -> np.ndarray:
         """A number for each run, by default the measure; NaN where it failed or has none."""
-        cells = self.runs[column or self.options.measure]
+        cells = self.rows[column or self.options.measure]
         values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
         return np.where(np.isfinite(values) & ~self.failed, values, np.nan)
 
     def has(self, column: str) -> bool:
         """Whether some run has a number in this column."""
-        return column in self.runs and not np.isnan(self.values(column)).all()
+        return column in self.rows and not np.isnan(self.values(column)).all()
 
     @cached_property
     def paired(self) -> pd.DataFrame:
@@ -104,72 +112,64 @@ class Study:
         return pd.concat(parts, axis=1).set_axis(table.index.rename(None))
 
 
-def group_numbers(table: pd.DataFrame, names: list[str]) -> np.ndarray:
-    """Number the combinations of these columns from 0, in sorted order."""
-    numbers = np.zeros(len(table), dtype=np.int64)
-    for name in names:
-        numbers = pd.factorize(numbers * len(table) + ranks(table[name]), sort=True)[0]
-    return numbers
-
-
-def as_study(results: pd.DataFrame | Study, options: AnalysisOptions = DEFAULTS) -> Study:
-    """Check and sort a result table. A study is returned as it is, with its own options."""
-    if isinstance(results, Study):
+def as_run_table(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULTS) -> RunTable:
+    """Check and sort a result table. A RunTable is returned as it is, with its own options."""
+    if isinstance(results, RunTable):
         return results
-    runs = _checked(results, options)
+    rows = _checked(results, options)
     names = [name for name in options.by if name not in ("strategy", "rep")]
     ignored: list[str] = []
     if not options.by:
-        names, ignored = infer_dimensions(runs, [options.measure, options.trace])
+        names, ignored = infer_dimensions(rows, [options.measure, options.trace])
         if options.x and options.x not in names and options.x in ignored:
             ignored.remove(options.x)
             names.append(options.x)
-    strategies = _ordered(set(runs["strategy"]), options.strategies)
+    strategies = _ordered(set(rows["strategy"]), options.strategies)
     keys = pd.DataFrame(
         {
-            "cell": group_numbers(runs, names),
-            "strategy": pd.Index(strategies).get_indexer(runs["strategy"]),
-            "rep": ranks(runs["rep"]),
+            "cell": group_numbers(rows, names),
+            "strategy": pd.Index(strategies).get_indexer(rows["strategy"]),
+            "rep": ranks(rows["rep"]),
         }
     ).sort_values(["cell", "strategy", "rep"])
-    runs, keys = runs.loc[keys.index].reset_index(drop=True), keys.reset_index(drop=True)
-    _refuse_repeats(runs, keys, names, ignored)
-    cells = runs.loc[~keys["cell"].duplicated(), names].reset_index(drop=True)
-    study = Study(runs, keys, cells, strategies, options, ignored)
-    if options.x and options.x not in names and ranks(runs[options.x]).any():
+    rows, keys = rows.loc[keys.index].reset_index(drop=True), keys.reset_index(drop=True)
+    _refuse_repeats(rows, keys, names, ignored)
+    cells = rows.loc[~keys["cell"].duplicated(), names].reset_index(drop=True)
+    runs = RunTable(rows, keys, cells, strategies, options, ignored)
+    if options.x and options.x not in names and ranks(rows[options.x]).any():
         raise InputError(
             f"analysis.x={options.x} is not a dimension. Choose from: {listing(names) or 'none'}."
         )
-    return study
-
-
-def _checked(results: pd.DataFrame, options: AnalysisOptions) -> pd.DataFrame:
-    runs = results.rename(columns=str).reset_index(drop=True).infer_objects()
-    if runs.empty:
-        raise InputError("The table has no runs to analyse.")
-    for name in ("strategy", "rep"):
-        if name not in runs or runs[name].isna().any():
-            raise InputError(f"Every run needs a value in the column '{name}'. Fill it in.")
-    runs["strategy"] = runs["strategy"].map(label).astype(object)
-    all_failed = "status" in runs and runs["status"].isin(_FAILED).all()
-    for name in filter(None, (options.measure, options.trace)):
-        if all_failed and name not in runs:
-            runs[name] = np.nan
-        _require_numbers(runs, name)
-    for name in filter(None, (*options.by, options.x)):
-        if name not in runs:
-            raise unknown("dimension", name, runs.columns)
     return runs
 
 
-def _require_numbers(runs: pd.DataFrame, name: str) -> None:
-    if name not in runs:
-        numeric = runs.drop(columns="rep").select_dtypes(["number", "bool"]).columns
+def _checked(results: pd.DataFrame, options: AnalysisOptions) -> pd.DataFrame:
+    rows = results.rename(columns=str).reset_index(drop=True).infer_objects()
+    if rows.empty:
+        raise InputError("The table has no runs to analyse.")
+    for name in ("strategy", "rep"):
+        if name not in rows or rows[name].isna().any():
+            raise InputError(f"Every run needs a value in the column '{name}'. Fill it in.")
+    rows["strategy"] = rows["strategy"].map(label).astype(object)
+    all_failed = "status" in rows and rows["status"].isin(_FAILED).all()
+    for name in filter(None, (options.measure, options.trace)):
+        if all_failed and name not in rows:
+            rows[name] = np.nan
+        _require_numbers(rows, name)
+    for name in filter(None, (*options.by, options.x)):
+        if name not in rows:
+            raise unknown("dimension", name, rows.columns)
+    return rows
+
+
+def _require_numbers(rows: pd.DataFrame, name: str) -> None:
+    if name not in rows:
+        numeric = rows.drop(columns="rep").select_dtypes(["number", "bool"]).columns
         advice = "Check analysis.measure and analysis.trace."
         raise InputError(f"{unknown('column', name, numeric)} {advice}")
-    wrong = runs[name].notna() & pd.to_numeric(runs[name], errors="coerce").isna()
+    wrong = rows[name].notna() & pd.to_numeric(rows[name], errors="coerce").isna()
     if wrong.any():
-        example = min(runs[name][wrong].map(str))
+        example = min(rows[name][wrong].map(str))
         raise InputError(f"The column '{name}' must hold numbers, but it holds '{example}'.")
 
 
@@ -179,14 +179,14 @@ def _ordered(present: set[str], asked: tuple[str, ...]) -> list[str]:
 
 
 def _refuse_repeats(
-    runs: pd.DataFrame, keys: pd.DataFrame, names: list[str], ignored: list[str]
+    rows: pd.DataFrame, keys: pd.DataFrame, names: list[str], ignored: list[str]
 ) -> None:
     repeated = keys.duplicated()
     if repeated.any():
         columns = [*names, "strategy", "rep"]
         hint = f" (perhaps with {listing(ignored)})" if ignored else ""
         raise InputError(
-            f"More than one row has {place(columns, runs.loc[repeated.idxmax(), columns])}. "
+            f"More than one row has {place(columns, rows.loc[repeated.idxmax(), columns])}. "
             "Remove the repeats, give them their own rep, or name all the columns that tell "
             f"cells apart with analysis.by{hint}."
         )

@@ -15,11 +15,11 @@ SMALL = 8.5
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#000000", "#56B4E9"]
 _MARKERS = "osD^vPX<>h"
 _LINES = ["-", "--", "-.", ":"]
-_USUAL = ("sim", "assoc", "joint", "fcfs", "greedy", "exact")
+_USUAL = ("sim", "assoc", "joint", "fcfs", "podmatch", "exact", "greedy")
 
 
 def styles(strategies: Iterable[str]) -> dict[str, dict[str, Any]]:
-    """A colour, marker and line for each. Our own strategies look the same in every study."""
+    """A colour, marker and line for each. Our own strategies look the same in every figure."""
     names = list(dict.fromkeys(strategies))
     taken = {name: _USUAL.index(name) for name in names if name in _USUAL}
     free = (slot for slot in range(len(names) + len(_USUAL)) if slot not in taken.values())

@@ -7,8 +7,8 @@ import numpy as np
 from rmfs.analysis.data.labels import percent
 from rmfs.analysis.statistics import Statistics
 from rmfs.analysis.stats.comparisons import family_scope
-from rmfs.analysis.stats.power import with_replications
-from rmfs.analysis.stats.wilcoxon import pairs_to_reach
+from rmfs.analysis.stats.inference.power import with_replications
+from rmfs.analysis.stats.inference.wilcoxon import pairs_to_reach
 from rmfs.model.errors import counted, listing
 
 
@@ -23,32 +23,32 @@ def caveats(statistics: Statistics) -> list[str]:
 
 
 def _missing(statistics: Statistics) -> Iterator[str]:
-    study, pairs = statistics.study, statistics.comparisons
-    runs, failed = len(study.runs), int(study.failed.sum())
+    runs, pairs = statistics.runs, statistics.comparisons
+    count, failed = len(runs.rows), int(runs.failed.sum())
     if failed:
-        yield f"{failed:,} of {counted(runs, 'run')} failed."
-    if empty := int(np.isnan(study.values()).sum()) - failed:
-        yield f"There is no value of {study.options.measure} for {counted(empty, 'run')}."
-    if (expected := statistics.about.expected_runs or 0) > runs:
-        yield f"The sweep is unfinished: it has {runs:,} of {expected:,} runs."
+        yield f"{failed:,} of {counted(count, 'run')} failed."
+    if empty := int(np.isnan(runs.values()).sum()) - failed:
+        yield f"There is no value of {runs.options.measure} for {counted(empty, 'run')}."
+    if (expected := statistics.about.expected_runs or 0) > count:
+        yield f"The sweep is unfinished: it has {count:,} of {expected:,} runs."
     if len(pairs) and (missing := pairs["missing"].sum()):
         yield (
             f"Comparisons use complete pairs only: {missing:,} of "
             f"{counted(missing + pairs['n'].sum(), 'pair')} left out."
         )
-    if study.has("seconds") and study.has("reused") and (old := np.nansum(study.values("reused"))):
+    if runs.has("seconds") and runs.has("reused") and (old := np.nansum(runs.values("reused"))):
         yield f"Times are those of an earlier sweep for {counted(int(old), 'reused run')}."
 
 
 def _tests(statistics: Statistics) -> Iterator[str]:
-    study, pairs = statistics.study, statistics.comparisons
+    runs, pairs = statistics.runs, statistics.comparisons
     if pairs.empty or not len(tested := pairs[pairs["p_t"].notna()]):
         return
-    alpha, families = study.options.alpha, tested["family"].nunique()
+    alpha, families = runs.options.alpha, tested["family"].nunique()
     if tested["family_size"].max() > 1:
-        apart = f", separately for each {' and '.join(study.facets)}" if families > 1 else ""
+        apart = f", separately for each {' and '.join(runs.facets)}" if families > 1 else ""
         yield (
-            f"Paired t-tests are Holm-corrected over {family_scope(study)}{apart}: the chance of "
+            f"Paired t-tests are Holm-corrected over {family_scope(runs)}{apart}: the chance of "
             f"any false win is at most about {percent(alpha)}"
             + (f" in each of these {families:,} families." if families > 1 else ".")
         )
@@ -73,21 +73,21 @@ def _tests(statistics: Statistics) -> Iterator[str]:
 
 
 def _assumed(statistics: Statistics) -> Iterator[str]:
-    study, options = statistics.study, statistics.study.options
-    if absent := [name for name in options.strategies if name not in study.strategies]:
+    runs, options = statistics.runs, statistics.runs.options
+    if absent := [name for name in options.strategies if name not in runs.methods]:
         yield f"The results have no run of {listing(absent)}."
-    if len(study.strategies) > 1 and not options.strategies and not statistics.about.design:
+    if len(runs.methods) > 1 and not options.strategies and not statistics.about.design:
         yield (
-            f"No order of strategies was given, so it is {listing(study.strategies)}, with the "
+            f"No order of strategies was given, so it is {listing(runs.methods)}, with the "
             "first as the baseline. Set it with analysis.strategies."
         )
-    if not options.by and study.dimensions:
-        yield f"Cells are told apart by {listing(study.dimensions)}. Set this with analysis.by."
-    if study.ignored:
-        yield f"Taken to describe single runs, and ignored: {listing(study.ignored)}."
-    if study.sign < 0:
+    if not options.by and runs.dimensions:
+        yield f"Cells are told apart by {listing(runs.dimensions)}. Set this with analysis.by."
+    if runs.ignored:
+        yield f"Taken to describe single runs, and ignored: {listing(runs.ignored)}."
+    if runs.sign < 0:
         yield f"Higher {options.measure} counts as better. Set this with analysis.better."
-    wanted = len(study.dimensions) > 1 and not options.trace and not statistics.about.design
+    wanted = len(runs.dimensions) > 1 and not options.trace and not statistics.about.design
     if wanted and statistics.variance.empty and statistics.summary["mean"].nunique() > 1:
         yield "There are no variance shares: the finished runs do not fill a grid."
 
@@ -95,7 +95,7 @@ def _assumed(statistics: Statistics) -> Iterator[str]:
 def advice(statistics: Statistics) -> tuple[str, str | None] | None:
     """A sentence on the replications that undecided comparisons need, and the command for them."""
     options, pairs, command = (
-        statistics.study.options,
+        statistics.runs.options,
         statistics.comparisons,
         statistics.about.command,
     )

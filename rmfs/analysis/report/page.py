@@ -10,21 +10,22 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from rmfs.analysis.data.dimensions import ranks
-from rmfs.analysis.data.labels import PARAMETERS, label, phrase, place
+from rmfs.analysis.data.labels import label, phrase, place
 from rmfs.analysis.report.caveats import advice, caveats
-from rmfs.analysis.report.findings import findings
+from rmfs.analysis.report.findings.overview import findings
 from rmfs.analysis.report.tables import Table, detail_tables
 from rmfs.analysis.statistics import Statistics
+from rmfs.model.columns import PARAMETERS
 from rmfs.model.errors import counted, listing
 
 if TYPE_CHECKING:
-    from rmfs.analysis.plots.canvas import Picture
+    from rmfs.analysis.figures.rendering import RenderedFigure
 
 _MOST_ROWS = 300
 
 
 def render_report(
-    statistics: Statistics, tables: Sequence[Table], pictures: Sequence["Picture"]
+    statistics: Statistics, tables: Sequence[Table], figures: Sequence["RenderedFigure"]
 ) -> str:
     """The page, with these tables ahead of the detailed ones."""
     environment = Environment(
@@ -43,7 +44,7 @@ def render_report(
         findings=findings(statistics),
         caveats=caveats(statistics),
         advice=advice(statistics),
-        pictures=pictures,
+        figures=figures,
         tables=[*(table for table in tables if table.name not in names), *details],
         rows=_rows,
         most_rows=_MOST_ROWS,
@@ -52,28 +53,24 @@ def render_report(
 
 
 def _title(statistics: Statistics) -> str:
-    study, design = statistics.study, statistics.about.design
-    along = design["keys"] if design else study.dimensions
-    subject = phrase(study.options.measure)
-    title = f"{listing(study.strategies, 4)}: {subject}" + (
-        f" by {listing(along)}" if along else ""
-    )
-    return study.options.title or title
+    runs, design = statistics.runs, statistics.about.design
+    along = design["keys"] if design else runs.dimensions
+    subject = phrase(runs.options.measure)
+    title = f"{listing(runs.methods, 4)}: {subject}" + (f" by {listing(along)}" if along else "")
+    return runs.options.title or title
 
 
 def _scope(statistics: Statistics) -> str:
-    """The size of the study, and the parameters that it holds fixed."""
-    study = statistics.study
-    runs, cells = counted(len(study.runs), "run"), counted(len(study.cells), "cell")
+    """The size of the sweep, and the parameters that it holds fixed."""
+    runs = statistics.runs
+    count, cells = counted(len(runs.rows), "run"), counted(len(runs.cells), "cell")
     fixed = [
         name
-        for name in (*PARAMETERS, "seed")
-        if name in study.runs
-        and study.runs[name].notna().all()
-        and not ranks(study.runs[name]).any()
+        for name in PARAMETERS
+        if name in runs.rows and runs.rows[name].notna().all() and not ranks(runs.rows[name]).any()
     ]
-    settings = f" Fixed: {place(fixed, [study.runs[name][0] for name in fixed])}." if fixed else ""
-    return f"{runs} in {cells}, {counted(study.keys['rep'].nunique(), 'replication')}.{settings}"
+    settings = f" Fixed: {place(fixed, [runs.rows[name][0] for name in fixed])}." if fixed else ""
+    return f"{count} in {cells}, {counted(runs.keys['rep'].nunique(), 'replication')}.{settings}"
 
 
 def _rows(table: Table) -> Iterator[list[tuple[str, str, bool]]]:

@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.labels import (
-    MEASURES,
     decimals,
     label,
     number,
@@ -18,11 +17,12 @@ from rmfs.analysis.data.labels import (
     phrase,
     words,
 )
-from rmfs.analysis.data.run_table import Study
+from rmfs.analysis.data.run_table import RunTable
 from rmfs.analysis.statistics import Statistics
 from rmfs.analysis.stats.comparisons import compare
 from rmfs.analysis.stats.sensitivity import INDICES
 from rmfs.analysis.stats.summary import summarize
+from rmfs.model.columns import MEASURES
 
 _tenths, _whole = partial(number, digits=1), partial(number, digits=0)
 
@@ -114,19 +114,19 @@ _COLUMNS = {
 }
 
 
-def columns(study: Study, data: pd.DataFrame, keys: Iterable[str]) -> list[Column]:
+def columns(runs: RunTable, data: pd.DataFrame, keys: Iterable[str]) -> list[Column]:
     """The dimensions, then these columns, as far as the data has them."""
-    dimensions = [Column(name, name, label) for name in study.dimensions if name in data]
+    dimensions = [Column(name, name, label) for name in runs.dimensions if name in data]
     filled = [key for key in keys if key in data and data[key].notna().any()]
     return dimensions + [_COLUMNS[key] for key in filled if key != "note" or data[key].any()]
 
 
-def against_baseline(study: Study, summary: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
+def against_baseline(runs: RunTable, summary: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
     """The summary, with each strategy's comparison to the first beside it."""
     table = summary.copy()
     if len(pairs):
-        others = (table["strategy"] != study.strategies[0]).to_numpy()
-        first = pairs[pairs["baseline"] == study.strategies[0]]
+        others = (table["strategy"] != runs.methods[0]).to_numpy()
+        first = pairs[pairs["baseline"] == runs.methods[0]]
         for key in ("improvement_pct", "p_t_pct", "p_t_holm"):
             table[key] = np.nan
             table.loc[others, key] = first[key].to_numpy()
@@ -135,46 +135,44 @@ def against_baseline(study: Study, summary: pd.DataFrame, pairs: pd.DataFrame) -
 
 def paper_tables(statistics: Statistics) -> Iterator[Table]:
     """The tables for ``tables/``: the measure, the time, a single cell's runs, and the indices."""
-    study = statistics.study
+    runs = statistics.runs
     if not statistics.about.design:
-        yield _means(study, statistics.summary, statistics.comparisons)
-        if study.has("seconds") and study.options.measure != "seconds":
-            timed = replace(study, options=replace(study.options, measure="seconds", better=None))
+        yield _means(runs, statistics.summary, statistics.comparisons)
+        if runs.has("seconds") and runs.options.measure != "seconds":
+            timed = replace(runs, options=replace(runs.options, measure="seconds", better=None))
             yield _means(timed, summarize(timed), compare(timed))
-        if len(study.cells) == 1:
-            yield _runs(study)
+        if len(runs.cells) == 1:
+            yield _runs(runs)
     yield from (table for table in detail_tables(statistics) if table.name in _ALSO_FOR_PAPERS)
 
 
 _ALSO_FOR_PAPERS = ("variance", "sensitivity")
 
 
-def _means(study: Study, summary: pd.DataFrame, pairs: pd.DataFrame) -> Table:
-    measure = study.options.measure
-    data = against_baseline(study, summary, pairs)
+def _means(runs: RunTable, summary: pd.DataFrame, pairs: pd.DataFrame) -> Table:
+    measure = runs.options.measure
+    data = against_baseline(runs, summary, pairs)
     keys = "strategy n mean sd ci_low ci_high improvement_pct p_t_pct p_t_holm"
-    caption = f"Mean, SD and {percent(1 - study.options.alpha)} interval of {phrase(measure)}."
+    caption = f"Mean, SD and {percent(1 - runs.options.alpha)} interval of {phrase(measure)}."
     if len(pairs):
         caption += (
-            f" Improvement is the mean over runs of the percentage gained on {study.strategies[0]}."
+            f" Improvement is the mean over runs of the percentage gained on {runs.methods[0]}."
             " p (%) tests those percentages; p Holm tests the paired differences, corrected."
         )
     name = measure if measure in MEASURES else "measure"
-    return Table(name, words(measure), caption, data, columns(study, data, keys.split()))
+    return Table(name, words(measure), caption, data, columns(runs, data, keys.split()))
 
 
-def _runs(study: Study) -> Table:
+def _runs(runs: RunTable) -> Table:
     """A row per replication, as in the paper's Tables 4 and 5."""
-    measures = [
-        name for name in dict.fromkeys([study.options.measure, "seconds"]) if study.has(name)
-    ]
-    first = study.keys["rep"].drop_duplicates().sort_values().index
-    data, shown = {"rep": study.runs["rep"][first].to_numpy()}, [_COLUMNS["rep"]]
+    measures = [name for name in dict.fromkeys([runs.options.measure, "seconds"]) if runs.has(name)]
+    first = runs.keys["rep"].drop_duplicates().sort_values().index
+    data, shown = {"rep": runs.rows["rep"][first].to_numpy()}, [_COLUMNS["rep"]]
     for measure in measures:
-        long = study.keys.assign(value=study.values(measure))
+        long = runs.keys.assign(value=runs.values(measure))
         wide = long.pivot(index="rep", columns="strategy", values="value")
         write = _whole if (long["value"].dropna() % 1 == 0).all() else number
-        for index, strategy in enumerate(study.strategies):
+        for index, strategy in enumerate(runs.methods):
             key = f"{strategy} {measure}"
             data[key] = wide[index].to_numpy()
             shown.append(
@@ -186,8 +184,8 @@ def _runs(study: Study) -> Table:
 
 def detail_tables(statistics: Statistics) -> Iterator[Table]:
     """The report's further tables, as far as they have rows."""
-    study, means = statistics.study, statistics.by_strategy
-    level = percent(1 - study.options.alpha)
+    runs, means = statistics.runs, statistics.by_strategy
+    level = percent(1 - runs.options.alpha)
     wanted = {
         "sensitivity": (
             "Sensitivity indices",
@@ -198,14 +196,14 @@ def detail_tables(statistics: Statistics) -> Iterator[Table]:
         "comparisons": (
             "Comparisons",
             f"The difference is baseline minus method, with its {level} interval. Reps needed "
-            f"would detect a difference of {study.options.difference:g}%.",
+            f"would detect a difference of {runs.options.difference:g}%.",
             statistics.comparisons,
             "baseline method n winner improvement_pct diff_mean diff_ci_low diff_ci_high "
             "p_t p_t_holm p_wilcoxon reps_needed note",
         ),
         "crossovers": (
             "Crossovers",
-            f"The last value of {study.x} at which two curves cross, with its {level} bootstrap "
+            f"The last value of {runs.x} at which two curves cross, with its {level} bootstrap "
             "interval. Support is the share of resamples that cross the same way.",
             statistics.crossovers,
             "baseline method n crossover ci_low ci_high support ahead note",
@@ -229,10 +227,10 @@ def detail_tables(statistics: Statistics) -> Iterator[Table]:
         "failed": (
             "Failed runs",
             "They count in no mean and no comparison.",
-            study.runs[study.failed],
+            runs.rows[runs.failed],
             "strategy rep error",
         ),
     }
     for name, (title, caption, data, keys) in wanted.items():
         if len(data):
-            yield Table(name, title, caption, data, columns(study, data, keys.split()))
+            yield Table(name, title, caption, data, columns(runs, data, keys.split()))

@@ -6,73 +6,73 @@ import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.labels import place
-from rmfs.analysis.data.run_table import Study, as_study
+from rmfs.analysis.data.run_table import RunTable, as_run_table
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.analysis.stats.paired import holm, paired_tests
-from rmfs.analysis.stats.power import replications_needed
+from rmfs.analysis.stats.inference.paired import holm, paired_tests
+from rmfs.analysis.stats.inference.power import replications_needed
+from rmfs.analysis.stats.inference.wilcoxon import pairs_to_reach
 from rmfs.analysis.stats.summary import replications
-from rmfs.analysis.stats.wilcoxon import pairs_to_reach
 from rmfs.model.errors import InputError, counted
 
 MOST_STRATEGIES = 100
 
 
-def compare(results: pd.DataFrame | Study, options: AnalysisOptions = DEFAULTS) -> pd.DataFrame:
+def compare(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULTS) -> pd.DataFrame:
     """A row per cell and pair of strategies, joined by replication.
 
     ``winner`` names the better strategy where ``p_t_holm`` is below alpha. The index is the
     number of the cell.
     """
-    study = as_study(results, options)
-    options = study.options
-    first, second = strategy_pairs(study).T
-    values, width = study.paired.to_numpy(), len(first)
-    cell_of_row = study.paired.index.get_level_values("cell").to_numpy()
+    runs = as_run_table(results, options)
+    options = runs.options
+    first, second = strategy_pairs(runs).T
+    values, width = runs.paired.to_numpy(), len(first)
+    cell_of_row = runs.paired.index.get_level_values("cell").to_numpy()
     groups = (cell_of_row[:, None] * width + np.arange(width)).ravel()
-    cells = np.repeat(np.arange(len(study.cells)), width)
+    cells = np.repeat(np.arange(len(runs.cells)), width)
     baseline, method = values[:, first].ravel(), values[:, second].ravel()
-    table = paired_tests(baseline, method, groups, len(cells), options.alpha, study.sign)
+    table = paired_tests(baseline, method, groups, len(cells), options.alpha, runs.sign)
 
-    names = np.array(study.strategies, dtype=object)
-    table.insert(0, "baseline", np.tile(names[first], len(study.cells)))
-    table.insert(1, "method", np.tile(names[second], len(study.cells)))
-    table.insert(3, "missing", replications(study)[cells] - table["n"])
-    families = _family_names(study)[cells]
+    names = np.array(runs.methods, dtype=object)
+    table.insert(0, "baseline", np.tile(names[first], len(runs.cells)))
+    table.insert(1, "method", np.tile(names[second], len(runs.cells)))
+    table.insert(3, "missing", replications(runs)[cells] - table["n"])
+    families = _family_names(runs)[cells]
     table["p_t_holm"] = holm(table["p_t"], families)
     table["p_wilcoxon_holm"] = holm(table["p_wilcoxon"], families)
     table["family"] = families
     table["family_size"] = table.groupby("family")["p_t"].transform("count")
-    better = table["method"].where(study.sign * table["diff_mean"] > 0, table["baseline"])
+    better = table["method"].where(runs.sign * table["diff_mean"] > 0, table["baseline"])
     table["winner"] = better.where(table["p_t_holm"] < options.alpha)
     table["reps_needed"] = replications_needed(table, options)
     table["note"] = _notes(table, options.alpha)
-    return study.located(table.set_axis(cells))
+    return runs.located(table.set_axis(cells))
 
 
-def strategy_pairs(study: Study) -> np.ndarray:
+def strategy_pairs(runs: RunTable) -> np.ndarray:
     """The numbers of the baseline and the method, a row per pair."""
-    if len(study.strategies) > MOST_STRATEGIES:
+    if len(runs.methods) > MOST_STRATEGIES:
         raise InputError(
-            f"{len(study.strategies):,} strategies are too many to compare in pairs; the limit is "
+            f"{len(runs.methods):,} strategies are too many to compare in pairs; the limit is "
             f"{MOST_STRATEGIES}. Give their settings columns of their own."
         )
-    return np.array(list(combinations(range(len(study.strategies)), 2)), dtype=int).reshape(-1, 2)
+    return np.array(list(combinations(range(len(runs.methods)), 2)), dtype=int).reshape(-1, 2)
 
 
-def family_scope(study: Study) -> str:
+def family_scope(runs: RunTable) -> str:
     """What one Holm family spans, such as ``3 pairs of strategies and the values of K``."""
-    pairs = f"{counted(len(strategy_pairs(study)), 'pair')} of strategies"
-    if study.x is None:
+    pairs = f"{counted(len(strategy_pairs(runs)), 'pair')} of strategies"
+    if runs.x is None:
         return pairs
-    span = "all cells" if study.options.family == "sweep" else f"the values of {study.x}"
-    return span if len(study.strategies) == 2 else f"{pairs} and {span}"
+    span = "all cells" if runs.options.family == "sweep" else f"the values of {runs.x}"
+    return span if len(runs.methods) == 2 else f"{pairs} and {span}"
 
 
-def _family_names(study: Study) -> np.ndarray:
-    scope, facets = family_scope(study), study.facets
-    if study.options.family == "sweep" or not facets:
-        return np.full(len(study.cells), scope, dtype=object)
-    panels = study.cells[facets].itertuples(index=False)
+def _family_names(runs: RunTable) -> np.ndarray:
+    scope, facets = family_scope(runs), runs.facets
+    if runs.options.family == "sweep" or not facets:
+        return np.full(len(runs.cells), scope, dtype=object)
+    panels = runs.cells[facets].itertuples(index=False)
     return np.array([f"{scope} for {place(facets, panel)}" for panel in panels], dtype=object)
 
 

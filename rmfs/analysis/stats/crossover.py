@@ -9,10 +9,10 @@ import pandas as pd
 from scipy.special import ndtr, stdtrit
 
 from rmfs.analysis.data.dimensions import is_numeric
-from rmfs.analysis.data.run_table import Study, as_study
+from rmfs.analysis.data.run_table import RunTable, as_run_table
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
 from rmfs.analysis.stats.comparisons import strategy_pairs
-from rmfs.analysis.stats.intervals import NOISE
+from rmfs.analysis.stats.inference.intervals import NOISE
 
 _COLUMNS = [
     *("baseline", "method", "x_name", "n", "crossings", "crossover", "ci_low", "ci_high"),
@@ -20,7 +20,9 @@ _COLUMNS = [
 ]
 
 
-def crossovers(results: pd.DataFrame | Study, options: AnalysisOptions = DEFAULTS) -> pd.DataFrame:
+def crossovers(
+    results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULTS
+) -> pd.DataFrame:
     """A row per panel and pair of strategies; none unless x is numeric.
 
     ``crossover`` is the last x at which the mean paired difference changes sign, by linear
@@ -28,29 +30,29 @@ def crossovers(results: pd.DataFrame | Study, options: AnalysisOptions = DEFAULT
     on. The interval resamples whole replications. An end of it is infinite where the crossing
     may lie outside the swept range, or not exist. The index is the panel's first cell.
     """
-    study = as_study(results, options)
+    runs = as_run_table(results, options)
     rows, cells = [], []
-    for cell, xs, values in _panels(study):
-        for first, second in strategy_pairs(study):
+    for cell, xs, values in _panels(runs):
+        for first, second in strategy_pairs(runs):
             baseline, method = values[:, :, first], values[:, :, second]
-            names = study.strategies[first], study.strategies[second]
+            names = runs.methods[first], runs.methods[second]
             noise = NOISE * np.nan_to_num(np.abs(baseline)).max()
-            found = _crossover(xs, study.sign * (baseline - method), noise, names, study.options)
-            rows.append({"baseline": names[0], "method": names[1], "x_name": study.x, **found})
+            found = _crossover(xs, runs.sign * (baseline - method), noise, names, runs.options)
+            rows.append({"baseline": names[0], "method": names[1], "x_name": runs.x, **found})
             cells.append(cell)
-    return study.located(pd.DataFrame(rows, index=cells, columns=_COLUMNS), study.facets)
+    return runs.located(pd.DataFrame(rows, index=cells, columns=_COLUMNS), runs.facets)
 
 
-def _panels(study: Study) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
+def _panels(runs: RunTable) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
     """Each panel's first cell, its x values, and the measure by replication, x and strategy."""
-    if study.x is None or not is_numeric(study.cells[study.x]):
+    if runs.x is None or not is_numeric(runs.cells[runs.x]):
         return
-    cell, rep = (study.paired.index.get_level_values(name).to_numpy() for name in ("cell", "rep"))
-    x, measured = study.cells[study.x].to_numpy(dtype=float)[cell], study.paired.to_numpy()
-    for _, rows in sorted(pd.Series(cell).groupby(study.panels[cell]).indices.items()):
+    cell, rep = (runs.paired.index.get_level_values(name).to_numpy() for name in ("cell", "rep"))
+    x, measured = runs.cells[runs.x].to_numpy(dtype=float)[cell], runs.paired.to_numpy()
+    for _, rows in sorted(pd.Series(cell).groupby(runs.panels[cell]).indices.items()):
         xs, column = np.unique(x[rows], return_inverse=True)
         reps, row = np.unique(rep[rows], return_inverse=True)
-        values = np.full((len(reps), len(xs), len(study.strategies)), np.nan)
+        values = np.full((len(reps), len(xs), len(runs.methods)), np.nan)
         values[row, column] = measured[rows]
         yield cell[rows[0]], xs, values
 

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.data.dimensions import infer_dimensions
-from rmfs.analysis.data.run_table import Study, as_study, group_numbers
+from rmfs.analysis.data.dimensions import group_numbers, infer_dimensions
+from rmfs.analysis.data.run_table import RunTable, as_run_table
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.analysis.stats.intervals import NOISE
+from rmfs.analysis.stats.inference.intervals import NOISE
 from rmfs.analysis.stats.summary import summarize
 from rmfs.model.errors import InputError, listing, unknown
 
@@ -26,8 +26,8 @@ _BOOTSTRAP = {"seed": 1, "num_resamples": 400}
 Design = Mapping[str, Any]
 
 
-def as_design_study(results: pd.DataFrame, design: Design, options: AnalysisOptions) -> Study:
-    """A study with a cell per sample point and value of any other dimension."""
+def as_design_table(results: pd.DataFrame, design: Design, options: AnalysisOptions) -> RunTable:
+    """The runs, with a cell per sample point and value of any other dimension."""
     if design["method"] not in INDICES:
         raise unknown("design", design["method"], INDICES)
     needed = ["point", *(f"unit.{key}" for key in design["keys"])]
@@ -36,11 +36,11 @@ def as_design_study(results: pd.DataFrame, design: Design, options: AnalysisOpti
     sampled = ["point", *(key for key in design["keys"] if key in results)]
     by = options.by or infer_dimensions(results, [options.measure, options.trace])[0]
     others = [name for name in by if name not in sampled]
-    return as_study(results, replace(options, by=(*others, *sampled), x=None))
+    return as_run_table(results, replace(options, by=(*others, *sampled), x=None))
 
 
 def sensitivity_indices(
-    results: pd.DataFrame | Study, design: Design, options: AnalysisOptions = DEFAULTS
+    results: pd.DataFrame | RunTable, design: Design, options: AnalysisOptions = DEFAULTS
 ) -> pd.DataFrame:
     """A row per strategy and parameter, from each point's mean over its replications.
 
@@ -48,20 +48,20 @@ def sensitivity_indices(
     that lacks a point is left out whole, and ``n`` counts the rest. The intervals are SALib's
     bootstrap over blocks.
     """
-    study = results if isinstance(results, Study) else as_design_study(results, design, options)
+    runs = results if isinstance(results, RunTable) else as_design_table(results, design, options)
     keys = list(design["keys"])
-    others = [name for name in study.cells if name not in ("point", *keys)]
-    units = study.runs.loc[~study.keys["cell"].duplicated(), [f"unit.{key}" for key in keys]]
-    summary = summarize(study)
+    others = [name for name in runs.cells if name not in ("point", *keys)]
+    units = runs.rows.loc[~runs.keys["cell"].duplicated(), [f"unit.{key}" for key in keys]]
+    summary = summarize(runs)
     groups = group_numbers(summary, others)
     tables = []
     for group in np.unique(groups):
-        for strategy in study.strategies:
+        for strategy in runs.methods:
             points = summary[(groups == group) & (summary["strategy"] == strategy)]
-            table = _indices(points, units.to_numpy(float)[points.index], design, study.options)
+            table = _indices(points, units.to_numpy(float)[points.index], design, runs.options)
             table.insert(0, "strategy", strategy)
             tables.append(table.set_axis([points.index[0]] * len(keys)))
-    return study.located(pd.concat(tables), others)
+    return runs.located(pd.concat(tables), others)
 
 
 def _indices(

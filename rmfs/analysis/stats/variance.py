@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.dimensions import ranks
-from rmfs.analysis.data.run_table import Study, as_study
+from rmfs.analysis.data.run_table import RunTable, as_run_table
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.analysis.stats.intervals import NOISE
+from rmfs.analysis.stats.inference.intervals import NOISE
 
 REST = "rest"
 _HIGHEST_ORDER = 3
@@ -20,7 +20,7 @@ Term = tuple[str, ...]
 
 
 def variance_shares(
-    results: pd.DataFrame | Study, options: AnalysisOptions = DEFAULTS
+    results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULTS
 ) -> pd.DataFrame:
     """Each term's sum of squares as a share of the total (η²), largest first.
 
@@ -28,10 +28,10 @@ def variance_shares(
     interactions of up to three. ``rest`` is noise and higher interactions. The table is empty if
     the cells are no full grid, if nothing varies, or if a very large grid lacks runs.
     """
-    study = as_study(results, options)
-    values = study.values()
-    codes = {name: ranks(study.runs[name]) for name in study.dimensions}
-    factors = pd.DataFrame({**codes, "strategy": study.keys["strategy"], "rep": study.keys["rep"]})
+    runs = as_run_table(results, options)
+    values = runs.values()
+    codes = {name: ranks(runs.rows[name]) for name in runs.dimensions}
+    factors = pd.DataFrame({**codes, "strategy": runs.keys["strategy"], "rep": runs.keys["rep"]})
     factors, values = factors[np.isfinite(values)], values[np.isfinite(values)]
     factors = factors.loc[:, factors.nunique() > 1].apply(ranks)
     crossed = [name for name in factors if name != "rep"]

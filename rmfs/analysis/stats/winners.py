@@ -3,18 +3,18 @@
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.data.run_table import Study
+from rmfs.analysis.data.run_table import RunTable
 
 
-def winners(study: Study, summary: pd.DataFrame, comparisons: pd.DataFrame) -> pd.DataFrame:
+def winners(runs: RunTable, summary: pd.DataFrame, comparisons: pd.DataFrame) -> pd.DataFrame:
     """A row per cell in which two strategies have a finished run.
 
     The ``leader`` has the best mean. The cell is ``decided`` if it beats every other strategy
     there after Holm's correction; figures star those. ``margin_pct`` is its lead over the
     ``runner_up``. Leaders with equal means are ``tied``.
     """
-    names, cells = np.array(study.strategies, dtype=object), len(study.cells)
-    costs = study.sign * summary["mean"].to_numpy().reshape(cells, len(names))
+    names, cells = np.array(runs.methods, dtype=object), len(runs.cells)
+    costs = runs.sign * summary["mean"].to_numpy().reshape(cells, len(names))
     rivals = np.isfinite(costs).sum(axis=1) - 1
     order = np.argsort(costs, axis=1, kind="stable")
     leader, runner_up = names[order[:, 0]], names[order[:, min(1, len(names) - 1)]]
@@ -33,4 +33,4 @@ def winners(study: Study, summary: pd.DataFrame, comparisons: pd.DataFrame) -> p
             "tied": closest["diff_mean"] == 0,
         }
     )
-    return study.located(table[rivals > 0])
+    return runs.located(table[rivals > 0])

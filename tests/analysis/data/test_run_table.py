@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from rmfs.analysis.data.run_table import as_study
+from rmfs.analysis.data.run_table import as_run_table
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.analysis.stats.summary import summarize
 from rmfs.model.errors import InputError
@@ -24,22 +24,22 @@ def with_per_run_columns(table):
 def test_a_parameter_that_others_determine_is_no_dimension(grid):
     results = grid(N=[50, 100], S=[1, 2, 3], K=[1, 2, 3, 4])
     results.insert(0, "Q", -(-results["N"] // results["S"]))
-    study = as_study(results.assign(M=10, kind=results["strategy"].str.upper()))
-    assert (list(study.cells), study.x, study.ignored) == (["N", "S", "K"], "K", [])
+    runs = as_run_table(results.assign(M=10, kind=results["strategy"].str.upper()))
+    assert (list(runs.cells), runs.x, runs.ignored) == (["N", "S", "K"], "K", [])
 
 
 @pytest.mark.parametrize("strategies", [("a",), ("a", "b")])
 @pytest.mark.parametrize("dimensions", [{}, {"load": [0.5, 0.9], "layout": ["x", "y", "z"]}])
 def test_per_run_columns_do_not_shatter_the_cells(grid, strategies, dimensions):
-    study = as_study(with_per_run_columns(grid(strategies, **dimensions)))
-    assert list(study.cells) == list(dimensions)
-    assert {"started", "restarts", "host"} <= set(study.ignored)
+    runs = as_run_table(with_per_run_columns(grid(strategies, **dimensions)))
+    assert list(runs.cells) == list(dimensions)
+    assert {"started", "restarts", "host"} <= set(runs.ignored)
 
 
 def test_cases_are_one_dimension(grid):
     results = grid(case=["case 10", "case 2", "case 1"])
     results["N"] = results["case"].str.len()
-    assert as_study(results).cells.to_dict("list") == {"case": ["case 1", "case 2", "case 10"]}
+    assert as_run_table(results).cells.to_dict("list") == {"case": ["case 1", "case 2", "case 10"]}
 
 
 def test_cells_stay_apart_when_replications_are_numbered_throughout(grid):
@@ -50,7 +50,7 @@ def test_cells_stay_apart_when_replications_are_numbered_throughout(grid):
 
 def test_null_and_booleans_are_values_like_any_other(grid):
     results = grid(**{"time_limit": [10, None, 2], "ga.elite": [True, False]})
-    assert as_study(results).cells["time_limit"].fillna(-1).tolist() == [2, 2, 10, 10, -1, -1]
+    assert as_run_table(results).cells["time_limit"].fillna(-1).tolist() == [2, 2, 10, 10, -1, -1]
     assert list(summarize(results)["n"]) == [5] * 12
 
 
@@ -59,19 +59,19 @@ def test_null_and_booleans_are_values_like_any_other(grid):
 def test_repeated_runs_are_refused_not_averaged(grid, repeats, extra):
     results = grid(K=[1, 2])
     with pytest.raises(InputError, match=r"More than one row has K=1, strategy=sim, rep=\d"):
-        as_study(extra(pd.concat([results, results.head(repeats)])))
+        as_run_table(extra(pd.concat([results, results.head(repeats)])))
 
 
 def test_too_few_dimensions_are_refused_not_averaged(grid):
     with pytest.raises(InputError, match=r"analysis\.by"):
-        as_study(grid(S=[1, 2], K=[1, 2]), AnalysisOptions(by=("S",)))
+        as_run_table(grid(S=[1, 2], K=[1, 2]), AnalysisOptions(by=("S",)))
 
 
 def test_strategies_are_ordered_as_asked_then_as_usual_then_by_name(grid):
     results = grid(("zed", "joint", "Beta", "assoc", "alpha", "exact"))
-    assert as_study(results).strategies == ["exact", "assoc", "joint", "alpha", "Beta", "zed"]
+    assert as_run_table(results).methods == ["exact", "assoc", "joint", "alpha", "Beta", "zed"]
     asked = AnalysisOptions(strategies=("zed", "absent", "joint"))
-    assert as_study(results, asked).strategies[:3] == ["zed", "joint", "exact"]
+    assert as_run_table(results, asked).methods[:3] == ["zed", "joint", "exact"]
 
 
 @pytest.mark.parametrize(
@@ -91,7 +91,7 @@ def test_strategies_are_ordered_as_asked_then_as_usual_then_by_name(grid):
 )
 def test_bad_options_name_the_fix(grid, options, message):
     with pytest.raises(InputError, match=message):
-        as_study(grid(K=[1, 2]), AnalysisOptions(**options))
+        as_run_table(grid(K=[1, 2]), AnalysisOptions(**options))
 
 
 def test_a_dimension_cannot_hide_a_statistic(grid):

@@ -9,11 +9,10 @@ from statsmodels.stats.power import TTestPower
 
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.analysis.stats.comparisons import compare
-from rmfs.analysis.stats.intervals import mean_interval
-from rmfs.analysis.stats.paired import holm, paired_test
-from rmfs.analysis.stats.power import with_replications
+from rmfs.analysis.stats.inference.intervals import mean_interval
+from rmfs.analysis.stats.inference.paired import holm
+from rmfs.analysis.stats.inference.power import with_replications
 from rmfs.analysis.stats.summary import summarize
-from rmfs.model.errors import InputError
 
 TABLE_4 = {
     "exact": [2, 2, 2, 2, 3, 2, 2, 2, 2, 2],
@@ -52,9 +51,9 @@ def test_table_4_of_the_paper(cell):
 
 
 @pytest.mark.parametrize("n", [2, 5, 14, 50, 51, 300])
-def test_continuous_samples_agree_with_scipy(n):
+def test_continuous_samples_agree_with_scipy(cell, n):
     baseline, method = np.random.default_rng(n).normal([[20], [19.7]], 1, (2, n))
-    row, reference = paired_test(baseline, method), stats.ttest_rel(baseline, method)
+    row, reference = compare(cell(a=baseline, b=method)).iloc[0], stats.ttest_rel(baseline, method)
     assert row["p_t"] == pytest.approx(reference.pvalue)
     assert (row["diff_ci_low"], row["diff_ci_high"]) == pytest.approx(
         reference.confidence_interval()
@@ -65,11 +64,13 @@ def test_continuous_samples_agree_with_scipy(n):
 
 
 @pytest.mark.parametrize("n", [6, 7, 8, 200])
-def test_wilcoxon_with_ties_and_zeros_agrees_with_scipy(n):
+def test_wilcoxon_with_ties_and_zeros_agrees_with_scipy(cell, n):
     baseline, method = np.random.default_rng(n).integers(5, 10, (2, n))
     expected = stats.wilcoxon(baseline, method).pvalue
-    assert paired_test(baseline, method)["p_wilcoxon"] == pytest.approx(expected)
-    assert paired_test(baseline / 10, method / 10)["p_wilcoxon"] == pytest.approx(expected)
+    assert compare(cell(a=baseline, b=method)).iloc[0]["p_wilcoxon"] == pytest.approx(expected)
+    assert compare(cell(a=baseline / 10, b=method / 10)).iloc[0]["p_wilcoxon"] == pytest.approx(
+        expected
+    )
 
 
 def test_holm_agrees_with_statsmodels_and_skips_nan():
@@ -152,8 +153,3 @@ def test_replications_needed_agree_with_statsmodels(grid, difference):
 )
 def test_the_command_that_adds_replications(command, expected):
     assert with_replications(command, 12) == expected
-
-
-def test_unequal_samples_are_refused():
-    with pytest.raises(InputError, match="equally long"):
-        paired_test([1, 2], [1])

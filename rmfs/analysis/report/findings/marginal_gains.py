@@ -6,26 +6,26 @@ from itertools import pairwise
 import pandas as pd
 
 from rmfs.analysis.data.labels import label, phrase
-from rmfs.analysis.data.run_table import Study
+from rmfs.analysis.data.run_table import RunTable
 from rmfs.model.errors import listing
 
 _MOST_STEPS = 4
 
 
-def steps(study: Study, summary: pd.DataFrame) -> Iterator[str]:
+def steps(runs: RunTable, summary: pd.DataFrame) -> Iterator[str]:
     """A sentence per step of S and of C, for the strategy with the best mean."""
-    if "orders" not in study.runs or not {"S", "C"} & set(study.dimensions):
+    if "orders" not in runs.rows or not {"S", "C"} & set(runs.dimensions):
         return
-    strategy = (study.sign * summary.groupby("strategy")["mean"].mean()).idxmin()
+    strategy = (runs.sign * summary.groupby("strategy")["mean"].mean()).idxmin()
     rows = summary[summary["strategy"] == strategy]
-    measures = {"mean": phrase(study.options.measure)}
-    if "mean_rounds" in rows and study.options.measure != "rounds":
+    measures = {"mean": phrase(runs.options.measure)}
+    if "mean_rounds" in rows and runs.options.measure != "rounds":
         measures["mean_rounds"] = phrase("rounds")
-    for key in (key for key in ("S", "C") if key in study.dimensions):
-        others = [name for name in study.dimensions if name != key]
+    for key in (key for key in ("S", "C") if key in runs.dimensions):
+        others = [name for name in runs.dimensions if name != key]
         means = rows.groupby(key)[list(measures)].agg(["mean", "count"])
         # Means over different cells would mix the step with the other keys' effects.
-        if not (means["mean", "count"] == len(study.cells) / len(means)).all():
+        if not (means["mean", "count"] == len(runs.cells) / len(means)).all():
             continue
         over = f", averaged over {listing(others)}" if others else ""
         for before, after in list(pairwise(means.index))[:_MOST_STEPS]:

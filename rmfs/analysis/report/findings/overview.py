@@ -7,9 +7,9 @@ import pandas as pd
 
 from rmfs.analysis.data.dimensions import is_numeric, ranks
 from rmfs.analysis.data.labels import label, number, p_value, percent, phrase, place
-from rmfs.analysis.data.run_table import Study
+from rmfs.analysis.data.run_table import RunTable
+from rmfs.analysis.report.findings.marginal_gains import steps
 from rmfs.analysis.statistics import Statistics
-from rmfs.analysis.stats.marginal_gains import steps
 from rmfs.analysis.stats.variance import REST
 from rmfs.model.errors import counted, listing
 
@@ -18,16 +18,16 @@ _MOST = 6  # sentences of one kind
 
 def findings(statistics: Statistics) -> list[str]:
     """The main results, the most important first."""
-    study = statistics.study
+    runs = statistics.runs
     if not statistics.summary["n"].any():
-        return [f"No run has a value of {study.options.measure}, so there is nothing to compare."]
+        return [f"No run has a value of {runs.options.measure}, so there is nothing to compare."]
     if statistics.about.design:
         return _few(list(_sensitivity(statistics)), "sensitivity.csv")
     return [
         *_leaders(statistics),
         *_few(list(_pairs(statistics)), "comparisons.csv"),
         *_few(list(_levels(statistics)), "summary.csv"),
-        *steps(study, statistics.summary),
+        *steps(runs, statistics.summary),
         *_few(list(_crossings(statistics)), "crossovers.csv"),
         *_variance(statistics),
         *_gaps(statistics),
@@ -40,52 +40,52 @@ def _few(sentences: list[str], file: str) -> list[str]:
     return [*sentences[:_MOST], f"{len(sentences) - _MOST:,} more of this kind are in {file}."]
 
 
-def _interval(study: Study, low: float, high: float) -> str:
-    return f"{percent(1 - study.options.alpha)} interval {number(low)} to {number(high)}"
+def _interval(runs: RunTable, low: float, high: float) -> str:
+    return f"{percent(1 - runs.options.alpha)} interval {number(low)} to {number(high)}"
 
 
 def _leaders(statistics: Statistics) -> Iterator[str]:
-    study, best = statistics.study, statistics.winners
-    if len(study.strategies) < 3 or best.empty or best["tied"].all():
+    runs, best = statistics.runs, statistics.winners
+    if len(runs.methods) < 3 or best.empty or best["tied"].all():
         return
     counts = best["leader"][~best["tied"]].value_counts()
-    name = max(study.strategies, key=lambda strategy: counts.get(strategy, 0))
+    name = max(runs.methods, key=lambda strategy: counts.get(strategy, 0))
     decided = (best["decided"] & (best["leader"] == name)).sum()
-    if len(study.cells) == 1:
+    if len(runs.cells) == 1:
         verdict = "and beats every other strategy" if decided else "but no clear lead over all"
         yield f"{name} has the best mean {verdict}."
     else:
         yield (
-            f"{name} has the best mean in {counts[name]:,} of {len(study.cells):,} cells, "
+            f"{name} has the best mean in {counts[name]:,} of {len(runs.cells):,} cells, "
             f"and beats every other strategy in {decided:,}."
         )
 
 
 def _pairs(statistics: Statistics) -> Iterator[str]:
-    study = statistics.study
+    runs = statistics.runs
     for _, rows in statistics.comparisons.groupby(["baseline", "method"], sort=False):
         if len(rows) == 1:
-            yield _one_cell(study, rows.iloc[0])
+            yield _one_cell(runs, rows.iloc[0])
         else:
-            yield (_many_cells if rows["p_t"].notna().any() else _untested)(study, rows)
+            yield (_many_cells if rows["p_t"].notna().any() else _untested)(runs, rows)
 
 
-def _one_cell(study: Study, row: pd.Series) -> str:
+def _one_cell(runs: RunTable, row: pd.Series) -> str:
     pair = f"{row['baseline']} and {row['method']}"
     if row["n"] == 0:
         return f"{pair} have no finished replication in common."
     if row["diff_mean"] == 0 and not row["diff_sd"] > 0:
         return f"{pair} give the same result in every replication."
     better, worse = row["baseline"], row["method"]
-    if study.sign * row["diff_mean"] > 0:
+    if runs.sign * row["diff_mean"] > 0:
         better, worse = worse, better
     by = "" if np.isnan(row["margin_pct"]) else f" by {number(row['margin_pct'], 1)}%"
     if row["n"] == 1:
         return f"{better} is ahead of {worse}{by} in one replication, which allows no test."
     low, high = sorted(np.copysign(1, row["diff_mean"]) * row[["diff_ci_low", "diff_ci_high"]])
     evidence = (
-        f"the mean difference in {phrase(study.options.measure)} is "
-        f"{number(abs(row['diff_mean']))} ({_interval(study, low, high)}, "
+        f"the mean difference in {phrase(runs.options.measure)} is "
+        f"{number(abs(row['diff_mean']))} ({_interval(runs, low, high)}, "
         f"adjusted p = {p_value(row['p_t_holm'])})"
     )
     if pd.notna(row["winner"]):
@@ -94,8 +94,8 @@ def _one_cell(study: Study, row: pd.Series) -> str:
     return f"The data cannot tell {pair} apart{lead}: {evidence}."
 
 
-def _untested(study: Study, rows: pd.DataFrame) -> str:
-    leads = study.sign * rows["diff_mean"].dropna()
+def _untested(runs: RunTable, rows: pd.DataFrame) -> str:
+    leads = runs.sign * rows["diff_mean"].dropna()
     return (
         f"{rows['baseline'].iloc[0]} is ahead in {(leads < 0).sum():,} and "
         f"{rows['method'].iloc[0]} in {(leads > 0).sum():,} of {counted(len(leads), 'cell')}. "
@@ -103,7 +103,7 @@ def _untested(study: Study, rows: pd.DataFrame) -> str:
     )
 
 
-def _many_cells(study: Study, rows: pd.DataFrame) -> str:
+def _many_cells(runs: RunTable, rows: pd.DataFrame) -> str:
     names = rows["baseline"].iloc[0], rows["method"].iloc[0]
     same = (rows["diff_mean"] == 0) & (rows["diff_sd"] == 0)
     if same.all():
@@ -115,7 +115,7 @@ def _many_cells(study: Study, rows: pd.DataFrame) -> str:
             span = " to ".join(dict.fromkeys(f"{number(margin, 1)}%" for margin in margins))
             parts.append(
                 f"{name} beats {other} in {len(won):,} of {len(rows):,} cells"
-                f"{span and f', by {span}'}{_where(study, won)}."
+                f"{span and f', by {span}'}{_where(runs, won)}."
             )
     parts = parts or [f"Neither {names[0]} nor {names[1]} clearly wins any of {len(rows):,} cells."]
     rest = {
@@ -125,22 +125,22 @@ def _many_cells(study: Study, rows: pd.DataFrame) -> str:
     }
     for text, chosen in rest.items():
         if chosen.any():
-            parts.append(f"{text} {counted(chosen.sum(), 'cell')}{_where(study, rows[chosen])}.")
+            parts.append(f"{text} {counted(chosen.sum(), 'cell')}{_where(runs, rows[chosen])}.")
     return " ".join(parts)
 
 
-def _where(study: Study, rows: pd.DataFrame, most: int = 4) -> str:
+def _where(runs: RunTable, rows: pd.DataFrame, most: int = 4) -> str:
     """``(S=1; S=2, K=1 to 3, 7)``: a panel alone stands for all its values of x."""
-    if len(rows) == len(study.cells):
+    if len(rows) == len(runs.cells):
         return ""
-    x, facets = str(study.x), study.facets
-    panels, steps = study.panels[rows.index], ranks(study.cells[x])[rows.index]
+    x, facets = str(runs.x), runs.facets
+    panels, steps = runs.panels[rows.index], ranks(runs.cells[x])[rows.index]
     shown = np.unique(panels)
     parts = []
     for panel in shown[:most]:
         own = rows[panels == panel]
         texts = [place(facets, [own[name].iloc[0] for name in facets])] if facets else []
-        if not facets or len(own) < (study.panels == panel).sum():
+        if not facets or len(own) < (runs.panels == panel).sum():
             texts.append(f"{x}={_spans(own[x], steps[panels == panel])}")
         parts.append(", ".join(texts))
     more = [f"and in {counted(len(shown) - most, 'more panel')}"] * (len(shown) > most)
@@ -158,10 +158,10 @@ def _spans(values: pd.Series, steps: np.ndarray) -> str:
 
 def _levels(statistics: Statistics) -> Iterator[str]:
     """Where there is nothing to compare, or only a trace, the level of the measure."""
-    study, summary = statistics.study, statistics.summary
-    if len(statistics.winners) and not study.options.trace:
+    runs, summary = statistics.runs, statistics.summary
+    if len(statistics.winners) and not runs.options.trace:
         return
-    measure, names = phrase(study.options.measure), list(study.dimensions)
+    measure, names = phrase(runs.options.measure), list(runs.dimensions)
     for strategy, rows in summary[summary["n"] > 0].groupby("strategy", sort=False):
         low, high = (rows.iloc[at] for at in (rows["mean"].argmin(), rows["mean"].argmax()))
         start = f"For {strategy}, the mean of {measure}"
@@ -171,28 +171,28 @@ def _levels(statistics: Statistics) -> Iterator[str]:
         elif len(rows) > 1:
             yield f"{start} is {number(low['mean'])} in all {len(rows):,} cells."
         elif low["n"] > 1:
-            interval = _interval(study, low["ci_low"], low["ci_high"])
+            interval = _interval(runs, low["ci_low"], low["ci_high"])
             yield f"{start} is {number(low['mean'])} over {low['n']:,} runs ({interval})."
         else:
             yield f"One run of {strategy} gives {number(low['mean'])} for {measure}."
 
 
 def _crossings(statistics: Statistics) -> Iterator[str]:
-    study, table = statistics.study, statistics.crossovers
+    runs, table = statistics.runs, statistics.crossovers
     if table.empty:
         return
     if table["crossover"].isna().all() and table["ahead"].notna().any():
-        yield f"No two curves cross within the swept values of {study.x}."
+        yield f"No two curves cross within the swept values of {runs.x}."
     for row in table[table["crossover"].notna()].to_dict("records"):
         behind = row["baseline"] if row["ahead"] == row["method"] else row["method"]
-        panel = place(study.facets, [row[name] for name in study.facets])
+        panel = place(runs.facets, [row[name] for name in runs.facets])
         detail = row["note"]
         if np.isfinite([row["ci_low"], row["ci_high"]]).all():
-            detail = _interval(study, row["ci_low"], row["ci_high"]) + (detail and f"; {detail}")
+            detail = _interval(runs, row["ci_low"], row["ci_high"]) + (detail and f"; {detail}")
         verb = "cross" if row["crossings"] == 1 else f"cross {row['crossings']} times, last"
         yield (
             f"{panel and f'At {panel}, '}{row['ahead']} is ahead of {behind} from "
-            f"{study.x}={label(row['ahead_from'])} on. The curves {verb} at "
+            f"{runs.x}={label(row['ahead_from'])} on. The curves {verb} at "
             f"{number(row['crossover'])} ({detail})."
         )
 
@@ -206,7 +206,7 @@ def _variance(statistics: Statistics) -> Iterator[str]:
                 :-4:-1
             ].itertuples()
         ]
-        measure = phrase(statistics.study.options.measure)
+        measure = phrase(statistics.runs.options.measure)
         yield f"The largest shares of the variance in {measure}: {listing(shares)}."
 
 
@@ -236,9 +236,9 @@ def _sensitivity(statistics: Statistics) -> Iterator[str]:
         rest = listing(others["parameter"] + " " + others[index].map(number).astype(str))
         close = others["parameter"][others[f"{index}_high"] >= top[f"{index}_low"]]
         yield (
-            f"{start}, {top['parameter']} moves {phrase(statistics.study.options.measure)} most: "
+            f"{start}, {top['parameter']} moves {phrase(statistics.runs.options.measure)} most: "
             f"its {name} is {number(top[index])} "
-            f"({_interval(statistics.study, top[f'{index}_low'], top[f'{index}_high'])})."
+            f"({_interval(statistics.runs, top[f'{index}_low'], top[f'{index}_high'])})."
             + (f" Then come {rest}." if rest else "")
             + (f" Its interval overlaps that of {listing(close)}." if len(close) else "")
             + (f" Note that {top['note']}." if top["note"] else "")

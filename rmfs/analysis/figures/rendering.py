@@ -12,7 +12,7 @@ _DPI = 200
 _PIXELS_PER_INCH = 110  # in the report
 
 
-class Picture(NamedTuple):
+class RenderedFigure(NamedTuple):
     """A finished figure, with its width on a page in pixels."""
 
     name: str
@@ -37,7 +37,7 @@ def panels(
     return figure, axes[:count]
 
 
-def finish(figure: Figure, name: str, caption: str) -> Picture:
+def finish(figure: Figure, name: str, caption: str) -> RenderedFigure:
     """Give the panels one legend, and render."""
     entries: dict[str, Any] = {}
     for ax in figure.axes:
@@ -66,7 +66,7 @@ def finish(figure: Figure, name: str, caption: str) -> Picture:
     figure.savefig(png, format="png", dpi=_DPI, pil_kwargs={"compress_level": 3})
     figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
     width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
-    return Picture(name, caption, width, png.getvalue(), pdf.getvalue())
+    return RenderedFigure(name, caption, width, png.getvalue(), pdf.getvalue())
 
 
 def name_outer_axes(axes: list[Axes]) -> None:

@@ -9,10 +9,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rmfs.analysis.data.dimensions import is_numeric, ranks
+from rmfs.analysis.data.dimensions import group_numbers, is_numeric, ranks
 from rmfs.analysis.data.labels import percent, phrase, place
-from rmfs.analysis.data.run_table import group_numbers
-from rmfs.analysis.plots.canvas import Picture, finish, name_outer_axes, panels
+from rmfs.analysis.figures.rendering import RenderedFigure, finish, name_outer_axes, panels
 from rmfs.analysis.plots.curves import plot_curves
 from rmfs.analysis.plots.importance import MOST_TERMS, plot_sensitivity, plot_variance
 from rmfs.analysis.plots.quality_time import plot_quality_time
@@ -29,14 +28,14 @@ _STAR = "A star marks a strategy that beats every other one (paired t-test, Holm
 Part = tuple[str, pd.DataFrame]
 
 
-def pictures_of(statistics: Statistics) -> list[Picture]:
+def figures_of(statistics: Statistics) -> list[RenderedFigure]:
     """Every figure that applies. The user's matplotlib settings have no effect on them."""
-    study = statistics.study
+    runs = statistics.runs
     if not statistics.summary["n"].any():
         return []
     # Embedding a font logs a hundred lines at INFO, which is the level that Hydra shows.
     logging.getLogger("fontTools").setLevel(logging.ERROR)
-    main = _runs if study.x is None else _trace if study.options.trace else _curves
+    main = _runs if runs.x is None else _trace if runs.options.trace else _curves
     kinds = [main, _winner_maps, _variance, _quality_time]
     # Journals refuse Type 3 fonts. A name in a script that the font lacks would warn per glyph.
     with (
@@ -44,7 +43,7 @@ def pictures_of(statistics: Statistics) -> list[Picture]:
         warnings.catch_warnings(action="ignore"),
     ):
         chosen = [_sensitivity] if statistics.about.design else kinds
-        return [picture for kind in chosen for picture in kind(statistics)]
+        return [rendered for kind in chosen for rendered in kind(statistics)]
 
 
 def _split(table: pd.DataFrame, names: list[str], most: int) -> tuple[list[Part], str]:
@@ -74,33 +73,33 @@ def _title(ax: Axes, text: str) -> None:
 
 
 def _level(statistics: Statistics) -> str:
-    return percent(1 - statistics.study.options.alpha)
+    return percent(1 - statistics.runs.options.alpha)
 
 
-def _runs(statistics: Statistics) -> Iterator[Picture]:
-    study, best = statistics.study, statistics.winners
-    measure = study.options.measure
+def _runs(statistics: Statistics) -> Iterator[RenderedFigure]:
+    runs, best = statistics.runs, statistics.winners
+    measure = runs.options.measure
     winner = next(iter(best["leader"][best["decided"]]), None)
-    runs = pd.DataFrame({"strategy": study.runs["strategy"], measure: study.values()})
-    figure, (ax,) = panels(1, (min(12, max(4.2, 1.3 * len(study.strategies))), 3.4))
-    plot_runs(runs, statistics.summary, ax, measure=measure, winner=winner)
+    values = pd.DataFrame({"strategy": runs.rows["strategy"], measure: runs.values()})
+    figure, (ax,) = panels(1, (min(12, max(4.2, 1.3 * len(runs.methods))), 3.4))
+    plot_runs(values, statistics.summary, ax, measure=measure, winner=winner)
     caption = f"Each run's {phrase(measure)}, and the mean with its {_level(statistics)} interval."
     yield finish(figure, "runs", caption + (f" {_STAR}" if winner else ""))
 
 
-def _curves(statistics: Statistics) -> Iterator[Picture]:
-    study, options, x = statistics.study, statistics.study.options, str(statistics.study.x)
-    parts, cut = _split(statistics.summary, study.facets, _PER_PAGE * _PAGES)
+def _curves(statistics: Statistics) -> Iterator[RenderedFigure]:
+    runs, options, x = statistics.runs, statistics.runs.options, str(statistics.runs.x)
+    parts, cut = _split(statistics.summary, runs.facets, _PER_PAGE * _PAGES)
     caption = f"Mean {phrase(options.measure)} by {x}, with {_level(statistics)} intervals."
     if statistics.winners["decided"].any():
         caption += f" {_STAR}"
     crossings = _drawn_crossings(statistics)
     if len(crossings):
         caption += (
-            f" A dashed line marks where {' and '.join(study.strategies[:2])} cross last, and the "
+            f" A dashed line marks where {' and '.join(runs.methods[:2])} cross last, and the "
             "bar on it the bootstrap interval; an arrow means that it reaches past the swept range."
         )
-    last = study.dimensions[study.facets[-1]] if len(study.facets) > 1 else None
+    last = runs.dimensions[runs.facets[-1]] if len(runs.facets) > 1 else None
     for page, start in enumerate(range(0, len(parts), _PER_PAGE), start=1):
         shown = parts[start : start + _PER_PAGE]
         tops = np.abs([rows["mean"].max() for _, rows in shown if rows["n"].any()] or [1])
@@ -128,16 +127,16 @@ def _curves(statistics: Statistics) -> Iterator[Picture]:
 
 def _drawn_crossings(statistics: Statistics) -> pd.DataFrame:
     """Those of the first two strategies: lines for all pairs could not be told apart."""
-    table, first = statistics.crossovers, statistics.study.strategies[:2]
+    table, first = statistics.crossovers, statistics.runs.methods[:2]
     if table.empty:
         return table
     return table[table["method"].isin(first) & table["crossover"].notna()]
 
 
-def _trace(statistics: Statistics) -> Iterator[Picture]:
-    study, options = statistics.study, statistics.study.options
-    x, trace = str(study.x), str(options.trace)
-    parts, cut = _by_strategy(statistics.summary, study.facets)
+def _trace(statistics: Statistics) -> Iterator[RenderedFigure]:
+    runs, options = statistics.runs, statistics.runs.options
+    x, trace = str(runs.x), str(options.trace)
+    parts, cut = _by_strategy(statistics.summary, runs.facets)
     figure, axes = panels(len(parts), (4.4, 3.1), across=min(2, len(parts)))
     for ax, (title, rows) in zip(axes, parts, strict=True):
         _title(plot_trace(rows, x, trace, ax, measure=options.measure), title)
@@ -145,17 +144,17 @@ def _trace(statistics: Statistics) -> Iterator[Picture]:
     yield finish(figure, "trace", caption + cut)
 
 
-def _winner_maps(statistics: Statistics) -> Iterator[Picture]:
-    study, best = statistics.study, statistics.winners
-    if not study.facets or best.empty or study.options.trace:
+def _winner_maps(statistics: Statistics) -> Iterator[RenderedFigure]:
+    runs, best = statistics.runs, statistics.winners
+    if not runs.facets or best.empty or runs.options.trace:
         return
-    y = max(study.facets, key=lambda name: (study.dimensions[name], is_numeric(study.cells[name])))
-    parts, cut = _split(best, [name for name in study.facets if name != y], _MOST_MAPS)
-    across, down = (min(MOST_LABELLED, ranks(best[name]).max() + 1) for name in (study.x, y))
+    y = max(runs.facets, key=lambda name: (runs.dimensions[name], is_numeric(runs.cells[name])))
+    parts, cut = _split(best, [name for name in runs.facets if name != y], _MOST_MAPS)
+    across, down = (min(MOST_LABELLED, ranks(best[name]).max() + 1) for name in (runs.x, y))
     size = max(3.6, 1 + 0.66 * across), max(2.4, 0.8 + 0.48 * down)
     figure, axes = panels(len(parts), size, across=min(len(parts), 2 if across < 7 else 1))
     for ax, (title, rows) in zip(axes, parts, strict=True):
-        _title(plot_winner_map(rows, str(study.x), y, ax, strategies=study.strategies), title)
+        _title(plot_winner_map(rows, str(runs.x), y, ax, strategies=runs.methods), title)
     name_outer_axes(axes)
     caption = (
         "The strategy with the best mean in each cell, and its margin over the next. In a grey "
@@ -164,26 +163,26 @@ def _winner_maps(statistics: Statistics) -> Iterator[Picture]:
     yield finish(figure, "winners", caption + cut)
 
 
-def _variance(statistics: Statistics) -> Iterator[Picture]:
+def _variance(statistics: Statistics) -> Iterator[RenderedFigure]:
     shares = statistics.variance
     if len(shares) > 1:
         figure, (ax,) = panels(1, (5.6, 0.4 + 0.27 * min(MOST_TERMS, len(shares))))
         plot_variance(shares, ax)
-        measure = phrase(statistics.study.options.measure)
+        measure = phrase(statistics.runs.options.measure)
         caption = f"What the variance of {measure} is due to, over the swept ranges."
         yield finish(figure, "variance", caption)
 
 
-def _quality_time(statistics: Statistics) -> Iterator[Picture]:
-    study, measure = statistics.study, statistics.study.options.measure
-    if study.has("seconds") and measure != "seconds" and len(statistics.summary) > 1:
+def _quality_time(statistics: Statistics) -> Iterator[RenderedFigure]:
+    runs, measure = statistics.runs, statistics.runs.options.measure
+    if runs.has("seconds") and measure != "seconds" and len(statistics.summary) > 1:
         figure, (ax,) = panels(1, (5.6, 3.1))
         plot_quality_time(statistics.summary, ax, measure=measure)
         caption = "Quality against time. A point is one strategy's mean in one cell."
         yield finish(figure, "quality_time", caption)
 
 
-def _sensitivity(statistics: Statistics) -> Iterator[Picture]:
+def _sensitivity(statistics: Statistics) -> Iterator[RenderedFigure]:
     table = statistics.sensitivity
     if (table["n"] < 2).all():
         return
@@ -194,7 +193,7 @@ def _sensitivity(statistics: Statistics) -> Iterator[Picture]:
         _title(plot_sensitivity(rows, ax), title)
     name_outer_axes(axes)
     caption = (
-        f"How much each parameter moves {phrase(statistics.study.options.measure)} over its "
+        f"How much each parameter moves {phrase(statistics.runs.options.measure)} over its "
         f"range, with {_level(statistics)} bootstrap intervals."
     )
     yield finish(figure, "sensitivity", caption + cut)

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import ndtri
 
 from rmfs.analysis.options import AnalysisOptions
-from rmfs.analysis.stats.wilcoxon import pairs_to_reach
+from rmfs.analysis.stats.inference.wilcoxon import pairs_to_reach
 
 _MOST = 10**9
 

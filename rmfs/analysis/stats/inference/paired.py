@@ -5,20 +5,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
-from rmfs.analysis.stats.intervals import NOISE, mean_intervals
-from rmfs.analysis.stats.wilcoxon import signed_rank_p
-from rmfs.model.errors import InputError
-
-
-def paired_test(baseline: ArrayLike, method: ArrayLike, alpha: float = 0.05) -> pd.Series:
-    """One row of ``paired_tests`` for two samples that are paired by position."""
-    first, second = np.asarray(baseline, dtype=float), np.asarray(method, dtype=float)
-    if first.ndim != 1 or first.shape != second.shape:
-        raise InputError(
-            f"Paired samples must be equally long, not {first.size} and {second.size}. "
-            "Put NaN for a missing run."
-        )
-    return paired_tests(first, second, np.zeros(len(first), dtype=int), 1, alpha).iloc[0]
+from rmfs.analysis.stats.inference.intervals import NOISE, mean_intervals
+from rmfs.analysis.stats.inference.wilcoxon import signed_rank_p
 
 
 def paired_tests(
