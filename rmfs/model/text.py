@@ -1,7 +1,11 @@
 """Text as people save it, and as spreadsheets open it."""
 
 import codecs
+import csv
+import io
 import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
 
 # A cell that starts like a formula, after any apostrophes. Counting those in makes the
 # escape reversible.
@@ -26,6 +30,21 @@ def spreadsheet_safe(text: str) -> str:
 def from_spreadsheet(text: str) -> str:
     """Undo ``spreadsheet_safe``."""
     return text[1:] if spreadsheet_safe(text[1:]) == text else text
+
+
+def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """No cell runs as a formula, and accents get the byte-order mark that Excel needs.
+
+    Plain ASCII gets no mark, which simpler programs would take for part of the first name.
+    """
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(header)
+    writer.writerows(
+        [spreadsheet_safe(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
+    )
+    content = text.getvalue()
+    path.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig"))
 
 
 def encoding_of(data: bytes) -> str:
