@@ -4,23 +4,35 @@ from rmfs.cli.arguments import single_values, subject
 from rmfs.config.keys import under
 from rmfs.instances.readers import ReadOptions, read_files
 from rmfs.model.errors import InputError, InvalidPlanError, counted
-from rmfs.plans import load_plan, verify_plan
+from rmfs.plans.document import load_plan, stated_problem, verify_plan
+from rmfs.stock.overdraft import overdraft
 
-_USAGE = "verify plan.json orders=FILE racks=FILE [S=4 C=6]"
+_USAGE = "verify plan.json orders=FILE racks=FILE [S=4 C=6 stock=true]"
 
 
 def main(arguments: list[str]) -> int:
     path, overrides = subject([text.removeprefix("plan=") for text in arguments], _USAGE)
-    keys = single_values(overrides, ["orders", "racks", "S", "C", "Q", "read.*"])
+    keys = single_values(overrides, ["orders", "racks", "S", "C", "Q", "stock", "read.*"])
     if not (keys.get("orders") and keys.get("racks")):
         raise InputError(f"Name the plan's orders and racks, as in: rmfs {_USAGE}")
     reading = read_files(keys["orders"], keys["racks"], ReadOptions(**under("read", keys)))
     print(reading.summary)
-    document = load_plan(path)
+    document, stock = load_plan(path), keys.get("stock", False)
+    if not isinstance(stock, bool):
+        raise InputError(f"stock must be true or false, not {stock!r}.")
+    given = reading.instance(), document, *map(keys.get, "SCQ")
     try:
-        moves = verify_plan(reading.instance(), document, *map(keys.get, "SCQ"))
+        moves = verify_plan(*given, stock=stock)
     except InvalidPlanError as error:
         print(f"The plan is not valid. {error}")
         return 1
+    problem, plan = stated_problem(*given, stock=stock)
+    if (short := overdraft(problem, plan)).lines:
+        print(short.warning())
+        print(f"The plan is valid only if stock is ignored: {counted(moves, 'rack move')}.")
+        return 0
     print(f"The plan is valid: {counted(moves, 'rack move')}.")
+    if problem.stock:
+        unfilled = counted(len(problem.instance.unfilled), "order")
+        print(f"It overdraws no rack. The stock leaves {unfilled} unfilled.")
     return 0

@@ -1,42 +1,59 @@
-"""The judge of every plan. It is plain Python on sets, and shares no code with any solver."""
+"""The check of every plan. It is plain Python, and shares no code with any solver."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from rmfs.model.errors import InvalidPlanError, counted, listing
 from rmfs.model.instance import Problem
-from rmfs.model.plan import Plan, StationPlan
-
-
-class Service(NamedTuple):
-    """One rack visit serves one order. All numbers count from 0.
-
-    ``turn`` is 0 for an order that was waiting when the rack came, 1 for the order that took
-    over its slot during the visit, and so on.
-    """
-
-    visit: int
-    turn: int
-    slot: int
-    order: int
-    skus: frozenset[int]
-    finished: bool
+from rmfs.model.picks import Withdrawals, services_of_picks
+from rmfs.model.plan import Plan, Service, StationPlan
 
 
 def replay(problem: Problem, plan: Plan) -> int:
-    """The plan's rack moves. Raises ``InvalidPlanError`` at the first rule that it breaks."""
-    _check_allocation(problem, plan)
-    for number, station in enumerate(plan.stations, start=1):
-        try:
-            for _ in services(problem, station):
-                pass
-        except InvalidPlanError as error:
-            raise InvalidPlanError(f"Station {number}: {error}") from None
+    """Check a plan by playing it through, and count its rack moves.
+
+    Stock is checked if the plan has picks, or the problem has ``stock``.
+
+    Args:
+        problem: The orders, racks and stations. For a plan from ``solve``, ``result.problem``.
+        plan: A plan from any source.
+
+    Returns:
+        The rack moves.
+
+    Raises:
+        InvalidPlanError: At the first rule that the plan breaks.
+
+    Example:
+        >>> import rmfs
+        >>> problem = rmfs.Problem.of(rmfs.Instance.from_sets(["AB", "B"], ["A", "B"]), 1, 1)
+        >>> rmfs.replay(problem, rmfs.Plan.of([([0, 1], [0, 1])]))
+        2
+    """
+    for _ in play(problem, plan):
+        pass
     return sum(len(station.racks) for station in plan.stations)
 
 
+def play(problem: Problem, plan: Plan) -> Iterator[tuple[int, Service]]:
+    """Every service with the number of its station, in sequence, until a rule is broken."""
+    _check_allocation(problem, plan)
+    stock = Withdrawals(problem.instance) if problem.stock or plan.picks is not None else None
+    for number, station in enumerate(plan.stations):
+        try:
+            for service in (
+                services(problem, station)
+                if plan.picks is None
+                else services_of_picks(problem, station, plan.picks[number])
+            ):
+                if stock is not None:
+                    stock.take(station.racks[service.visit], service)
+                yield number, service
+        except InvalidPlanError as error:
+            raise InvalidPlanError(f"Station {number + 1}: {error}") from None
+
+
 def services(problem: Problem, station: StationPlan) -> Iterator[Service]:
-    """Play one station through, and yield every service that picks something.
+    """Play one station of a plan without picks, and yield every service that picks something.
 
     The first orders fill the slots. Each rack serves all slots; a finished order hands its slot
     to the next order, which the same rack serves in the next turn.
@@ -80,6 +97,11 @@ def _check_allocation(problem: Problem, plan: Plan) -> None:
     if len(plan.stations) > problem.stations:
         raise InvalidPlanError(
             f"The plan has {len(plan.stations)} stations, but S is {problem.stations}."
+        )
+    if plan.picks is not None and len(plan.picks) != len(plan.stations):
+        raise InvalidPlanError(
+            f"The plan has {counted(len(plan.stations), 'station')}, "
+            f"but picks for {len(plan.picks)}."
         )
     seen: set[int] = set()
     for number, station in enumerate(plan.stations, start=1):

@@ -1,12 +1,12 @@
 """Rounds for a plan, such that no rack is at two stations at once."""
 
 import heapq
-from collections import defaultdict
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from rmfs.model.instance import Problem
-from rmfs.model.plan import Plan
-from rmfs.model.replay import Service, replay, services
+from rmfs.model.plan import Plan, Service
+from rmfs.model.replay import play
 
 
 class Visit(NamedTuple):
@@ -23,27 +23,62 @@ class Visit(NamedTuple):
 
 
 def timetable(problem: Problem, plan: Plan) -> list[Visit]:
-    """Every visit of a valid plan, by station and then by round.
+    """Check a plan, and give each of its visits its rounds.
 
     The station that has been idle longest books its next rack first, and waits if that rack is
     elsewhere. A station holds no rack while it waits, so there is no deadlock and no extra move.
-    """
-    replay(problem, plan)
-    work: dict[tuple[int, int], list[Service]] = defaultdict(list)
-    for number, station in enumerate(plan.stations):
-        for service in services(problem, station):
-            work[number, service.visit].append(service)
 
+    Args:
+        problem: The orders, racks and stations.
+        plan: A plan for them, with or without picks.
+
+    Returns:
+        Every visit, by station and then by round: its ``station``, its ``rack``, its ``first``
+        and ``last`` round, and its ``services``, one for each order that it serves.
+
+    Raises:
+        InvalidPlanError: At the first rule that the plan breaks.
+
+    Example:
+        >>> import rmfs
+        >>> problem = rmfs.Problem.of(rmfs.Instance.from_sets(["A", "A"], ["A"]), 2, 1)
+        >>> plan = rmfs.Plan.of([([0], [0]), ([1], [0])])
+        >>> [(visit.station, visit.first) for visit in rmfs.timetable(problem, plan)]
+        [(0, 1), (1, 2)]
+    """
+    served: list[list[list[Service]]] = [[[] for _ in station.racks] for station in plan.stations]
+    for number, service in play(problem, plan):
+        served[number][service.visit].append(service)
+    lengths = [[visit[-1].turn + 1 if visit else 1 for visit in station] for station in served]
+    visits = [
+        Visit(number, plan.stations[number].racks[at], first, last, tuple(served[number][at]))
+        for number, at, first, last in _book(plan, lengths)
+    ]
+    return sorted(visits, key=lambda visit: (visit.station, visit.first))
+
+
+def visit_lengths(problem: Problem, plan: Plan) -> list[list[int]]:
+    """Check a plan as ``replay`` does, and return the rounds that each visit of a station lasts."""
+    lengths = [[1] * len(station.racks) for station in plan.stations]
+    for number, service in play(problem, plan):
+        lengths[number][service.visit] = service.turn + 1
+    return lengths
+
+
+def last_round(plan: Plan, lengths: list[list[int]]) -> int:
+    """The length of the timetable, from ``visit_lengths``."""
+    return max((last for *_, last in _book(plan, lengths)), default=0)
+
+
+def _book(plan: Plan, lengths: list[list[int]]) -> Iterator[tuple[int, int, int, int]]:
+    """Each visit's station, its position there, and its first and last round."""
     rack_free: dict[int, int] = {}
     ready = [(1, number, 0) for number, station in enumerate(plan.stations) if station.racks]
-    visits = []
     while ready:
         earliest, number, position = heapq.heappop(ready)
-        racks, served = plan.stations[number].racks, work[number, position]
+        racks = plan.stations[number].racks
         first = max(earliest, rack_free.get(racks[position], 1))
-        last = first + max((service.turn for service in served), default=0)
-        visits.append(Visit(number, racks[position], first, last, tuple(served)))
-        rack_free[racks[position]] = last + 1
+        free = rack_free[racks[position]] = first + lengths[number][position]
+        yield number, position, first, free - 1
         if position + 1 < len(racks):
-            heapq.heappush(ready, (last + 1, number, position + 1))
-    return sorted(visits, key=lambda visit: (visit.station, visit.first))
+            heapq.heappush(ready, (free, number, position + 1))

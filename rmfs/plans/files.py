@@ -3,69 +3,127 @@
 import csv
 import io
 import json
+import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 
 from rmfs.instances.readers.cells import CellError, read_id
 from rmfs.kernels.sets import Sets
-from rmfs.model.errors import InputError
-from rmfs.model.instance import Instance, Problem
+from rmfs.model.errors import InputError, writing
+from rmfs.model.instance import Instance, Problem, Shortage
+from rmfs.model.picklist import PickLine, pick_list
 from rmfs.model.plan import Plan
+from rmfs.model.quantities import Quantities, Quantity, spelt, stated
 from rmfs.model.text import spreadsheet_safe
 from rmfs.model.timetable import timetable
 from rmfs.plans.document import plan_to_dict
-from rmfs.plans.picklist import Pick, picks
 from rmfs.plans.timeline import draw_timeline
+from rmfs.stock.overdraft import OverdraftWarning, overdraft
+
+_ADVICE = "Close its files if they are open, free some space, or choose another folder."
 
 
 def write_plan(
     problem: Problem, plan: Plan, folder: str | PathLike[str], *, timeline: bool = True
 ) -> list[Path]:
-    """Write plan.json, picklist.csv and the timeline's two pictures, and return their paths.
+    """Check a plan, and write it for people and for other programs.
 
-    An invalid plan raises before anything is written.
+    The files are plan.json, picklist.csv, under stock unfilled.csv, and the timeline as
+    figures/timeline.png and .pdf. A plan that takes more from a rack than it holds, because it
+    was made without stock, is written with a warning.
+
+    Args:
+        problem: The orders, racks and stations. For a plan from ``solve``, ``result.problem``.
+        plan: A plan for them.
+        folder: Where to write. It is made if need be.
+        timeline: Whether to draw the timeline, which takes most of the time.
+
+    Returns:
+        The paths of the files.
+
+    Raises:
+        InvalidPlanError: If the plan breaks a rule. Nothing is written then.
+        InputError: If the folder cannot be written.
+
+    Example:
+        >>> import rmfs
+        >>> result = rmfs.solve(rmfs.generate(6), 2, 2, "podmatch")
+        >>> paths = rmfs.write_plan(result.problem, result.plan, "today", timeline=False)
+        >>> [path.name for path in paths]
+        ['plan.json', 'picklist.csv']
     """
-    document, visits = plan_to_dict(problem, plan), timetable(problem, plan)
-    with _writing(Path(folder)) as out:
-        paths = [out / "plan.json", out / "picklist.csv"]
-        paths[0].write_text(json.dumps(document, indent=2) + "\n", encoding="utf-8")
-        _write_csv(paths[1], Pick._fields, picks(problem.instance, visits))
-    if timeline:
+    instance, visits = problem.instance, timetable(problem, plan)
+    with_stock = problem.stock or plan.picks is not None
+    if not with_stock and (short := overdraft(problem, plan, visits)).lines:
+        warnings.warn(short.warning(), OverdraftWarning, stacklevel=2)
+    columns = PickLine._fields[: None if with_stock or stated(instance.order_quantities) else -1]
+    document = plan_to_dict(problem, plan, len(visits))
+    files = {
+        "plan.json": (json.dumps(document, indent=2) + "\n").encode(),
+        "picklist.csv": _csv(columns, (row[: len(columns)] for row in pick_list(instance, visits))),
+    }
+    if with_stock:
+        files["unfilled.csv"] = _csv(Shortage._fields, instance.shortages)
+    if timeline and visits:
         figure = draw_timeline(problem, visits)
-        with _writing(out / "figures") as figures:
-            for path in (figures / "timeline.png", figures / "timeline.pdf"):
-                figure.savefig(path, dpi="figure")
-                paths.append(path)
-    return paths
+        for kind in ("png", "pdf"):
+            figure.savefig(picture := io.BytesIO(), format=kind, dpi="figure")
+            files[f"figures/timeline.{kind}"] = picture.getvalue()
+    return _write(Path(folder), files)
 
 
 def save_instance(instance: Instance, folder: str | PathLike[str]) -> list[Path]:
     """Write orders.csv and racks.csv, which read back as the same orders and racks.
 
-    An empty rack needs a line with a quantity of 0, and only then is there a quantity column.
+    A file has a quantity column if the instance has those quantities. So has a racks file with an
+    empty rack, which needs a line with a quantity of 0.
+
+    Args:
+        instance: The orders and racks.
+        folder: Where to write. It is made if need be.
+
+    Returns:
+        The paths of the two files.
+
+    Raises:
+        InputError: If an id or a quantity would read back as another, or the folder cannot be
+            written.
+
+    Example:
+        >>> import rmfs
+        >>> orders, racks = rmfs.save_instance(rmfs.generate(6), "instance")
+        >>> rmfs.read_instance(orders, racks).num_orders
+        6
     """
     _require_readable(instance.sku_ids, "SKU")
-    tables = {
-        "order": (instance.order_ids, instance.orders),
-        "rack": (instance.rack_ids, instance.racks),
-    }
-    for noun, (ids, _) in tables.items():
+    files = {}
+    for noun, ids, sets, quantities in (
+        ("order", instance.order_ids, instance.orders, instance.order_quantities),
+        ("rack", instance.rack_ids, instance.racks, instance.rack_quantities),
+    ):
         _require_readable(ids, noun)
-    with _writing(Path(folder)) as out:
-        for noun, (ids, sets) in tables.items():
-            width = 2 if sets.sizes().all() else 3
-            rows = (line[:width] for line in _lines(ids, sets, instance.sku_ids))
-            _write_csv(out / f"{noun}s.csv", (noun, "sku", "quantity")[:width], rows)
-    return [out / f"{noun}s.csv" for noun in tables]
+        width = 2 if quantities is None and sets.sizes().all() else 3
+        rows = (line[:width] for line in _lines(ids, sets, quantities, instance.sku_ids))
+        files[f"{noun}s.csv"] = _csv((noun, "sku", "quantity")[:width], rows)
+    return _write(Path(folder), files)
 
 
 def _lines(
-    ids: Sequence[str], sets: Sets, sku_ids: Sequence[str]
-) -> Iterator[tuple[str, str, int]]:
+    ids: Sequence[str], sets: Sets, quantities: Quantities | None, sku_ids: Sequence[str]
+) -> Iterator[tuple[str, str, str]]:
+    amounts = map(_unmistakable, quantities.to_list() if quantities else [1] * len(sets.items))
     for owner, skus in zip(ids, sets.to_lists(), strict=True):
-        yield from [(owner, sku_ids[sku], 1) for sku in skus] or [(owner, "", 0)]
+        yield from [(owner, sku_ids[sku], next(amounts)) for sku in skus] or [(owner, "", "0")]
+
+
+def _unmistakable(amount: Quantity) -> str:
+    """Three decimals get a fourth, or 1.125 could be read as over a thousand."""
+    text = spelt(amount)
+    if "/" in text:
+        raise InputError(f"This instance cannot be saved: {text} is no decimal. Round it.")
+    return text + "0" * (text[-4:-3] == ".")
 
 
 def _require_readable(ids: Iterable[str], noun: str) -> None:
@@ -77,7 +135,7 @@ def _require_readable(ids: Iterable[str], noun: str) -> None:
             raise InputError(f"This instance cannot be saved: {error}") from None
 
 
-def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     """No cell runs as a formula, and accents get the byte-order mark that Excel needs.
 
     Plain ASCII gets no mark, which simpler programs would take for part of the first name.
@@ -87,20 +145,19 @@ def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object
     writer.writerow(header)
     writer.writerows([_cell(value) for value in row] for row in rows)
     content = text.getvalue()
-    path.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig"))
+    return content.encode("ascii" if content.isascii() else "utf-8-sig")
 
 
 def _cell(value: object) -> object:
-    return spreadsheet_safe(value) if isinstance(value, str) else value
+    if isinstance(value, str):
+        return spreadsheet_safe(value)
+    return spelt(value) if type(value) is Fraction else value
 
 
-@contextmanager
-def _writing(folder: Path) -> Iterator[Path]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        yield folder
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {error.filename or folder}: {error.strerror}. "
-            "Close it if it is open, free some space, or choose another folder."
-        ) from None
+def _write(folder: Path, files: dict[str, bytes]) -> list[Path]:
+    paths = [folder / name for name in files]
+    for path, content in zip(paths, files.values(), strict=True):
+        with writing(path, _ADVICE):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+    return paths

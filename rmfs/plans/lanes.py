@@ -28,17 +28,21 @@ class StationLanes:
 def station_lanes(instance: Instance, visits: list[Visit]) -> dict[int, StationLanes]:
     """The lanes of each station that a rack comes to.
 
-    An order holds its slot from the round after the one in which its predecessor finished.
+    An order holds its slot from the round after the one in which its predecessor finished. In a
+    plan with picks, it holds it from its first pick.
     """
     stations: dict[int, StationLanes] = defaultdict(StationLanes)
+    first_pick: dict[int, int] = {}
     for visit in visits:
         lanes = stations[visit.station]
         lanes.racks.append(Bar(visit.first, visit.last, instance.rack_ids[visit.rack]))
         for service in visit.services:
             now = visit.first + service.turn
             lanes.picks[service.slot].append(Bar(now, now))
+            if service.units is not None:
+                first_pick.setdefault(service.order, now)
             if service.finished:
                 done = lanes.orders[service.slot]
-                since = done[-1].last + 1 if done else 1
+                since = first_pick.get(service.order, done[-1].last + 1 if done else 1)
                 done.append(Bar(since, now, instance.order_ids[service.order]))
     return dict(stations)

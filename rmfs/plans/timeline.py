@@ -6,7 +6,7 @@ arrive and how many slots they serve, averaged over as many rounds as one can te
 
 from typing import TYPE_CHECKING
 
-from rmfs.model.errors import counted
+from rmfs.model.errors import InputError, counted
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
 from rmfs.model.timetable import Visit, timetable
@@ -21,12 +21,32 @@ MAX_LANES = 70
 
 
 def plot_timeline(problem: Problem, plan: Plan, *, detail: bool | None = None) -> "Figure":
-    """A new figure of a valid plan. ``detail`` forces the bars or the overview."""
+    """Draw which rack stands at each station in each round, and which orders it serves.
+
+    Args:
+        problem: The orders, racks and stations.
+        plan: A plan for them, with or without picks.
+        detail: True for a bar per visit and order, False for heat maps. By default, bars are
+            drawn if they are large enough to see.
+
+    Returns:
+        A new Matplotlib figure. No file is written.
+
+    Raises:
+        InputError: If the plan is not valid, or has no visit.
+
+    Example:
+        >>> import rmfs
+        >>> result = rmfs.solve(rmfs.generate(6), 2, 2, "podmatch")
+        >>> rmfs.plot_timeline(result.problem, result.plan).savefig("timeline.png")
+    """
     return draw_timeline(problem, timetable(problem, plan), detail=detail)
 
 
 def draw_timeline(problem: Problem, visits: list[Visit], *, detail: bool | None = None) -> "Figure":
     """As ``plot_timeline``, from a timetable."""
+    if not visits:
+        raise InputError("This plan has no rack visit, so there is no timeline to draw.")
     # These load matplotlib, which takes longer than most of what this package does.
     from rmfs.plans.gantt import draw_bars
     from rmfs.plans.overview import draw_overview
@@ -37,8 +57,12 @@ def draw_timeline(problem: Problem, visits: list[Visit], *, detail: bool | None 
         lanes = sum(1 + len(station.orders) for station in stations.values())
         detail = rounds <= MAX_ROUNDS and lanes <= MAX_LANES
     figure = (draw_bars if detail else draw_overview)(stations, rounds)
+    unfilled = (
+        f" ({len(problem.instance.unfilled):,} unfilled)" if problem.instance.unfilled else ""
+    )
     figure.suptitle(
-        f"{counted(len(visits), 'rack move')} for {counted(problem.instance.num_orders, 'order')} "
+        f"{counted(len(visits), 'rack move')} "
+        f"for {counted(problem.instance.num_orders, 'order')}{unfilled} "
         f"at {counted(problem.stations, 'station')} of {counted(problem.slots, 'slot')}",
         fontsize=12,
         fontweight="bold",

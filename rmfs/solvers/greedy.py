@@ -24,8 +24,8 @@ _Cursor = tuple[int, int, int, int, int]
 """The station, the orders admitted, the oldest open order, the busy slots and the rack moves."""
 
 
-class _Floor(NamedTuple):
-    """The station at work. Orders are numbered station after station, in their sequence.
+class _OpenLines(NamedTuple):
+    """Of the station at work. Orders are numbered station after station, in their sequence.
 
     The open lines of a SKU form a linked list, from ``first_line`` through ``next_line``.
     A line that has been picked has NONE for its order.
@@ -67,26 +67,26 @@ def round_robin(problem: Problem) -> Sets:
 def greedy_plan(problem: Problem, allocation: Sets, clock: Clock | None = None) -> Plan:
     """The greedy racks for these orders per station. No time limit stops it: it is the fallback."""
     instance, slots = problem.instance, int(problem.slots)
-    orders, lines, racks = (
+    orders, count, racks = (
         instance.orders.take(allocation.items),
         instance.num_lines,
         instance.num_racks,
     )
-    floor = _Floor(
+    lines = _OpenLines(
         orders,
         instance.racks,
         instance.racks_by_sku,
         order_of_line=orders.owners(),
         lines_left=np.zeros(orders.size, np.int64),
         first_line=np.full(instance.num_skus, NONE, np.int32),
-        next_line=np.empty(lines, np.int64),
+        next_line=np.empty(count, np.int64),
     )
     ranks = np.arange(racks, dtype=np.uint32)
-    ranking = _Ranking(np.zeros_like(ranks), ranks, ranks.copy(), np.zeros(lines, np.uint32))
-    visits = Sets(np.zeros(allocation.size + 1, np.int64), np.empty(lines, np.int64))
+    ranking = _Ranking(np.zeros_like(ranks), ranks, ranks.copy(), np.zeros(count, np.uint32))
+    visits = Sets(np.zeros(allocation.size + 1, np.int64), np.empty(count, np.int64))
     cursor = (0, 0, 0, 0, 0)
     for steps in slice_sizes(first=16):
-        cursor = _work(floor, ranking, allocation.start, slots, visits, cursor, steps)
+        cursor = _work(lines, ranking, allocation.start, slots, visits, cursor, steps)
         station, taken, *_ = cursor
         if station == allocation.size:
             break
@@ -101,7 +101,7 @@ def _tuples(rows: Sets) -> list[tuple[int, ...]]:
 
 @kernel
 def _work(
-    floor: _Floor,
+    lines: _OpenLines,
     ranking: _Ranking,
     first_order: Ints,
     slots: int,
@@ -117,13 +117,13 @@ def _work(
     for _ in range(steps):
         if busy < slots and taken < first_order[station + 1]:
             rack = visits.items[moves - 1] if moves > visits.start[station] else NONE
-            busy += _admit(floor, ranking, taken, rack)
+            busy += _admit(lines, ranking, taken, rack)
             taken += 1
         elif busy > 0:
-            while floor.lines_left[oldest] == 0:
+            while lines.lines_left[oldest] == 0:
                 oldest += 1
-            visits.items[moves] = _best_rack(floor, ranking, oldest)
-            busy -= _serve(floor, ranking, visits.items[moves])
+            visits.items[moves] = _best_rack(lines, ranking, oldest)
+            busy -= _serve(lines, ranking, visits.items[moves])
             moves += 1
         else:
             station += 1
@@ -134,46 +134,46 @@ def _work(
 
 
 @routine
-def _admit(floor: _Floor, ranking: _Ranking, order: int, rack: int) -> bool:
+def _admit(lines: _OpenLines, ranking: _Ranking, order: int, rack: int) -> bool:
     """Open the lines that the rack at the station does not serve. True if there are any."""
-    for line in places(floor.orders, order):
-        sku = floor.orders.items[line]
-        if contains(floor.racks_by_sku, sku, rack):
-            floor.order_of_line[line] = NONE
+    for line in places(lines.orders, order):
+        sku = lines.orders.items[line]
+        if contains(lines.racks_by_sku, sku, rack):
+            lines.order_of_line[line] = NONE
         else:
-            floor.next_line[line], floor.first_line[sku] = floor.first_line[sku], line
-            floor.lines_left[order] += 1
-            for place in places(floor.racks_by_sku, sku):
-                _promote(ranking, floor.racks_by_sku.items[place])
-    return floor.lines_left[order] > 0
+            lines.next_line[line], lines.first_line[sku] = lines.first_line[sku], line
+            lines.lines_left[order] += 1
+            for place in places(lines.racks_by_sku, sku):
+                _promote(ranking, lines.racks_by_sku.items[place])
+    return lines.lines_left[order] > 0
 
 
 @routine
-def _serve(floor: _Floor, ranking: _Ranking, rack: int) -> int:
+def _serve(lines: _OpenLines, ranking: _Ranking, rack: int) -> int:
     """Pick every open line that the rack holds, and count the orders that finish."""
     finished = 0
-    for held in places(floor.racks, rack):
-        sku = floor.racks.items[held]
-        while floor.first_line[sku] != NONE:
-            line = floor.first_line[sku]
-            order = floor.order_of_line[line]
-            floor.first_line[sku], floor.order_of_line[line] = floor.next_line[line], NONE
-            floor.lines_left[order] -= 1
-            finished += floor.lines_left[order] == 0
-            for place in places(floor.racks_by_sku, sku):
-                _demote(ranking, floor.racks_by_sku.items[place])
+    for held in places(lines.racks, rack):
+        sku = lines.racks.items[held]
+        while lines.first_line[sku] != NONE:
+            line = lines.first_line[sku]
+            order = lines.order_of_line[line]
+            lines.first_line[sku], lines.order_of_line[line] = lines.next_line[line], NONE
+            lines.lines_left[order] -= 1
+            finished += lines.lines_left[order] == 0
+            for place in places(lines.racks_by_sku, sku):
+                _demote(ranking, lines.racks_by_sku.items[place])
     return finished
 
 
 @routine
-def _best_rack(floor: _Floor, ranking: _Ranking, oldest: int) -> int:
+def _best_rack(lines: _OpenLines, ranking: _Ranking, oldest: int) -> int:
     """The first rack of the highest gain, among those that serve this order if any does."""
     most, best = ranking.gain[ranking.rack_at[0]], len(ranking.gain)
-    for line in places(floor.orders, oldest):
-        if floor.order_of_line[line] != NONE:
-            for place in places(floor.racks_by_sku, floor.orders.items[line]):
-                if ranking.gain[floor.racks_by_sku.items[place]] == most:
-                    best = min(best, floor.racks_by_sku.items[place])
+    for line in places(lines.orders, oldest):
+        if lines.order_of_line[line] != NONE:
+            for place in places(lines.racks_by_sku, lines.orders.items[line]):
+                if ranking.gain[lines.racks_by_sku.items[place]] == most:
+                    best = min(best, lines.racks_by_sku.items[place])
     if best == len(ranking.gain):
         for rank in range(ranking.above[most - 1]):
             best = min(best, ranking.rack_at[rank])

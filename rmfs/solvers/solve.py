@@ -1,58 +1,30 @@
 """The one entry to every strategy: bound the problem, run the strategy, replay its plan."""
 
 import functools
-import inspect
 import sys
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from rmfs.floor.settings import FloorSettings
 from rmfs.model.bounds.lower_bound import lower_bound
-from rmfs.model.errors import InputError, require_between
+from rmfs.model.errors import InputError, require_between, require_count
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
-from rmfs.model.replay import replay
 from rmfs.model.streams import Stream, stream
-from rmfs.model.timetable import timetable
-from rmfs.solvers.context import Clock, Context, Outcome, Progress
+from rmfs.model.timetable import visit_lengths
+from rmfs.solvers.calling import uniform
+from rmfs.solvers.context import Clock, Context, Progress
+from rmfs.solvers.result import Result
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.strategies import STRATEGIES, builtin, builtin_name
+from rmfs.stock.bound import unit_cover_bound
+from rmfs.stock.posing import pose
 
+__all__ = ["Result", "solve"]
 
-@dataclass(frozen=True)
-class Result:
-    """A plan that has been replayed. ``seconds`` is the strategy's time, without compilation."""
-
-    problem: Problem
-    plan: Plan
-    rack_moves: int
-    lower_bound: int
-    seconds: float
-    metrics: Mapping[str, float]
-
-    @property
-    def optimal(self) -> bool:
-        """Whether the bound proves that no plan is better."""
-        return self.rack_moves == self.lower_bound
-
-    @property
-    def gap_pct(self) -> float:
-        """How far the plan lies above the bound, in percent of the bound."""
-        return 100 * (self.rack_moves - self.lower_bound) / self.lower_bound
-
-    @property
-    def lines_per_visit(self) -> float:
-        return self.problem.instance.num_lines / self.rack_moves
-
-    @functools.cached_property
-    def rounds(self) -> int:
-        """The length of the timetable, which is what more stations shorten."""
-        return max(visit.last for visit in timetable(self.problem, self.plan))
-
-    def __repr__(self) -> str:
-        return f"<Result of {self.rack_moves} rack moves, lower bound {self.lower_bound}>"
+_MOST_WORKERS = 4096
 
 
 def solve(
@@ -67,29 +39,87 @@ def solve(
     time_limit: float | None = None,
     settings: Settings | None = None,
     progress: Progress | None = None,
+    stock: bool = False,
+    balance: str = "orders",
+    floor: FloorSettings | None = None,
+    n_jobs: int = 1,
 ) -> Result:
-    """Plan the picking of an instance at ``stations`` stations of ``slots`` slots each.
+    """Plan the picking of an instance, and check the plan.
 
-    ``strategy`` is a built-in name, or a function ``(problem, rng)`` that returns a ``Plan`` or
-    an ``Outcome``; if it has a parameter ``context``, it gets that too. With no ``time_limit``,
-    ``seed`` and ``rep`` fix the result. ``progress`` hears the share done and the best cost.
+    Args:
+        instance: The orders and racks.
+        stations: S, the number of picking stations.
+        slots: C, the orders that a station works on at a time.
+        strategy: A built-in name, or a function ``(problem, rng)`` that returns a ``Plan`` or an
+            ``Outcome``. If it has a parameter ``context``, it gets a ``Context`` too.
+        capacity: Q, the most orders per station. By default they share the orders evenly.
+        seed: With ``rep``, and without a ``time_limit``, fixes the result.
+        rep: The replication.
+        time_limit: Seconds for the strategy.
+        settings: The parameters of the built-in strategies.
+        progress: Is called with the share of the work done, and the best cost so far or None.
+        stock: Whether to plan within the racks' quantities. Orders that the stock cannot fill are
+            left out, and the plan has picks.
+        balance: ``"orders"`` keeps the stations even by Q. ``"work"`` drops Q unless it is given,
+            and asks for equal work.
+        floor: The seconds per rack change and per pick, which make up work.
+        n_jobs: The cores that the strategy may use; -1 is all. Without a time limit, the result
+            does not depend on it.
+
+    Returns:
+        The plan with its replayed cost and a lower bound.
+
+    Raises:
+        InputError: If an argument is out of range, or ``stock`` lacks the racks' quantities.
+        InvalidPlanError: If the strategy's plan breaks a rule.
+
+    Example:
+        >>> import rmfs
+        >>> orders = {"o1": {"TEA": 4}, "o2": {"TEA": 4}, "o3": {"TEA": 4}}
+        >>> instance = rmfs.Instance.from_sets(orders, {"r1": {"TEA": 5}, "r2": {"TEA": 3}})
+        >>> result = rmfs.solve(instance, 1, 2, "podmatch", stock=True)
+        >>> result.rack_moves, result.unfilled
+        (2, ('o3',))
+        >>> [(pick.order, pick.rack, pick.quantity) for pick in result.picks]
+        [('o1', 'r1', 4), ('o2', 'r1', 1), ('o2', 'r2', 3)]
     """
-    problem = Problem.of(instance, stations, slots, capacity)
+    problem = pose(instance, stations, slots, capacity, stock=stock, balance=balance)
     if time_limit is not None:
         require_between("time_limit", time_limit, 0)
     function = builtin(strategy) if isinstance(strategy, str) else strategy
-    rng = stream(Stream.SOLVER, seed, rep)
+    rng, workers = stream(Stream.SOLVER, seed, rep), _workers(n_jobs)
+    floor = floor or FloorSettings()
+    if problem.instance.num_orders == 0:
+        return Result(problem, Plan((), ()), 0, 0, 0.0, {}, ((0.0, 0),), floor)
     bound = lower_bound(problem)
+    if stock:
+        bound = unit_cover_bound(problem.instance, bound)
     warm_up(function)
 
-    context = Context(settings or Settings(), Clock(time_limit, progress), bound)
-    outcome = _run(function, problem, rng, context)
-    seconds = context.clock.elapsed()
+    clock = Clock(time_limit, progress)
+    context = Context(settings or Settings(), clock, bound, workers, balance, floor)
+    outcome = uniform(function)(problem, rng, context)
+    seconds = clock.elapsed()
 
-    moves, bound = replay(problem, outcome.plan), max(bound, int(outcome.lower_bound))
+    lengths = visit_lengths(problem, outcome.plan)
+    moves, bound = sum(map(len, lengths)), max(bound, int(outcome.lower_bound))
     if bound > moves:
         raise InputError(f"The lower bound {bound} is false: the plan takes {moves} moves.")
-    return Result(problem, outcome.plan, moves, bound, seconds, dict(outcome.metrics))
+    steps = [step for step in clock.improvements if step[1] >= moves]
+    if not steps or steps[-1][1] > moves:
+        steps.append((seconds, moves))
+    figures = moves, bound, seconds, dict(outcome.metrics), tuple(steps)
+    return Result(problem, outcome.plan, *figures, floor, tuple(outcome.notes), lengths)
+
+
+def _workers(n_jobs: int) -> int:
+    """As in joblib: -1 is all cores, -2 all but one."""
+    if not isinstance(n_jobs, int) or n_jobs >= 0:
+        require_count("n_jobs (or -1 for all cores)", n_jobs, most=_MOST_WORKERS)
+        return int(n_jobs)
+    import joblib
+
+    return max(1, int(joblib.cpu_count()) + 1 + n_jobs)
 
 
 def warm_up(strategy: Callable[..., Any]) -> None:
@@ -109,18 +139,3 @@ def _compile(name: str) -> None:
         prepare()
     else:
         function(problem, np.random.default_rng(0), context)
-
-
-def _run(
-    function: Callable[..., Any], problem: Problem, rng: np.random.Generator, context: Context
-) -> Outcome:
-    takes_context = "context" in inspect.signature(function).parameters
-    answer = function(problem, rng, **({"context": context} if takes_context else {}))
-    if isinstance(answer, Plan):
-        return Outcome(answer)
-    if not isinstance(answer, Outcome):
-        raise InputError(
-            f"The strategy returned {type(answer).__name__}. It must return an rmfs.Plan, such "
-            "as Plan.of([(orders, racks), ...]) with a pair per station, or an rmfs.Outcome."
-        )
-    return answer

@@ -9,10 +9,15 @@ from rmfs.model.errors import unknown
 
 
 class Entry(NamedTuple):
-    """A strategy's module, and the fields of ``Settings`` that can change its result."""
+    """A strategy's module, and the fields of ``Settings`` that can change its result.
+
+    ``with_stock`` is the module whose function of the same name plans within stock. Without one,
+    the strategy gets a reserved instance.
+    """
 
     module: str
     reads: tuple[str, ...]
+    with_stock: str | None = None
 
 
 STRATEGIES = {
@@ -20,6 +25,7 @@ STRATEGIES = {
     "sim": Entry("rmfs.solvers.two_stage", ("beam_width", "sa", "ga")),
     "assoc": Entry("rmfs.solvers.two_stage", ("beam_width", "sa", "ga")),
     "greedy": Entry("rmfs.solvers.greedy", ()),
+    "podmatch": Entry("rmfs.solvers.podmatch", (), "rmfs.solvers.podmatch"),
     "joint": Entry("rmfs.solvers.joint", ("joint",)),
     "exact": Entry("rmfs.solvers.exact", ("exact",)),
 }
@@ -31,6 +37,12 @@ def builtin(name: str) -> Callable[..., Any]:
         raise unknown("strategy", name, STRATEGIES)
     function: Callable[..., Any] = getattr(importlib.import_module(STRATEGIES[name].module), name)
     return function
+
+
+def with_stock(name: str) -> Callable[..., Any] | None:
+    """The function of a built-in strategy that knows stock itself, if it has one."""
+    module = STRATEGIES[name].with_stock
+    return None if module is None else getattr(importlib.import_module(module), name)
 
 
 def builtin_name(function: object) -> str | None:

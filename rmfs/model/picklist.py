@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from rmfs.model.instance import Instance
+from rmfs.model.quantities import Quantity
 from rmfs.model.timetable import Visit
 
 
-class Pick(NamedTuple):
-    """One order line, in the user's ids. Stations, rounds and slots count from 1."""
+class PickLine(NamedTuple):
+    """One order line from one rack, in the user's ids. Stations, rounds and slots count from 1."""
 
     station: int
     round: int
@@ -16,14 +17,16 @@ class Pick(NamedTuple):
     order: str
     slot: int
     sku: str
+    quantity: Quantity
 
 
-def picks(instance: Instance, visits: list[Visit]) -> Iterator[Pick]:
+def pick_list(instance: Instance, visits: list[Visit]) -> Iterator[PickLine]:
     """By station, round, slot and SKU."""
     for visit in visits:
-        rack = instance.rack_ids[visit.rack]
+        station, rack = visit.station + 1, instance.rack_ids[visit.rack]
         for service in visit.services:
             when, order = visit.first + service.turn, instance.order_ids[service.order]
+            units = service.units or instance.order_units[service.order]
             for sku in sorted(service.skus):
                 name = instance.sku_ids[sku]
-                yield Pick(visit.station + 1, when, rack, order, service.slot + 1, name)
+                yield PickLine(station, when, rack, order, service.slot + 1, name, units[sku])
