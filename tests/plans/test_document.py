@@ -59,7 +59,7 @@ def test_the_first_broken_rule_is_named(problem, change, arguments, rule):
         ("{}", 'no list of "stations"'),
         ('{"stations": [], "stations": []}', "comes twice"),
         ('{"stations": [{"orders": [], "racks": "r1"}]}', 'station 1 has no list of "racks"'),
-        ('{"format": 2}', "Upgrade rmfs"),
+        ('{"format": 3}', "Upgrade rmfs"),
         ('{"format": "new"}', "whole number"),
     ],
 )
