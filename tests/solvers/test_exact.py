@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 import rmfs
-from rmfs import Context, ExactSettings, InputError, Problem, Settings
+from rmfs import Context, ExactSettings, Problem, Settings
 from rmfs.solvers.exact import exact
 from rmfs.solvers.exact.formulation import Formulation
 from tests.oracles import WORKED_EXAMPLE, brute_force
@@ -53,9 +53,36 @@ def test_when_time_runs_out_it_says_not_optimal_and_keeps_a_valid_bound():
     assert result.lower_bound == rmfs.lower_bound(result.problem)
 
 
-def test_a_large_model_is_refused_with_advice():
-    with pytest.raises(InputError, match="Use strategy=joint"):
-        rmfs.solve(rmfs.generate(400), 3, 2, "exact")
+@pytest.mark.slow
+@pytest.mark.parametrize("limit", [None, 1000])
+def test_where_the_model_is_too_large_it_returns_the_plan_of_joint_and_says_so(limit):
+    instance, small = rmfs.generate(16, 20, 12), Settings(exact=ExactSettings(max_variables=10))
+    result = rmfs.solve(instance, 4, 3, "exact", seed=3, time_limit=limit, settings=small)
+    assert result.plan == rmfs.solve(instance, 4, 3, "joint", seed=3).plan
+    assert not result.optimal
+    assert ["exact.max_variables=10" in note for note in result.notes] == [True]
+
+
+def test_a_model_that_is_too_large_to_write_is_not_passed_over_in_silence(tmp_path):
+    settings = Settings(exact=ExactSettings(write=str(tmp_path / "model.lp"), max_variables=10))
+    result = rmfs.solve(WORKED_EXAMPLE, 2, 2, "exact", settings=settings)
+    assert "not written" in result.notes[-1]
+    assert not list(tmp_path.iterdir())
+
+
+def out_of_memory(solver):
+    raise MemoryError
+
+
+@pytest.mark.parametrize(
+    ("run", "error"),
+    [(out_of_memory, MemoryError), (lambda solver: highspy.HighsStatus.kError, RuntimeError)],
+)
+def test_a_failure_of_highs_fails_the_run(run, error, monkeypatch):
+    monkeypatch.setattr(highspy.Highs, "run", run)
+    context = Context(Settings(exact=ExactSettings(warm_start=False)))
+    with pytest.raises(error):
+        exact(Problem.of(rmfs.generate(14, 12, 8), 2, 2), np.random.default_rng(0), context)
 
 
 @pytest.mark.parametrize("name", ["model.lp", "model.mps"])

@@ -1,6 +1,7 @@
 """Integer programs written with whole arrays of variables, and handed to HiGHS."""
 
 import math
+import threading
 from typing import Any
 
 import highspy
@@ -8,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rmfs.kernels.sets import Ints
+from rmfs.solvers.context import Clock
 
 Term = tuple[ArrayLike, Ints]
 """Coefficients and the variables that they multiply."""
@@ -84,6 +86,39 @@ class Program:
             for name, shape in self.shapes.items()
             for index in np.ndindex(shape)
         ]
+
+
+def run(solver: Any, clock: Clock, moves: int) -> None:
+    """Solve in a thread, so that this one can report the best ``moves`` and hear Ctrl-C.
+
+    Raises:
+        RuntimeError: If HiGHS fails. What it raises itself is raised here too.
+    """
+    stop = threading.Event()
+    errors: list[BaseException] = []
+
+    def work() -> None:
+        try:
+            if solver.run() == highspy.HighsStatus.kError:
+                status = solver.modelStatusToString(solver.getModelStatus())
+                raise RuntimeError(f"HiGHS failed with the status '{status}'.")
+        except BaseException as error:
+            errors.append(error)
+
+    # HiGHS counts the time of all of a solver's runs against its limit.
+    solver.setOptionValue("time_limit", solver.getRunTime() + clock.remaining())
+    solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    try:
+        while thread.is_alive():
+            clock.report(0.0, moves)
+            thread.join(0.2)
+    finally:
+        stop.set()
+        thread.join(1.0)
+    if errors:
+        raise errors[0]
 
 
 def proven_bound(solver: Any) -> int:

@@ -1,9 +1,8 @@
 """Start from a heuristic plan, and let HiGHS find a better one or prove that there is none."""
 
-import threading
+import math
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 import highspy
 import numpy as np
@@ -16,24 +15,36 @@ from rmfs.model.replay import replay
 from rmfs.solvers import joint as joint_search
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.exact.formulation import Formulation, Size
-from rmfs.solvers.exact.program import proven_bound
+from rmfs.solvers.exact.program import proven_bound, run
 from rmfs.solvers.greedy import greedy
 from rmfs.solvers.settings import ExactSettings, JointSettings
 
-_START_SHARE = 0.25
-"""The most of a time limit that the starting plan may take."""
 
-_START_STEPS_PER_ORDER = 2_000
+class _StartClock(Clock):
+    """Hides the time limit from ``joint`` until half of it has passed.
+
+    So a search that fits in the limit takes the course that it takes without one, and any other
+    still has the time to end in good order.
+    """
+
+    def __init__(self, clock: Clock) -> None:
+        super().__init__(None, lambda _, rack_moves: clock.report(0.0, rack_moves))
+        self._run = clock
+
+    def remaining(self) -> float:
+        left = self._run.remaining()
+        return math.inf if left > self._run.elapsed() else left
 
 
 def exact(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """An optimal plan, or under a time limit the best plan found and the bound proved."""
     settings = context.settings.exact
     least = max(context.lower_bound, fewest_stations(problem))
-    check_size(problem, least, settings)
     start = _starting_plan(problem, rng, context)
     moves = replay(problem, start)
-    check_size(problem, moves, settings)
+    variables = Size.of(problem, moves, settings.time_axis).variables(problem)
+    if variables > settings.max_variables:
+        return Outcome(start, least, notes=_too_large(variables, settings, moves > least))
     if settings.write is not None:
         _write(Formulation(problem, moves, settings.time_axis), Path(settings.write))
     if moves <= least:
@@ -42,7 +53,7 @@ def exact(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     better = Formulation(problem, moves - 1, settings.time_axis)
     better.limit_moves(least, moves - 1)
     solver = better.program.solver()
-    _run(solver, context.clock, moves)
+    run(solver, context.clock, moves)
     if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
         return Outcome(start, moves)
     found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
@@ -51,14 +62,14 @@ def exact(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
 
 
 def check_size(problem: Problem, moves: int, settings: ExactSettings) -> None:
-    """Refuse a program that would be too large even if ``moves`` moves were enough."""
-    variables = Size.of(problem, moves, settings.time_axis).variables(problem)
-    if variables > settings.max_variables:
-        raise InputError(
-            f"The integer program needs {variables:,} variables or more, above "
-            f"exact.max_variables={settings.max_variables}. It suits up to about 20 orders. "
-            "Use strategy=joint, which also reports its gap to a lower bound, or fewer orders."
-        )
+    """No size is refused."""
+
+
+def _too_large(variables: int, settings: ExactSettings, gap: bool) -> tuple[str, ...]:
+    cause = f"The integer program has more than exact.max_variables={settings.max_variables}"
+    unsolved = f"{cause} variables, so exact returns its best plan and bound, without a proof."
+    unwritten = f"{cause} variables, so it was not written. Raise that to {variables}."
+    return (unsolved,) * gap + (unwritten,) * (settings.write is not None)
 
 
 def warm_up() -> None:
@@ -68,10 +79,9 @@ def warm_up() -> None:
 def _starting_plan(problem: Problem, rng: np.random.Generator, context: Context) -> Plan:
     if not context.settings.exact.warm_start:
         return greedy(problem, rng, context).plan
-    steps = JointSettings(_START_STEPS_PER_ORDER * problem.instance.num_orders)
-    clock = context.clock.share(_START_SHARE)
-    brief = replace(context, settings=replace(context.settings, joint=steps), clock=clock)
-    return joint_search.joint(problem, rng, brief).plan
+    default = replace(context.settings, joint=JointSettings())
+    context = replace(context, settings=default, clock=_StartClock(context.clock))
+    return joint_search.joint(problem, rng, context).plan
 
 
 def _write(formulation: Formulation, path: Path) -> None:
@@ -83,19 +93,3 @@ def _write(formulation: Formulation, path: Path) -> None:
     path.touch()
     if solver.writeModel(str(path)) == highspy.HighsStatus.kError:
         raise InputError(f"Cannot write the model to {path}. Choose another exact.write.")
-
-
-def _run(solver: Any, clock: Clock, moves: int) -> None:
-    """Solve in a thread, so that this one can report progress and hear Ctrl-C."""
-    stop = threading.Event()
-    solver.setOptionValue("time_limit", clock.remaining())
-    solver.cbMipInterrupt.subscribe(lambda event: event.interrupt(stop.is_set()))
-    thread = threading.Thread(target=solver.run, daemon=True)
-    thread.start()
-    try:
-        while thread.is_alive():
-            clock.report(0.0, moves)
-            thread.join(0.2)
-    finally:
-        stop.set()
-        thread.join(1.0)
