@@ -1,0 +1,172 @@
+"""Have a run's kernels ready before its clock starts: load them, or compile them on all cores.
+
+The module of a strategy offers ``warm_ups(problem, strategy)``, a list of functions without
+arguments. Each calls, on a tiny input, one group of the kernels that this run needs. The longest
+to compile comes first. A kernel that none of them calls is compiled when the run first needs it.
+"""
+
+import contextlib
+import functools
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from rmfs.kernels import compile_time
+from rmfs.model.bounds.lower_bound import lower_bound
+from rmfs.model.instance import Instance, Problem
+from rmfs.solvers.context import Context
+from rmfs.solvers.strategies import STRATEGIES, builtin, builtin_name
+
+WarmUp = Callable[[], object]
+
+NOTICE = "Compiling the solver for this machine. This happens once: later runs start at once."
+_HELPER = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
+
+_ready: set[WarmUp] = set()
+_announced = threading.Event()
+_in_worker = threading.Event()
+
+
+def prepare(strategy: Callable[..., Any], problem: Problem) -> None:
+    """Load or compile the kernels that this strategy and the lower bound need for the problem."""
+    wanted = _declared(lower_bound.__module__, problem, "")
+    if (name := builtin_name(strategy)) is not None:
+        wanted = [*_declared(STRATEGIES[name].module, problem, name), *wanted]
+    run_warm_ups(wanted)
+
+
+def run_warm_ups(warm_ups: Sequence[WarmUp]) -> None:
+    """Run each once in this process. Other processes help with those that have to compile."""
+    new = [warm_up for warm_up in dict.fromkeys(warm_ups) if warm_up not in _ready]
+    missing = [warm_up for warm_up in new if not _loads(warm_up)]
+    if missing:
+        _announce()
+        _share_out(missing)
+    # This loads what helpers compiled, and makes up for any that failed.
+    for warm_up in missing:
+        warm_up()
+    _ready.update(new)
+
+
+def mark_as_worker() -> None:
+    """From now on this process compiles alone and in silence, as one of a sweep's workers."""
+    _in_worker.set()
+
+
+def tiny_problem() -> Problem:
+    """Three orders at two stations."""
+    return Problem.of(Instance.from_sets(["AB", "BC", "AC"], ["A", "BC"]), 2, 1)
+
+
+def _declared(module: str, problem: Problem, strategy: str) -> list[WarmUp]:
+    names = vars(sys.modules[module])
+    if "warm_ups" in names:
+        return list(names["warm_ups"](problem, strategy))
+    return [names.get("warm_up") or _whole_run(strategy)]
+
+
+@functools.cache
+def _whole_run(strategy: str) -> WarmUp:
+    return functools.partial(_run_tiny, strategy)
+
+
+def _run_tiny(strategy: str) -> None:
+    problem = tiny_problem()
+    if strategy:
+        builtin(strategy)(problem, np.random.default_rng(0), Context())
+    else:
+        lower_bound(problem)
+
+
+def _loads(warm_up: WarmUp) -> bool:
+    try:
+        with compile_time.loading_only():
+            warm_up()
+    except compile_time.NotCompiledError:
+        return False
+    return True
+
+
+def _announce() -> None:
+    if not _announced.is_set() and not _in_worker.is_set():
+        _announced.set()
+        # It is for the user, also while a sweep keeps what a run prints.
+        stream = getattr(sys.stderr, "uncaptured", sys.stderr)
+        over_progress_bar = "\r\033[K" if stream is not None and stream.isatty() else ""
+        print(over_progress_bar + NOTICE, file=stream, flush=True)
+
+
+@contextlib.contextmanager
+def _announcing() -> Iterator[None]:
+    _announce()
+    yield
+
+
+compile_time.watchers.append(_announcing)
+
+
+def _share_out(warm_ups: list[WarmUp]) -> None:
+    """This process and its helpers each take the next one, until none is left."""
+    from rmfs.kernels.cache import cache_root
+
+    root, queue = cache_root(), deque(warm_ups)
+    if root is None or _in_worker.is_set():
+        return
+    command = [sys.executable, "-c", _HELPER, *map(str, sys.path)]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(root.parent)}
+    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+    own: WarmUp | None = queue.popleft()
+    with contextlib.ExitStack() as stack:
+        threads = []
+        with contextlib.suppress(OSError):
+            for _ in range(min(len(queue), _cores() - 1)):
+                helper = subprocess.Popen(
+                    command, env=environment, stderr=subprocess.DEVNULL, **pipes
+                )
+                stack.enter_context(helper)
+                stack.callback(helper.kill)
+                threads.append(threading.Thread(target=_feed, args=(helper, queue), daemon=True))
+                threads[-1].start()
+        while own is not None:
+            own()
+            own = _next(queue)
+        for thread in threads:
+            thread.join()
+
+
+def _next(queue: deque[WarmUp]) -> WarmUp | None:
+    try:
+        return queue.popleft()
+    except IndexError:
+        return None
+
+
+def _feed(helper: Any, queue: deque[WarmUp]) -> None:
+    with contextlib.suppress(OSError, ValueError, AttributeError, pickle.PicklingError):
+        while (warm_up := _next(queue)) is not None:
+            helper.stdin.write(pickle.dumps(warm_up))
+            if not helper.stdout.read(1):
+                return
+
+
+def _serve() -> None:
+    """A helper answers each warm-up with one byte, and ends with an error when its input does."""
+    mark_as_worker()
+    answers = os.dup(1)
+    os.dup2(2, 1)
+    while True:
+        pickle.load(sys.stdin.buffer)()
+        os.write(answers, b".")
+
+
+def _cores() -> int:
+    import joblib
+
+    return int(joblib.cpu_count())
