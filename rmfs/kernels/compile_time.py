@@ -17,17 +17,18 @@ class NotCompiledError(Exception):
 
 
 class _Thread(threading.local):
-    seconds = 0.0
-    busy = False
-    loading_only = False
+    def __init__(self) -> None:
+        self.seconds, self.busy, self.loading_only = 0.0, False, False
 
 
 _thread = _Thread()
 
 
-def solving_time() -> float:
-    """``time.perf_counter``, but it stands still while this thread compiles or loads a kernel."""
-    return time.perf_counter() - _thread.seconds
+def stopwatch() -> Callable[[], float]:
+    """The seconds from now on, but for those in which this thread loads or compiles a kernel."""
+    thread = vars(_thread)
+    start = time.perf_counter() - thread["seconds"]
+    return lambda: float(time.perf_counter() - thread["seconds"] - start)
 
 
 @contextlib.contextmanager

@@ -7,6 +7,7 @@ to compile comes first. A kernel that none of them calls is compiled when the ru
 
 import contextlib
 import functools
+import importlib
 import os
 import pickle
 import subprocess
@@ -22,7 +23,7 @@ from rmfs.kernels import compile_time
 from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.model.instance import Instance, Problem
 from rmfs.solvers.context import Context
-from rmfs.solvers.strategies import STRATEGIES, builtin, builtin_name
+from rmfs.solvers.strategies import STRATEGIES, builtin
 
 WarmUp = Callable[[], object]
 
@@ -37,8 +38,14 @@ _in_worker = threading.Event()
 def prepare(strategy: Callable[..., Any], problem: Problem) -> None:
     """Load or compile the kernels that this strategy and the lower bound need for the problem."""
     wanted = _declared(lower_bound.__module__, problem, "")
-    if (name := builtin_name(strategy)) is not None:
-        wanted = [*_declared(STRATEGIES[name].module, problem, name), *wanted]
+    function = getattr(strategy, "func", strategy)
+    for entry in STRATEGIES.values():
+        if f"{getattr(function, '__module__', '')}.".startswith(f"{entry.module}."):
+            name = function.__name__
+            own = STRATEGIES.get(name, entry)
+            module = own.with_stock if problem.stock and own.with_stock else own.module
+            wanted = [*_declared(module, problem, name), *wanted]
+            break
     run_warm_ups(wanted)
 
 
@@ -66,7 +73,7 @@ def tiny_problem() -> Problem:
 
 
 def _declared(module: str, problem: Problem, strategy: str) -> list[WarmUp]:
-    names = vars(sys.modules[module])
+    names = vars(importlib.import_module(module))
     if "warm_ups" in names:
         return list(names["warm_ups"](problem, strategy))
     return [names.get("warm_up") or _whole_run(strategy)]
@@ -79,7 +86,7 @@ def _whole_run(strategy: str) -> WarmUp:
 
 def _run_tiny(strategy: str) -> None:
     problem = tiny_problem()
-    if strategy:
+    if strategy in STRATEGIES:
         builtin(strategy)(problem, np.random.default_rng(0), Context())
     else:
         lower_bound(problem)

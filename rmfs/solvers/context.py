@@ -1,11 +1,11 @@
 """What every strategy is given, and what it gives back."""
 
 import math
-import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 from rmfs.floor.settings import FloorSettings
+from rmfs.kernels.compile_time import stopwatch
 from rmfs.model.plan import Plan
 from rmfs.solvers.settings import Settings
 
@@ -24,10 +24,11 @@ class Clock:
         self.limit = limit
         self.improvements: list[tuple[float, int]] = []
         self._progress = progress
-        self._start = time.perf_counter()
+        self._stopwatch = stopwatch()
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self._start
+        """Seconds since the start, without those spent on compiling our kernels."""
+        return self._stopwatch()
 
     def remaining(self) -> float:
         """Seconds left, which is infinite without a limit."""

@@ -1,24 +1,21 @@
 """The one entry to every strategy: bound the problem, run the strategy, replay its plan."""
 
-import functools
-import sys
 from collections.abc import Callable
 from typing import Any
-
-import numpy as np
 
 from rmfs.floor.settings import FloorSettings
 from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.model.errors import InputError, require_between, require_count
-from rmfs.model.instance import Instance, Problem
+from rmfs.model.instance import Instance
 from rmfs.model.plan import Plan
 from rmfs.model.streams import Stream, stream
 from rmfs.model.timetable import visit_lengths
 from rmfs.solvers.calling import uniform
+from rmfs.solvers.compilation import prepare, tiny_problem
 from rmfs.solvers.context import Clock, Context, Progress
 from rmfs.solvers.result import Result
 from rmfs.solvers.settings import Settings
-from rmfs.solvers.strategies import STRATEGIES, builtin, builtin_name
+from rmfs.solvers.strategies import builtin
 from rmfs.stock.bound import unit_cover_bound
 from rmfs.stock.posing import pose
 
@@ -91,10 +88,10 @@ def solve(
     floor = floor or FloorSettings()
     if problem.instance.num_orders == 0:
         return Result(problem, Plan((), ()), 0, 0, 0.0, {}, ((0.0, 0),), floor)
+    prepare(function, problem)
     bound = lower_bound(problem)
     if stock:
         bound = unit_cover_bound(problem.instance, bound)
-    warm_up(function)
 
     clock = Clock(time_limit, progress)
     context = Context(settings or Settings(), clock, bound, workers, balance, floor)
@@ -123,19 +120,4 @@ def _workers(n_jobs: int) -> int:
 
 
 def warm_up(strategy: Callable[..., Any]) -> None:
-    """Compile what a strategy needs. A user's own may call any solver that has been imported."""
-    own = builtin_name(strategy)
-    for name, entry in STRATEGIES.items():
-        if name == own or (own is None and entry.module in sys.modules):
-            _compile(name)
-
-
-@functools.cache
-def _compile(name: str) -> None:
-    problem = Problem.of(Instance.from_sets(["AB", "BC", "AC"], ["A", "BC"]), 2, 1)
-    context = Context(lower_bound=lower_bound(problem))
-    function = builtin(name)
-    if prepare := getattr(sys.modules[STRATEGIES[name].module], "warm_up", None):
-        prepare()
-    else:
-        function(problem, np.random.default_rng(0), context)
+    prepare(strategy, tiny_problem())
