@@ -5,13 +5,14 @@ import os
 from dataclasses import dataclass
 from numbers import Real
 
-from rmfs.model.errors import InputError, require_between
+from rmfs.model.errors import InputError, require_between, require_count
 
 WORK_KEYS = ("change_s", "pick_s")
 """The only fields that work, and so a plan with ``balance=work``, depends on."""
 
 _LARGEST = 1e9
 _MOST_VARIATION = 10
+_MOST_ROBOTS = 100_000
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,11 @@ class FloorSettings:
             object.__setattr__(self, "layout", os.fspath(self.layout))
         if self.layout is not None and not (isinstance(self.layout, str) and self.layout):
             raise InputError(f"floor.layout must be the name of a file, not {self.layout!r}.")
+
+
+def require_robots(robots: object) -> None:
+    """Refuse a number of robots that cannot be simulated."""
+    require_count("robots", robots, most=_MOST_ROBOTS)
 
 
 def _require_amount(name: str, value: object, unit: str) -> None:

@@ -39,7 +39,7 @@ def station_work(problem: Problem, plan: Plan, floor: FloorSettings | None = Non
         lines = problem.instance.orders.sizes()
         picks = [int(lines.take(station.orders).sum()) for station in plan.stations]
     else:
-        picks = list(map(len, plan.picks))
+        picks = [len({pick[:3] for pick in station}) for station in plan.picks]
     seconds = [
         float(floor.change_s * len(station.racks) + floor.pick_s * count)
         for station, count in zip(plan.stations, picks, strict=True)
