@@ -10,7 +10,7 @@ from rmfs.model.instance import Instance
 from rmfs.model.plan import Plan
 from rmfs.model.streams import Stream, stream
 from rmfs.model.timetable import visit_lengths
-from rmfs.solvers.calling import uniform
+from rmfs.solvers.balance import aimed
 from rmfs.solvers.compilation import prepare, tiny_problem
 from rmfs.solvers.context import Clock, Context, Progress
 from rmfs.solvers.result import Result
@@ -95,7 +95,7 @@ def solve(
 
     clock = Clock(time_limit, progress)
     context = Context(settings or Settings(), clock, bound, workers, balance, floor)
-    outcome = uniform(function)(problem, rng, context)
+    outcome = aimed(function, balance)(problem, rng, context)
     seconds = clock.elapsed()
 
     lengths = visit_lengths(problem, outcome.plan)
