@@ -9,9 +9,10 @@ from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
 from rmfs.model.replay import replay
 from rmfs.model.streams import Stream, stream
+from rmfs.solvers.compilation import prepare
 from rmfs.solvers.context import Context
 from rmfs.solvers.settings import Settings
-from rmfs.solvers.two_stage import sim, warm_up
+from rmfs.solvers.two_stage import sim
 from tests.oracles.plain_beam import beam_search
 
 REPLICATIONS = 10
@@ -25,7 +26,6 @@ PLAIN_SEARCHES = 4
 
 def measure() -> str:
     """A Markdown table of CPU times on Table 7's instance 3: N=100, R=100, M=10, S=C=K=3."""
-    warm_up()
     runs = [_replication(rep) for rep in range(REPLICATIONS)]
     moves, plain, seconds = map(mean, zip(*runs, strict=True))
     ratios = sorted(EVALUATIONS * plain / seconds for _, plain, seconds in runs)
@@ -44,6 +44,7 @@ def measure() -> str:
 def _replication(rep: int) -> tuple[float, float, float]:
     """The run's rack moves, the seconds of one plain search, and the seconds of the run."""
     problem = Problem.of(generate(100, 100, 10, 3, rep=rep), stations=3, slots=3)
+    prepare(sim, problem)
     start = time.process_time()
     plan = sim(problem, stream(Stream.SOLVER, 0, rep), Context(SETTINGS)).plan
     seconds = time.process_time() - start

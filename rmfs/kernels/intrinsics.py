@@ -152,6 +152,12 @@ def opaque(builder: Any, number: Any) -> Any:
 
 
 @_instruction(types.none)
+def assume(builder: Any, fact: Any) -> None:
+    """Let the compiler rely on a fact. After ``assume(n == 2)``, it treats ``n`` as a constant."""
+    builder.assume(fact)
+
+
+@_instruction(types.none)
 def short_loop(builder: Any) -> None:
     """Keep the loop around this call from being unrolled, which costs more than a few turns do."""
     marker = builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], False)

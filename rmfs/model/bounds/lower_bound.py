@@ -1,10 +1,12 @@
 """Numbers of rack moves that no plan can undercut."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from rmfs.model.bounds.multicover import multicover_bound
 from rmfs.model.bounds.order_covers import fewest_racks
-from rmfs.model.instance import Problem
+from rmfs.model.instance import Instance, Problem
 
 
 def lower_bound(problem: Problem) -> int:
@@ -35,3 +37,16 @@ def cover_bound(problem: Problem, known: int = 0) -> int:
 def fewest_stations(problem: Problem) -> int:
     """ceil(N / Q)."""
     return -(-problem.instance.num_orders // problem.capacity)
+
+
+def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
+    """Calls that compile the bounds' kernels."""
+    return [_warm_up_order_covers, _warm_up_multicover]
+
+
+def _warm_up_order_covers() -> None:
+    fewest_racks(Instance.from_sets(["AB"], ["A", "B"]))
+
+
+def _warm_up_multicover() -> None:
+    multicover_bound(Instance.from_sets(["A"], ["A"]).racks, [1])

@@ -1,11 +1,14 @@
 """How few racks cover an order: exact where a short search settles it, else a lower bound."""
 
-import numpy as np
-from numpy.typing import NDArray
+import math
+from typing import NamedTuple
 
-from rmfs.kernels.compiled import kernel
-from rmfs.kernels.compiled_sets import members
+import numpy as np
+
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.compiled_sets import places
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.model.bounds.multicover import ROUNDING, Floats
 from rmfs.model.instance import Instance
 
 _WORD = 62
@@ -14,7 +17,20 @@ _WORD = 62
 _NODES = 5_000_000
 """Search nodes for all orders together. A count and not a time, so that the bound repeats."""
 
-_ROUNDING = 1e-6
+
+class _Scratch(NamedTuple):
+    """For the order at hand.
+
+    Per rack: the order's SKUs on it as bits, their number, and their total price. Per SKU of the
+    order: its price. Per depth of the search: the SKUs left as bits, and the racks tried.
+    """
+
+    masks: Ints
+    shared: Ints
+    load: Floats
+    prices: Floats
+    uncovered: Ints
+    tried: Ints
 
 
 def fewest_racks(instance: Instance) -> Ints:
@@ -22,85 +38,87 @@ def fewest_racks(instance: Instance) -> Ints:
     distinct = list(dict.fromkeys(instance.order_skus))
     racks = Sets.of(dict.fromkeys(instance.rack_skus))
     nodes = max(200, _NODES // max(100, len(distinct)))
-    sizes = _cover_sizes(Sets.of(distinct), racks.transpose(instance.num_skus), racks.size, nodes)
+    orders, racks_by_sku = Sets.of(distinct), racks.transpose(instance.num_skus)
+    longest = int(orders.sizes().max())
+    scratch = _Scratch(
+        *np.zeros((2, racks.size), np.int64),
+        np.zeros(racks.size),
+        np.zeros(longest),
+        *np.zeros((2, longest + 1), np.int64),
+    )
+    sizes = np.ones(orders.size, np.int64)
+    _cover_sizes(orders, racks_by_sku, scratch, nodes, sizes)
     size_of = dict(zip(distinct, sizes.tolist(), strict=True))
     return np.array([size_of[order] for order in instance.order_skus], dtype=np.int64)
 
 
 @kernel
-def _cover_sizes(orders: Sets, stock: Sets, num_racks: int, nodes: int) -> Ints:
-    sizes = np.ones(len(orders.start) - 1, np.int64)
-    # Per rack, for the order at hand: its SKUs as bits, their number, and their total price.
-    masks, shared = np.zeros(num_racks, np.int64), np.zeros(num_racks, np.int64)
-    load = np.zeros(num_racks)
+def _cover_sizes(
+    orders: Sets, racks_by_sku: Sets, scratch: _Scratch, nodes: int, sizes: Ints
+) -> None:
     for order in range(len(sizes)):
-        skus = members(orders, order)
+        skus = orders.items[orders.start[order] : orders.start[order + 1]]
         if len(skus) == 1:
             continue
-        for bit, sku in enumerate(skus):
-            for rack in members(stock, sku):
-                shared[rack] += 1
-                masks[rack] |= 1 << min(bit, _WORD)
-        prices = np.zeros(len(skus))
-        least = int(np.ceil(_price(skus, stock, shared, load, prices) - _ROUNDING))
+        for bit in range(len(skus)):
+            scratch.prices[bit] = 0.0
+            for place in places(racks_by_sku, skus[bit]):
+                scratch.shared[racks_by_sku.items[place]] += 1
+                scratch.masks[racks_by_sku.items[place]] |= 1 << min(bit, _WORD)
+        sizes[order] = math.ceil(_price(skus, racks_by_sku, scratch) - ROUNDING)
         if len(skus) <= _WORD:
-            least = _deepen(skus, stock, masks, prices, least, nodes)
-        sizes[order] = least
-        for sku in skus:
-            for rack in members(stock, sku):
-                masks[rack], shared[rack], load[rack] = 0, 0, 0.0
-    return sizes
+            sizes[order] = _deepen(skus, racks_by_sku, scratch, sizes[order], nodes)
+        for bit in range(len(skus)):
+            for place in places(racks_by_sku, skus[bit]):
+                rack = racks_by_sku.items[place]
+                scratch.masks[rack], scratch.shared[rack], scratch.load[rack] = 0, 0, 0.0
 
 
-@kernel
-def _price(
-    skus: Ints, stock: Sets, shared: Ints, load: NDArray[np.float64], prices: NDArray[np.float64]
-) -> float:
+@routine
+def _price(skus: Ints, racks_by_sku: Sets, scratch: _Scratch) -> float:
     """Price the SKUs so that no rack is worth more than 1. Their total then bounds any cover.
 
     Each gets an even share of its fullest rack, and then whatever room its racks have left.
     """
     total = 0.0
-    for even in (True, False):
-        for bit, sku in enumerate(skus):
+    for turn in range(2):
+        for bit in range(len(skus)):
             rise = 1.0
-            for rack in members(stock, sku):
-                rise = min(rise, 1 / shared[rack] if even else max(0.0, 1 - load[rack]))
-            for rack in members(stock, sku):
-                load[rack] += rise
-            prices[bit] += rise
+            for place in places(racks_by_sku, skus[bit]):
+                rack = racks_by_sku.items[place]
+                room = max(0.0, 1 - scratch.load[rack]) if turn else 1 / scratch.shared[rack]
+                rise = min(rise, room)
+            for place in places(racks_by_sku, skus[bit]):
+                scratch.load[racks_by_sku.items[place]] += rise
+            scratch.prices[bit] += rise
             total += rise
     return total
 
 
-@kernel
-def _deepen(
-    skus: Ints, stock: Sets, masks: Ints, prices: NDArray[np.float64], least: int, nodes: int
-) -> int:
+@routine
+def _deepen(skus: Ints, racks_by_sku: Sets, scratch: _Scratch, least: int, nodes: int) -> int:
     """Look for a cover of ``least`` racks, then one more, until one exists or nodes run out."""
-    uncovered, tried = np.zeros(len(skus) + 1, np.int64), np.zeros(len(skus) + 1, np.int64)
-    uncovered[0] = (1 << len(skus)) - 1
-    depth = 0
+    uncovered, tried = scratch.uncovered, scratch.tried
+    uncovered[0], tried[0], depth = (1 << len(skus)) - 1, 0, 0
     for _ in range(nodes):
         first = 0
         while not uncovered[depth] >> first & 1:
             first += 1
-        position = stock.start[skus[first]] + tried[depth]
-        if position == stock.start[skus[first] + 1]:
-            tried[depth] = 0
+        position = racks_by_sku.start[skus[first]] + tried[depth]
+        if position == racks_by_sku.start[skus[first] + 1]:
             if depth == 0:
-                least += 1
+                least, tried[0] = least + 1, 0
             else:
                 depth -= 1
             continue
         tried[depth] += 1
-        left = uncovered[depth] & ~masks[stock.items[position]]
+        left = uncovered[depth] & ~scratch.masks[racks_by_sku.items[position]]
         if left == 0:
             break
         worth = 0.0
         for bit in range(first, len(skus)):
-            worth += prices[bit] * (left >> bit & 1)
-        if depth + 1 + max(1.0, worth - _ROUNDING) <= least:
+            worth += scratch.prices[bit] * (left >> bit & 1)
+        if depth + 1 + max(1.0, worth - ROUNDING) <= least:
             depth += 1
-            uncovered[depth] = left
+            uncovered[depth], tried[depth] = left, 0
     return least

@@ -28,7 +28,11 @@ class Budget:
         """The share of the task's time that has passed. Without a limit it stays 0."""
         return (self.clock.elapsed() - self._start) / self._seconds if self._seconds else 1.0
 
+    def report(self) -> None:
+        """Pass ``done`` and ``rack_moves`` on to the watcher."""
+        self.clock.report(self.low + self.done * (self.high - self.low), self.rack_moves)
+
     def tick(self) -> bool:
         """Report the progress, and tell whether the time is up. Called between slices of work."""
-        self.clock.report(self.low + self.done * (self.high - self.low), self.rack_moves)
+        self.report()
         return self.used() >= 1 or self.clock.expired()

@@ -15,7 +15,7 @@ MEMORY_BYTES = 2**24
 """When the remembered sequences of a station outgrow this, they are forgotten."""
 
 
-class Judge:
+class Fitness:
     """Costs one station's sequences, each distinct one once, and keeps the first best plan.
 
     A sequence is a permutation of the positions in ``orders``. Orders with the same SKUs are of

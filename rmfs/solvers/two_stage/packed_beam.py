@@ -1,8 +1,7 @@
 """The beam search for a station with few SKUs. It finds the same racks as ``sparse_beam``.
 
-A level rates all children of the beam, a vector of racks at a time, without building any. It then
-builds them best first until the beam is full, which takes about one child in ten.
-``packed_tables`` explains the data. In the kernels ``t`` is the tables and ``s`` the scratch.
+Each level is taken from ``level_cache`` if it is there, and else computed by ``packed_level``.
+``packed_tables`` explains the data: ``t`` is the tables, ``s`` the scratch and ``c`` the cache.
 """
 
 from collections.abc import Iterator
@@ -12,17 +11,10 @@ import numpy as np
 from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.intrinsics import (
     LANES,
-    MIXER,
     Lanes,
-    equal_bits,
-    folded,
+    assume,
     if_equal,
     load,
-    low_word,
-    lowest,
-    lowest_bit,
-    minimum,
-    opaque,
     pointers,
     short_loop,
     spread,
@@ -30,12 +22,23 @@ from rmfs.kernels.intrinsics import (
 )
 from rmfs.kernels.sets import Ints
 from rmfs.solvers.two_stage.budget import Budget
+from rmfs.solvers.two_stage.level_cache import (
+    ORIGIN_BITS,
+    LevelCache,
+    empty_cache,
+    end_state,
+    find,
+    first_state,
+    key_of,
+    remember,
+)
+from rmfs.solvers.two_stage.packed_level import missing, next_level
 from rmfs.solvers.two_stage.packed_tables import (
-    NEVER,
     Scratch,
     Tables,
     most_children,
     prepare,
+    taken_at,
 )
 from rmfs.solvers.two_stage.station import Station
 
@@ -44,9 +47,12 @@ SLICE_CHILDREN = 2**23
 
 
 class PackedSearch:
+    """Costs sequences of a station that ``fits``."""
+
     def __init__(self, station: Station, width: int) -> None:
         self._tables, self._scratch = prepare(station, width)
         self._lines = len(station.orders.items)
+        self._cache, self._newest = empty_cache(self._tables, self._lines), 0
         self._batch = max(1, SLICE_CHILDREN // most_children(station, width))
 
     def __call__(self, sequences: Ints, budget: Budget) -> Iterator[tuple[Ints, Ints]]:
@@ -57,50 +63,71 @@ class PackedSearch:
             batch = sequences[first : first + self._batch]
             costs, racks = np.empty(len(batch), np.int64), np.empty(self._lines, np.int64)
             self._scratch.seen_tag.fill(0)
-            least = _search_all(self._tables, self._scratch, batch, costs, racks)
+            least, self._newest = _search_all(
+                self._tables, self._scratch, self._cache, self._newest, batch, costs, racks
+            )
             yield costs, racks[:least]
 
 
 @kernel
-def _search_all(tables: Tables, scratch: Scratch, sequences: Ints, costs: Ints, racks: Ints) -> int:
-    t, s = pointers(tables), pointers(scratch)
+def _search_all(
+    tables: Tables,
+    scratch: Scratch,
+    cache: LevelCache,
+    newest: int,
+    sequences: Ints,
+    costs: Ints,
+    racks: Ints,
+) -> tuple[int, int]:
+    """Fill ``costs`` and ``racks``. Returns the least cost, and the cache's newest level."""
+    t, s, c = pointers(tables), pointers(scratch), pointers(cache)
+    if len(t.small):
+        assume(t.slots == 2)
+        assume(t.chunks == 1)
+        assume(t.stride == LANES)
     tag, least = 0, len(racks) + 1
     for number in range(len(sequences)):
-        _start(t, s, sequences, number)
-        size, moves = 1, 0
-        while s.key[0]:
-            groups = _rate_children(t, s, size)
-            size, key = 0, _best_key(s, groups)
-            while key != NEVER:
-                # Equal states have equal keys, so each key starts with an empty hash set.
-                tag += 1
-                size = _take_children(t, s, groups, key, tag, moves, size)
-                key = _best_key(s, groups) if key and size < t.width else NEVER
-            moves += 1
+        level = newest = newest + 1
+        # Older levels may be overwritten before this search ends.
+        oldest = max(1, newest + len(racks) + 1 - c.rows)
+        _start(t, s, c, level, sequences, number)
+        moves, shift, best = 0, 0, key_of(c, first_state(t, c, level))
+        while best:
+            first = taken_at(t, key_of(c, end_state(t, c, level) - 1) + shift)
+            known, code = find(t, c, level, s.queue, first, taken_at(t, best), oldest, newest)
+            if known:
+                level, shift = known, best - c.source_key[known & c.rows - 1]
+            else:
+                newest += 1
+                tag = next_level(t, s, c, level, shift, newest, tag)
+                remember(t, c, newest, code, level, best, s.queue, first)
+                level, shift = newest, 0
+            s.path[moves], moves = level, moves + 1
+            best = key_of(c, first_state(t, c, level)) + shift
         costs[number] = moves
         if moves < least:
             least = moves
-            _trace(t, s, moves, racks)
-    return least
+            _trace(t, s, c, moves, racks)
+    return least, newest
 
 
 @routine
-def _start(t: Tables, s: Scratch, sequences: Ints, number: int) -> None:
+def _start(t: Tables, s: Scratch, c: LevelCache, level: int, sequences: Ints, number: int) -> None:
     """Lay out one sequence, and fill the slots with its first orders."""
     for position in range(t.orders):
         s.queue[position] = t.wanted[sequences[number, position]] << (t.slots - 1) * t.sku_bits
     for first_rack in range(0, t.stride, LANES):
         for position in range(t.orders - 1, t.slots - 1, -1):
-            left = _missing(t, t.wanted[sequences[number, position]], first_rack)
+            left = missing(t, t.wanted[sequences[number, position]], first_rack)
             _plan_refills(t, s, position, first_rack, left)
     word, key = s.queue[0], t.orders - t.slots << t.line_bits
     for position in range(1, t.slots):
         short_loop()
         word = word >> t.sku_bits | s.queue[position]
-    s.word[0] = word
+    c.word[first_state(t, c, level)], c.size[level & c.rows - 1] = word, 1
     while word:
         word, key = word & word - 1, key + 1
-    s.key[0] = key
+    c.link[first_state(t, c, level)] = key << ORIGIN_BITS
 
 
 @routine
@@ -117,127 +144,8 @@ def _plan_refills(t: Tables, s: Scratch, position: int, first_rack: int, left: L
 
 
 @routine
-def _missing(t: Tables, word: int, first_rack: int) -> Lanes:
-    """How many SKUs of the word's lowest field each rack lacks."""
-    skus, low_bits, chunk = low_word(word), (1 << t.chunk_bits) - 1, 1
-    count = load(t.missing, (skus & low_bits) * t.stride + first_rack)
-    while chunk < t.chunks:
-        short_loop()
-        row = chunk << t.chunk_bits | skus >> chunk * t.chunk_bits & low_bits
-        count = count + load(t.missing, row * t.stride + first_rack)
-        chunk += 1
-    return count
-
-
-@routine
-def _rate_children(t: Tables, s: Scratch, size: int) -> int:
-    """Find the key of every child of the beam's states, and count the groups."""
-    state = first_rack = group = 0
-    while state < size:
-        word, taken = s.word[state], t.orders - (s.key[state] >> t.line_bits)
-        s.parent_word[group], s.parent_taken[group], s.first_rack[group] = word, taken, first_rack
-        keys = _child_keys(t, s, word, taken, first_rack)
-        # Only a rack that serves nothing leaves the key as it was.
-        keys = if_equal(keys, spread(s.key[state]), spread(NEVER), keys)
-        store(s.child_key, group * LANES, keys)
-        s.least[group] = lowest(keys)
-        group, first_rack = group + 1, first_rack + LANES
-        if first_rack == t.stride:
-            state, first_rack = state + 1, 0
-    store(s.least, group, spread(NEVER))
-    return group
-
-
-@routine
-def _child_keys(t: Tables, s: Scratch, word: int, taken: int, first_rack: int) -> Lanes:
-    lines = freed = spread(0)
-    while word:
-        left = _missing(t, word, first_rack)
-        lines, freed = lines + left, if_equal(left, spread(0), freed + spread(1), freed)
-        word = word >> t.sku_bits
-    row = taken * (t.slots + 1) * t.stride + first_rack
-    refill = load(s.refill, row)
-    for _ in range(t.slots):
-        short_loop()
-        row, freed = row + t.stride, freed - spread(1)
-        refill = if_equal(freed, spread(0), load(s.refill, row), refill)
-    return lines + refill
-
-
-@routine
-def _best_key(s: Scratch, groups: int) -> int:
-    best, group = load(s.least, 0), LANES
-    while group < groups:
-        short_loop()
-        best, group = minimum(best, load(s.least, group)), group + LANES
-    return lowest(best)
-
-
-@routine
-def _take_children(
-    t: Tables, s: Scratch, groups: int, key: int, tag: int, level: int, size: int
-) -> int:
-    """Add the distinct children with this key, by parent and then rack, until the beam is full."""
-    taken = t.orders - (key >> t.line_bits)
-    # After the last order come empty ones, which push the free slots to the top of the word.
-    stop = taken if taken < t.orders else taken + t.slots
-    first_group = 0
-    while first_group < groups:
-        hits = equal_bits(load(s.least, first_group), spread(key))
-        while hits:
-            group, hits = first_group + lowest_bit(hits), hits & hits - 1
-            lanes = _pop_lanes(s, group, key)
-            while lanes:
-                lane, lanes = lowest_bit(lanes), lanes & lanes - 1
-                word = _child(t, s, group, lane, stop)
-                s.word[size], s.key[size] = word, key
-                s.trail[level * t.width + size] = group * LANES + lane
-                size += _is_new(t, s, word, tag)
-                if size == t.width:
-                    return size
-        first_group += LANES
-    return size
-
-
-@routine
-def _pop_lanes(s: Scratch, group: int, key: int) -> int:
-    """The group's lanes with this key, as bits. Its next higher key becomes its least."""
-    keys = load(s.child_key, group * LANES)
-    # Keys up to this one wrap around, to above what NEVER becomes.
-    above = minimum(keys - spread(key + 1), spread(NEVER - key - 1))
-    s.least[group] = lowest(above) + key + 1
-    return equal_bits(keys, spread(key))
-
-
-@routine
-def _child(t: Tables, s: Scratch, group: int, lane: int, stop: int) -> int:
-    """Serve the slots. For each order taken, close the lowest empty field and add it on top."""
-    lacks = t.lacks[s.first_rack[group] + lane]
-    word, position = s.parent_word[group] & lacks, s.parent_taken[group]
-    while position < stop:
-        short_loop()
-        # Subtracting 1 from every field first borrows from the high bit of the lowest empty one.
-        borrowed = word - t.field_ends[0] & (word ^ -1) & t.field_ends[1]
-        older = borrowed - 1 & (borrowed ^ -1)
-        younger = word >> t.sku_bits & (older >> t.sku_bits - 1 ^ -1)
-        word, position = word & older | younger | s.queue[position] & lacks, position + 1
-    return word
-
-
-@routine
-def _is_new(t: Tables, s: Scratch, word: int, tag: int) -> bool:
-    """Add the word to the hash set. The only branch is on a collision, which is rare."""
-    last = (1 << t.hash_bits) - 1
-    place = low_word(word ^ word >> 63) * MIXER >> 64 - t.hash_bits & last
-    while opaque((s.seen_tag[place] == tag) * folded(s.seen[place] ^ word)):
-        place = place + 1 & last
-    new = s.seen_tag[place] != tag
-    s.seen[place], s.seen_tag[place] = word, tag
-    return new
-
-
-@routine
-def _trace(t: Tables, s: Scratch, moves: int, racks: Ints) -> None:
-    state = 0
-    for level in range(moves - 1, -1, -1):
-        state, racks[level] = divmod(s.trail[level * t.width + state], t.stride)
+def _trace(t: Tables, s: Scratch, c: LevelCache, moves: int, racks: Ints) -> None:
+    place = 0
+    for move in range(moves - 1, -1, -1):
+        origin = c.link[first_state(t, c, s.path[move]) + place] & (1 << ORIGIN_BITS) - 1
+        place, racks[move] = divmod(origin, t.stride)

@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from rmfs.kernels.compiled import routine
 from rmfs.kernels.intrinsics import LANES, WIDE
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.two_stage.station import Station
@@ -41,6 +42,8 @@ class Tables(NamedTuple):
     ``lacks[rack]`` has the SKUs that the rack does not hold, in every field. ``missing`` has a row
     for each chunk of a mask and each value of it: how many of those SKUs each rack lacks.
     ``field_ends`` is two words: the lowest bit of every field, and the highest.
+    ``small`` is empty unless the station has two slots, one chunk and one vector of racks, as in
+    most of the paper. A tuple's length is part of its type, so that case gets code of its own.
     """
 
     orders: int
@@ -52,6 +55,7 @@ class Tables(NamedTuple):
     chunks: int
     chunk_bits: int
     hash_bits: int
+    small: tuple[bool, ...]
     field_ends: Words
     wanted: Words
     lacks: Words
@@ -64,23 +68,27 @@ class Scratch(NamedTuple):
     ``queue`` has the sequence's orders in the highest field, and empty orders after the last.
     ``refill`` has a row for each position p and number f of free slots: the key of a state with
     no other orders, once the rack has filled f slots from p on.
-    ``word`` and ``key`` are the beam, best first. ``trail`` has, level by level, the place in
-    ``child_key`` that each state came from. ``least`` is a group's best key still to be taken.
+    ``path`` has the search's levels in the ``LevelCache``. ``child_key`` has the keys of a level's
+    children, and ``least`` each group's best key that is still to be taken. A group's parent has
+    place ``parent`` in the beam, and its racks start at ``first_rack``.
     ``seen`` is a hash set of words, in which only entries with the present ``seen_tag`` count.
     """
 
     queue: Words
     refill: Rows
-    word: Words
-    key: Ints
-    trail: Ints
+    path: Ints
     child_key: Rows
     least: Rows
-    parent_word: Words
-    parent_taken: Ints
+    parent: Ints
     first_rack: Ints
     seen: Words
     seen_tag: Ints
+
+
+@routine
+def taken_at(t: Tables, key: int) -> int:
+    """How many orders a state with this key has taken."""
+    return t.orders - (key >> t.line_bits)
 
 
 def fits(station: Station, width: int) -> bool:
@@ -101,8 +109,9 @@ def most_children(station: Station, width: int) -> int:
 
 
 def prepare(station: Station, width: int) -> tuple[Tables, Scratch]:
+    """The tables of a station that ``fits``, and room for one search."""
     orders, slots, skus = station.orders.size, station.slots, station.racks_by_sku.size
-    stride, hash_bits = _stride(station), (8 * width).bit_length()
+    stride, hash_bits = _stride(station), (16 * width).bit_length()
     word = np.dtype(np.int64) if skus * slots < 64 else WIDE
     lowest_bits = sum(1 << slot * skus for slot in range(slots))
 
@@ -116,6 +125,7 @@ def prepare(station: Station, width: int) -> tuple[Tables, Scratch]:
 
     tables = Tables(
         *(orders, slots, width, stride, skus, station.line_bits(), chunks, chunk_bits, hash_bits),
+        small=(True,) * ((slots, chunks, stride) == (2, 1, LANES)),
         field_ends=_words([lowest_bits, lowest_bits << skus - 1], word),
         wanted=_words(_masks(station.orders).tolist(), word),
         lacks=_words((mask * lowest_bits for mask in lacks.tolist()), word),
@@ -125,14 +135,11 @@ def prepare(station: Station, width: int) -> tuple[Tables, Scratch]:
     return tables, Scratch(
         queue=np.zeros(orders + slots, word),
         refill=_rows((orders + 1) * (slots + 1) * stride),
-        word=np.zeros(width, word),
-        key=np.zeros(width, np.int64),
-        trail=np.empty(len(station.orders.items) * width, np.int64),
+        path=np.zeros(len(station.orders.items) + 1, np.int64),
         child_key=_rows(groups * LANES),
         least=_rows(groups + LANES),
-        parent_word=np.zeros(groups, word),
-        parent_taken=np.zeros(groups, np.int64),
-        first_rack=np.zeros(groups, np.int64),
+        parent=np.arange(groups) * LANES // stride,
+        first_rack=np.arange(groups) * LANES % stride,
         seen=np.zeros(1 << hash_bits, word),
         seen_tag=np.zeros(1 << hash_bits, np.int64),
     )

@@ -1,13 +1,10 @@
 """The strategies, which differ in stage one only."""
 
-import string
-
 import numpy as np
 
-from rmfs.model.instance import Instance, Problem
-from rmfs.solvers.context import Clock, Context, Outcome
+from rmfs.model.instance import Problem
+from rmfs.solvers.context import Context, Outcome
 from rmfs.solvers.greedy import round_robin
-from rmfs.solvers.settings import AnnealingSettings, GeneticSettings, Settings
 from rmfs.solvers.two_stage.allocation import ScoreTable, anneal, total_score
 from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.scores import Association, OwnScore, PairScore, Scores, Similarity
@@ -26,30 +23,42 @@ def fcfs(problem: Problem, rng: np.random.Generator, context: Context) -> Outcom
 
 def sim(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """Orders that share many of their SKUs go to the same station."""
-    return _two_stages(problem, Similarity(problem.instance), rng, context)
+    return _two_stages(problem, Similarity(problem.instance.real), rng, context)
 
 
 def assoc(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """Orders whose SKUs share racks go to the same station."""
-    return _two_stages(problem, Association(problem.instance), rng, context)
+    return _two_stages(problem, Association(problem.instance.real), rng, context)
 
 
 def by_score(
     problem: Problem, rng: np.random.Generator, context: Context, score: PairScore
 ) -> Outcome:
-    """Orders with a high ``score(instance, i, j)``, for positions i < j, go to the same station."""
-    return _two_stages(problem, OwnScore(problem.instance, score), rng, context)
+    """The two-stage method with a pair score of your own: high scores share a station.
 
+    Args:
+        problem: The instance and its stations.
+        rng: The source of all randomness.
+        context: Its settings ``sa``, ``ga`` and ``beam_width`` apply, and its time limit.
+        score: A function ``(instance, i, j)`` of two orders' positions, which is asked with i < j.
 
-def warm_up() -> None:
-    """Compile or load every kernel, so that no timed run has to."""
-    settings = Settings(sa=AnnealingSettings(levels=1), ga=GeneticSettings(2, 1))
-    # Three orders a station, in states of one word, of two words and of no fixed size.
-    for skus, strategy, limit in ((3, sim, 1e9), (30, assoc, None), (50, fcfs, 1e9)):
-        order = string.ascii_letters[:skus]
-        instance = Instance.from_sets([order] * 6, [order[:1], order[1:]])
-        context = Context(settings, Clock(limit))
-        strategy(Problem.of(instance, 2, 3), np.random.default_rng(0), context)
+    Returns:
+        The plan, and as the metric ``score`` the sum of the scores within stations.
+
+    Raises:
+        InputError: If ``score`` returns anything but a finite number.
+
+    Example:
+        >>> import functools
+        >>> import rmfs
+        >>> def shared_skus(instance, i, j):
+        ...     return len(instance.order_skus[i] & instance.order_skus[j])
+        >>> instance = rmfs.Instance.from_sets(["AB", "AB", "C", "C"], ["AB", "C"])
+        >>> result = rmfs.solve(instance, 2, 2, functools.partial(rmfs.by_score, score=shared_skus))
+        >>> result.rack_moves, result.metrics
+        (2, {'score': 3.0})
+    """
+    return _two_stages(problem, OwnScore(problem.instance.real, score), rng, context)
 
 
 def _two_stages(

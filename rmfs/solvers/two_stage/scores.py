@@ -94,12 +94,12 @@ class _Index(NamedTuple):
     orders: Sets
     racks: Sets
     racks_by_sku: Sets
-    demand: Sets
+    orders_by_sku: Sets
 
     @classmethod
     def of(cls, instance: Instance) -> "_Index":
-        demand = instance.orders.transpose(instance.num_skus)
-        return cls(instance.orders, instance.racks, instance.racks_by_sku, demand)
+        orders_by_sku = instance.orders.transpose(instance.num_skus)
+        return cls(instance.orders, instance.racks, instance.racks_by_sku, orders_by_sku)
 
 
 class _Tally(NamedTuple):
@@ -112,11 +112,11 @@ class _Tally(NamedTuple):
 
 @kernel
 def _fill_jaccard(index: _Index, orders: Ints, table: Floats) -> None:
-    wanted, _, _, demand = pointers(index)
+    wanted, _, _, orders_by_sku = pointers(index)
     for row in range(len(orders)):
         for line in places(wanted, orders[row]):
-            for place in places(demand, wanted.items[line]):
-                table[row, demand.items[place]] += 1
+            for place in places(orders_by_sku, wanted.items[line]):
+                table[row, orders_by_sku.items[place]] += 1
         size = size_of(wanted, orders[row])
         for other in range(table.shape[1]):
             table[row, other] /= size + size_of(wanted, other) - table[row, other]
@@ -128,8 +128,8 @@ def _count_internal(index: _Index, tally: _Tally, internal: Ints) -> None:
     bare, marks = pointers(index), pointers(tally)
     for sku in range(len(tally.weight)):
         count = _tally_related(bare, sku, marks, 0)
-        for place in places(bare.demand, sku):
-            order = bare.demand.items[place]
+        for place in places(bare.orders_by_sku, sku):
+            order = bare.orders_by_sku.items[place]
             for line in places(bare.orders, order):
                 other = bare.orders.items[line]
                 internal[order] += marks.weight[other] * (other < sku)
@@ -147,8 +147,8 @@ def _add_external(index: _Index, tally: _Tally, orders: Ints, table: Floats) -> 
             count = _tally_related(bare, bare.orders.items[line], marks, count)
         for entry in range(count):
             sku = marks.found[entry]
-            for place in places(bare.demand, sku):
-                table[row, bare.demand.items[place]] += marks.weight[sku]
+            for place in places(bare.orders_by_sku, sku):
+                table[row, bare.orders_by_sku.items[place]] += marks.weight[sku]
             marks.weight[sku] = 0
 
 

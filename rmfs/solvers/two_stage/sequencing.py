@@ -13,7 +13,7 @@ from rmfs.solvers.context import Context
 from rmfs.solvers.greedy import greedy_plan
 from rmfs.solvers.settings import GeneticSettings
 from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.fitness import Judge
+from rmfs.solvers.two_stage.fitness import Fitness
 from rmfs.solvers.two_stage.genetic import next_generation, random_population
 
 
@@ -33,6 +33,8 @@ def sequence_stations(
     else:
         plans, bounds = [StationPlan((), ())] * stations, station_bounds(problem, allocation)
     moves = sum(len(plan.racks) for plan in plans)
+    if limited:
+        clock.report(done, moves)
     bar = np.linspace(done, 1, stations + 1).tolist()
     for number, bound in enumerate(bounds):
         if clock.expired():
@@ -41,29 +43,35 @@ def sequence_stations(
         if last:
             bound = max(bound, context.lower_bound - elsewhere)
         budget = Budget(clock, 1 / (stations - number), bar[number], bar[number + 1])
-        judge = Judge(problem, allocation.row(number), int(settings.beam_width))
-        for best in evolve(judge, settings.ga, bound, rng.spawn(1)[0], budget):
+        fitness = Fitness(problem, allocation.row(number), int(settings.beam_width))
+        for best in evolve(fitness, settings.ga, bound, rng.spawn(1)[0], budget):
             if not limited or len(best.racks) <= len(plans[number].racks):
                 plans[number], moves = best, elsewhere + len(best.racks)
             # A cost is reported only when every station has a plan.
-            budget.rack_moves = moves if limited or last else None
+            if (limited or last) and moves != budget.rack_moves:
+                budget.rack_moves = moves
+                budget.report()
     return Plan(tuple(plans))
 
 
 def evolve(
-    judge: Judge, settings: GeneticSettings, bound: int, rng: np.random.Generator, budget: Budget
+    fitness: Fitness,
+    settings: GeneticSettings,
+    bound: int,
+    rng: np.random.Generator,
+    budget: Budget,
 ) -> Iterator[StationPlan]:
     """The best plan after each generation, until the last, the time's end or the bound is met."""
-    population = random_population(settings.population, len(judge.orders), rng)
+    population = random_population(settings.population, len(fitness.orders), rng)
     # One finished search is worth more than several broken off, so the first may overdraw.
-    judge.costs(population[:1], replace(budget, fraction=1.0))
-    if judge.best is None:
+    fitness.costs(population[:1], replace(budget, fraction=1.0))
+    if fitness.best is None:
         return
     for generation in range(settings.generations + 1):
-        costs = judge.costs(population, budget)
+        costs = fitness.costs(population, budget)
         budget.done = (generation + 1) / (settings.generations + 1)
-        yield judge.best
-        if costs is None or len(judge.best.racks) <= bound or budget.tick():
+        yield fitness.best
+        if costs is None or len(fitness.best.racks) <= bound or budget.tick():
             return
         population = next_generation(population, costs, settings, rng)
 

@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs.kernels.compiled import kernel
-from rmfs.kernels.compiled_sets import contains, places, size_of
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Instance
+from rmfs.solvers.presolve import presolve
 
 
 class Station(NamedTuple):
@@ -26,41 +25,15 @@ class Station(NamedTuple):
     @classmethod
     def of(cls, instance: Instance, orders: Ints, slots: int) -> "Station":
         wanted = instance.orders.take(orders)
-        skus, lines = np.unique(wanted.items, return_inverse=True)
-        holders = instance.racks_by_sku.take(skus)
-        numbers, holder_places = np.unique(holders.items, return_inverse=True)
-        stock = Sets(holders.start, holder_places)
-        offers = stock.transpose(len(numbers))
-        kept = np.ones(len(numbers), dtype=bool)
-        _drop_contained(offers, stock, kept)
-        racks = offers.take(np.flatnonzero(kept))
+        reduced = presolve(wanted, instance.racks_by_sku, merge_twins=False)
         return cls(
-            Sets(wanted.start, lines),
-            racks,
-            racks.transpose(len(skus)),
-            numbers[kept],
+            reduced.orders,
+            reduced.racks,
+            reduced.racks_by_sku,
+            reduced.rack_numbers,
             min(int(slots), len(orders)),
         )
 
     def line_bits(self) -> int:
         """The bits that it takes to count the open lines of any state."""
         return int(np.sort(self.orders.sizes())[-self.slots :].sum()).bit_length()
-
-
-@kernel
-def _drop_contained(racks: Sets, stock: Sets, kept: np.ndarray) -> None:
-    """A rack that contains another holds its rarest SKU, so only those racks are compared."""
-    for rack in range(len(kept)):
-        first, size = racks.start[rack], size_of(racks, rack)
-        rarest = racks.items[first]
-        for place in places(racks, rack):
-            if size_of(stock, racks.items[place]) < size_of(stock, rarest):
-                rarest = racks.items[place]
-        for place in places(stock, rarest):
-            rival, shared = stock.items[place], 0
-            if size_of(racks, rival) >= size + (rival >= rack):
-                while shared < size and contains(racks, rival, racks.items[first + shared]):
-                    shared += 1
-            if shared == size:
-                kept[rack] = False
-                break

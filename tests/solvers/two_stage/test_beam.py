@@ -12,7 +12,7 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
 from rmfs.model.replay import replay
 from rmfs.solvers.context import Clock
-from rmfs.solvers.two_stage import sparse_beam
+from rmfs.solvers.two_stage import level_cache, sparse_beam
 from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.packed_beam import PackedSearch
 from rmfs.solvers.two_stage.packed_tables import fits
@@ -132,6 +132,38 @@ def test_a_batch_gives_each_cost_and_the_racks_of_the_first_cheapest():
     singly = [racks.tolist() for _, racks in SparseSearch(station, 6)(sequences, Budget(Clock()))]
     assert costs.tolist() == [len(racks) for racks in singly]
     assert racks.tolist() == min(singly, key=len)
+
+
+@pytest.mark.parametrize("states", [0, level_cache.STATES], ids=["always overwritten", "roomy"])
+@pytest.mark.parametrize(
+    ("rack_size", "demand", "slots", "width"),
+    [
+        (1, "paper", 2, 4),
+        (3, "paper", 2, 25),
+        (8, "paper", 2, 3),
+        (3, "sparse", 1, 2),
+        (4, "paper", 7, 2),
+    ],
+)
+def test_levels_from_the_cache_are_those_that_a_search_finds_alone(
+    states, rack_size, demand, slots, width, monkeypatch
+):
+    monkeypatch.setattr(level_cache, "STATES", states)
+    station, rng = (
+        whole_station(generate(30, 30, 10, rack_size, demand=demand), slots),
+        np.random.default_rng(0),
+    )
+    cached, alone = PackedSearch(station, width), SparseSearch(station, width)
+    sequence, levels = np.arange(30), 0
+    for _ in range(60):
+        # Stretches move about, to and from both ends.
+        low, high = np.sort(rng.choice(31, 2, replace=False))
+        sequence[low:high] = np.roll(sequence[low:high], rng.integers(1, 4))
+        [(_, found)] = cached(sequence[None], Budget(Clock()))
+        [(_, expected)] = alone(sequence[None], Budget(Clock()))
+        assert found.tolist() == expected.tolist()
+        levels += 1 + len(found)
+    assert cached._newest < levels
 
 
 def test_a_search_cut_into_slices_gives_the_same_racks(monkeypatch):

@@ -1,10 +1,8 @@
 """The strategies from end to end: known plans, edge cases, shortcuts and time limits."""
 
 import functools
-import subprocess
-import sys
-from pathlib import Path
 
+import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -14,12 +12,24 @@ from rmfs.instances.generators import generate
 from rmfs.kernels.sets import Sets
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.replay import replay
+from rmfs.solvers import presolve
 from rmfs.solvers.context import Clock, Context
 from rmfs.solvers.greedy import greedy
 from rmfs.solvers.settings import AnnealingSettings, GeneticSettings, Settings
-from rmfs.solvers.two_stage import assoc, by_score, fcfs, sequencing, sim, warm_up
+from rmfs.solvers.two_stage import (
+    allocation,
+    assoc,
+    by_score,
+    fcfs,
+    genetic,
+    packed_beam,
+    scores,
+    sequencing,
+    sim,
+    warm_ups,
+)
 from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.fitness import Judge
+from rmfs.solvers.two_stage.fitness import Fitness
 from rmfs.solvers.two_stage.packed_beam import PackedSearch
 from rmfs.solvers.two_stage.sequencing import sequence_stations, station_bounds
 from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
@@ -134,9 +144,9 @@ def test_sequences_that_differ_in_equal_orders_only_are_searched_once(monkeypatc
         return search(self, sequences, budget)
 
     monkeypatch.setattr(PackedSearch, "__call__", counted)
-    judge = Judge(Problem.of(Instance.from_sets("AAB", "AB"), 1, 1), np.arange(3), 5)
+    fitness = Fitness(Problem.of(Instance.from_sets("AAB", "AB"), 1, 1), np.arange(3), 5)
     for _ in range(2):
-        costs = judge.costs(np.array([[0, 2, 1], [1, 2, 0], [2, 1, 0]]), Budget(Clock()))
+        costs = fitness.costs(np.array([[0, 2, 1], [1, 2, 0], [2, 1, 0]]), Budget(Clock()))
         assert costs.tolist() == [3, 3, 2]
     assert searched == [[0, 2, 1], [2, 1, 0]]
 
@@ -233,22 +243,41 @@ def test_progress_rises_and_ends_with_the_plans_cost(limit):
     assert clock.reports[-1] == (pytest.approx(1), cost)
 
 
-def test_nothing_compiles_after_the_warm_up():
-    code = "from tests.solvers.two_stage.test_pipeline import check_warm_up; check_warm_up()"
-    fresh = subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3], check=False)
-    assert fresh.returncode == 0
+@pytest.mark.parametrize(
+    "problem",
+    [
+        Problem.of(generate(100), 3, 2),
+        Problem.of(generate(100, 200), 3, 2),
+        Problem.of(generate(30), 2, 3),
+        Problem.of(generate(30), 2, 10),
+        Problem.of(generate(30, 50, 100), 2, 2),
+    ],
+)
+@pytest.mark.parametrize("strategy", [fcfs, sim, assoc])
+def test_the_warm_ups_call_the_very_kernels_that_the_run_calls(strategy, problem, monkeypatch):
+    calls = set()
+
+    def recording(kernel):
+        def call(*arguments):
+            calls.add((kernel.__name__, *map(numba.typeof, arguments)))
+            return kernel(*arguments)
+
+        return call
+
+    for module in (allocation, genetic, packed_beam, presolve, scores):
+        for name, value in vars(module).items():
+            if isinstance(value, Dispatcher):
+                monkeypatch.setattr(module, name, recording(value))
+    for warm_up in warm_ups(problem, strategy.__name__):
+        warm_up()
+    prepared = calls.copy()
+    calls.clear()
+    run(strategy, problem, Settings(2, AnnealingSettings(levels=1), GeneticSettings(4, 2)))
+    assert calls == prepared
 
 
-def check_warm_up():
-    def compiled():
-        modules = [module for name, module in sys.modules.items() if name.startswith("rmfs.")]
-        values = (value for module in modules for value in vars(module).values())
-        return {value: len(value.signatures) for value in values if isinstance(value, Dispatcher)}
-
-    warm_up()
-    before = compiled()
-    for problem in (FEW_SKUS, MANY_SKUS, Problem.of(generate(30), 2, 10)):
-        for strategy in (fcfs, sim, assoc, near_in_time, greedy):
-            run(strategy, problem)
-            run(strategy, problem, clock=ReportClock(50))
-    assert compiled() == before
+@pytest.mark.parametrize("limit", [None, 10**6])
+def test_a_plan_that_meets_its_bound_at_once_is_reported_too(limit):
+    clock = ReportClock(limit)
+    cost = moves(sim, Problem.of(WORKED_EXAMPLE, 2, 2), clock=clock)
+    assert [cost for _, cost in clock.reports if cost][-1] == cost
