@@ -1,13 +1,17 @@
 """A strategy, score, demand, storage or measure as config names it: a target and its parameters."""
 
+import contextlib
 import functools
 import inspect
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, cast
 
 from rmfs.model.errors import InputError, unknown
-from rmfs.sweep.plugins.user_code import Target, load_target
+from rmfs.sweep.plugins import data_files
+from rmfs.sweep.plugins.data_files import DataFile
+from rmfs.sweep.plugins.snapshot import Snapshot, scope
+from rmfs.sweep.plugins.user_code import Target, load_object, load_target
 
 _ARGUMENTS = {
     "strategy": ("problem", "rng"),
@@ -25,27 +29,65 @@ _NOT_PARAMETERS = ("_target_", "_partial_", "_convert_", "name")
 
 @dataclass(frozen=True)
 class Component:
+    """A parameter is a plain value, another component, or a ``Target`` around any other object."""
+
     target: Target
     parameters: Mapping[str, Any]
+    data: tuple[DataFile, ...] = ()
 
     def build(self) -> Callable[..., Any]:
         """A function with its parameters bound, or an instance of a class made from them."""
-        target = self.target.unpack()
-        parameters = {
-            name: value.build() if isinstance(value, Component) else value
-            for name, value in self.parameters.items()
-        }
-        if inspect.isclass(target):
-            return cast(Callable[..., Any], target(**parameters))
+        for file in self.data:
+            file.check()
+        with scope() if self.has_user_code else contextlib.nullcontext():
+            target = self.target.unpack()
+            parameters = {name: _built(value) for name, value in self.parameters.items()}
+            if inspect.isclass(target):
+                return cast(Callable[..., Any], target(**parameters))
         return functools.partial(target, **parameters) if parameters else target
 
     def identity(self) -> list[Any]:
         """All that decides what it computes."""
-        parameters = {
-            name: value.identity() if isinstance(value, Component) else value
-            for name, value in self.parameters.items()
-        }
-        return [self.target.name, self.target.code, parameters]
+        parameters = {name: _identity(value) for name, value in self.parameters.items()}
+        return [self.target.name, self.target.code, parameters, *(f.contents for f in self.data)]
+
+    def targets(self) -> Iterator[Target]:
+        """Its own, and those among its parameters."""
+        yield self.target
+        for value in self.parameters.values():
+            if isinstance(value, Component):
+                yield from value.targets()
+            elif isinstance(value, Target):
+                yield value
+
+    @property
+    def has_user_code(self) -> bool:
+        return any(target.code for target in self.targets())
+
+    @property
+    def unkeyed(self) -> str | None:
+        """Why its runs are never reused, if that is so."""
+        return next((target.unkeyed for target in self.targets() if target.unkeyed), None)
+
+
+def _built(value: Any) -> Any:
+    if isinstance(value, Component):
+        return value.build()
+    return value.unpack() if isinstance(value, Target) else value
+
+
+def _identity(value: Any) -> Any:
+    if isinstance(value, Component):
+        return value.identity()
+    return value.code if isinstance(value, Target) else value
+
+
+def _is_plain(value: Any) -> bool:
+    if type(value) is dict:
+        return all(type(key) is str and _is_plain(item) for key, item in value.items())
+    if type(value) is list:
+        return all(map(_is_plain, value))
+    return value is None or isinstance(value, str | int | float)
 
 
 class Components:
@@ -58,6 +100,9 @@ class Components:
     def __init__(self, folders: Sequence[str]) -> None:
         self.targets: dict[Any, Target] = {}
         self._folders = folders
+        self._snapshot = Snapshot(folders)
+        self._objects: dict[int, Target] = {}
+        self._data: dict[str, list[DataFile]] = {}
         self._offered: dict[str, None] = {}
         self._taken: set[str] = set()
 
@@ -66,22 +111,30 @@ class Components:
         name = given.get("_target_", spec.get("_target_", "???"))
         if name == "???":
             raise InputError(f"{path} names no function. Set {path}._target_=module.function.")
-        if name not in self.targets:
-            self.targets[name] = load_target(name, self._folders)
-        target = self.targets[name]
+        # A callable object need not be hashable. Its target keeps it alive, and so its id.
+        known = id(name) if callable(name) else str(name)
+        if known not in self.targets:
+            self.targets[known] = load_target(name, self._folders, self._snapshot)
+        target = self.targets[known]
         names, takes_any = _parameters(target, path)
-        self._offered |= dict.fromkeys(f"{path}.{key}" for key in [*names, "name"])
-        self._taken |= {f"{path}.{key}" for key in _NOT_PARAMETERS}
+        self._offered |= dict.fromkeys(f"{path}.{key}" for key in [*names, "name", data_files.KEY])
+        self._taken |= {f"{path}.{key}" for key in (*_NOT_PARAMETERS, data_files.KEY)}
 
         parameters = {}
         for key in {**spec, **given}.keys() - _NOT_PARAMETERS:
-            if key in names or takes_any:
-                parameters[key] = self._parameter(f"{path}.{key}", spec.get(key), given, key)
-            elif key in spec:
+            if key in names or (takes_any and key != data_files.KEY):
+                value = self._parameter(f"{path}.{key}", spec.get(key), given, key)
+                parameters[key] = self._portable(value)
+            elif key in spec and key != data_files.KEY:
                 raise InputError(f"{target.name} has no parameter '{key}'. Remove {path}.{key}.")
         if missing := [key for key, needed in names.items() if needed and key not in parameters]:
             raise InputError(f"{target.name} needs a value for {path}.{missing[0]}. Set it.")
-        return Component(target, parameters)
+        component = Component(target, parameters)
+        if not component.has_user_code:
+            return component
+        declared = getattr(target.unpack(), data_files.KEY, None)
+        configured = given.get(data_files.KEY, spec.get(data_files.KEY))
+        return replace(component, data=tuple(self._data_of(target.name, declared, configured)))
 
     def check_taken(self, keys: Sequence[str]) -> None:
         """Refuse a key that no component of the sweep has."""
@@ -89,6 +142,19 @@ class Components:
             if key not in self._taken:
                 group = key.partition(".")[0]
                 raise unknown("key", key, [k for k in self._offered if k.startswith(f"{group}.")])
+
+    def _data_of(self, owner: str, *lists: Any) -> Iterator[DataFile]:
+        for name in (name for value in lists for name in data_files.names_in(value, owner)):
+            if name not in self._data:
+                self._data[name] = DataFile.find(name, self._folders, owner)
+            yield from self._data[name]
+
+    def _portable(self, value: Any) -> Any:
+        if isinstance(value, Component) or _is_plain(value):
+            return value
+        if id(value) not in self._objects:
+            self._objects[id(value)] = load_object(value, self._folders)
+        return self._objects[id(value)]
 
     def _parameter(self, path: str, default: Any, given: Mapping[str, Any], key: str) -> Any:
         self._taken.add(path)

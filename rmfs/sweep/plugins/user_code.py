@@ -1,194 +1,211 @@
-"""Find the function that a ``_target_`` names, fingerprint its source, and pack it for workers."""
+"""Find the function that a ``_target_`` names, fingerprint it, and keep it for the workers."""
 
-import ast
 import contextlib
 import functools
-import hashlib
 import importlib
-import importlib.util
+import pickle
 import pkgutil
 import sys
-import sysconfig
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import threading
+import uuid
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
-
-import cloudpickle
+from typing import Any, cast
 
 from rmfs.config.targets import target_name
 from rmfs.model.errors import InputError
+from rmfs.sweep.plugins.fingerprints import Fingerprint, digest, is_local
+from rmfs.sweep.plugins.imports import Imports, library_version
+from rmfs.sweep.plugins.packing import pack
+from rmfs.sweep.plugins.snapshot import Snapshot, scope
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 _DOWNSTREAM = ("analysis", "cli")
 """The folders that no run imports. All others count as deciding, so that a new one does too."""
 
-_imported: dict[Path, bytes] = {}
-"""The source of each user's module, as it was when this process imported it."""
-
-_functions: dict["Target", Callable[..., Any]] = {}
+_unpacking = threading.RLock()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Target:
-    """A function or class. ``code`` fingerprints a user's source, and is empty for ours."""
+    """A function, a class, or an object that Python code gave as a parameter.
+
+    Attributes:
+        name: As config writes it.
+        code: The fingerprint of a user's code. It is empty for ours.
+        snapshot: The user's modules.
+        importable: Whether a worker gets it by importing ``name``.
+        packed: Its pickle, or else why it has none.
+        unkeyed: Why ``code`` cannot cover all that it runs. ``code`` is then random.
+    """
 
     name: str
     code: str
-    packed: bytes = field(compare=False)
-    folders: tuple[str, ...] = field(default=(), compare=False)
+    snapshot: Snapshot = field(repr=False)
+    importable: bool = True
+    packed: bytes | str = field(default="", repr=False)
+    unkeyed: str | None = None
 
     def unpack(self) -> Callable[..., Any]:
-        """A worker that has the same files imports them, since tracebacks then show the source."""
-        if self not in _functions and self.folders:
-            with contextlib.suppress(InputError):
-                load_target(self.name, self.folders)
-        if self not in _functions:
-            _functions[self] = cloudpickle.loads(self.packed)
-        return _functions[self]
+        """The thing itself. Within a ``scope``, what it imports then comes from the snapshot."""
+        loaded = self.snapshot.loaded
+        if self.name not in loaded:
+            with _unpacking, scope():
+                if self.name not in loaded:
+                    self.snapshot.install()
+                    loaded[self.name] = self._load()
+        self.snapshot.install()
+        return cast(Callable[..., Any], loaded[self.name])
+
+    def _load(self) -> Any:
+        if self.importable:
+            try:
+                return _resolve(self.name, self.snapshot.folders)
+            except InputError:
+                # Its import may read a file that this machine lacks.
+                if isinstance(self.packed, str):
+                    raise
+        if isinstance(self.packed, str):
+            raise InputError(
+                f"Cannot send {self.name} to workers: {self.packed}. Define it in a module, "
+                "or use n_jobs=1."
+            )
+        value, modules = pickle.loads(self.packed)
+        self.snapshot.modules |= modules
+        sys.modules.update(modules)
+        return value
 
 
 @functools.cache
 def solver_code() -> str:
     """A fingerprint of the package's code that decides results."""
+    return digest(file.read_bytes().replace(b"\r\n", b"\n") for file in deciding_files())
+
+
+def deciding_files() -> list[Path]:
+    """The source files behind ``solver_code``."""
     names = sorted(file.relative_to(_PACKAGE).as_posix() for file in _PACKAGE.rglob("*.py"))
-    files = [_PACKAGE / name for name in names if name.partition("/")[0] not in _DOWNSTREAM]
-    return _digest(file.read_bytes().replace(b"\r\n", b"\n") for file in files)
+    return [_PACKAGE / name for name in names if name.partition("/")[0] not in _DOWNSTREAM]
 
 
-def load_target(target: Any, folders: Sequence[str]) -> Target:
-    """From ``module.function``, or from the function itself."""
-    sys.path.extend(folder for folder in folders if folder not in sys.path)
+def load_target(target: Any, folders: Sequence[str], snapshot: Snapshot | None = None) -> Target:
+    """From ``module.function``, or from the function itself.
+
+    Args:
+        target: A name is imported afresh, as a new process would. A function is taken as it is.
+        folders: Where to look, in this order, for a module that is not installed.
+        snapshot: That of the sweep's other targets, so that they share their modules.
+
+    Raises:
+        InputError: If the name cannot be imported, or is not that of a function.
+    """
     if callable(target):
-        # There may be no source file, as in a notebook, so what is packed is the fingerprint.
-        function, packed = target, _pack(target, _local_modules())
-        loaded = Target(target_name(target), _digest([packed]), packed)
-    elif str(target).startswith("rmfs."):
-        function = _resolve(target, folders)
-        loaded = Target(target, "", cloudpickle.dumps(function))
-    else:
-        function, loaded = _load_from_files(str(target), folders)
-    _functions[loaded] = function
-    return loaded
+        return load_object(target, folders)
+    name = str(target)
+    if name.startswith("rmfs."):
+        ours = Target(name, "", Snapshot(()))
+        ours.unpack()
+        return ours
+    importlib.invalidate_caches()
+    snapshot, root = snapshot or Snapshot(folders), name.replace(":", ".").partition(".")[0]
+    imports = _imports_of(name, snapshot)
+    if not imports.local and not imports.libraries and root in sys.modules:
+        return load_object(_resolve(name, folders), folders, name)
+    while True:
+        snapshot.files |= imports.local
+        with scope():
+            snapshot.install()
+            function = _resolve(name, snapshot.folders)
+            # The import may have extended sys.path, and so have found more.
+            imports = _imports_of(name, snapshot)
+            if imports.local.keys() <= snapshot.files.keys():
+                # What the import computed counts too, such as a table that it read.
+                state = Fingerprint().of(function)
+                packed = _packed(function, [], list(imports.local))
+                break
+        snapshot.modules.clear()
+    snapshot.loaded[name] = function
+    return _target(name, [state, *_sources(imports, root)], imports, snapshot, True, packed)
 
 
-def _load_from_files(name: str, folders: Sequence[str]) -> tuple[Callable[..., Any], Target]:
-    before = set(sys.modules)
-    function = _resolve(name, folders)
-    files = _source_files([name.replace(":", "."), getattr(function, "__module__", name)])
-    sources = {file: file.read_bytes() for file in files.values()}
-    if any(m in before and _imported.get(file) != sources[file] for m, file in files.items()):
-        # A notebook may hold an older import than the file that is about to be fingerprinted.
-        for module in files.keys() - {"__main__"}:
-            sys.modules.pop(module, None)
-        function = _resolve(name, folders)
-    _imported.update(sources)
-    local = [module for module in files if _is_local(module, sys.modules.get(module))]
-    code = _digest(sources[files[module]] for module in sorted(files))
-    return function, Target(name, code, _pack(function, local), tuple(folders))
+def load_object(value: Any, folders: Sequence[str], name: str | None = None) -> Target:
+    """A live object, whose modules may differ by now from their files, or have none."""
+    importlib.invalidate_caches()
+    name, snapshot = name or target_name(value), Snapshot(folders)
+    imports, walk = Imports([*sys.path, *snapshot.folders]), Fingerprint()
+    state, live, followed = [walk.of(value)], [], 0
+    # An import inside a function gets the module that this process has, if it has one.
+    while followed < len(walk.uses):
+        for owner, uses in walk.uses[followed:]:
+            imports.add(uses, owner)
+            followed += 1
+        for module in imports.local:
+            if module in sys.modules and module not in live:
+                live.append(module)
+                state.append(walk.of(sys.modules[module]))
+    for module in walk.modules:
+        imports.add_module(module)
+    imports.doubts += [f"it refers to a {kind}, which cannot be read" for kind in walk.opaque]
+    snapshot.files = imports.local
+    snapshot.modules = {key: sys.modules[key] for key in imports.local if key in sys.modules}
+    snapshot.loaded[name] = value
+    packed = _packed(value, live, [module for module in walk.modules if is_local(module)])
+    root = str(getattr(value, "__module__", "")).partition(".")[0]
+    return _target(name, [*state, *_sources(imports, root)], imports, snapshot, False, packed)
 
 
 def fingerprint(value: Any) -> str:
     """Of any object that Python code gives as a parameter."""
-    return _digest([_pack(value, _local_modules())])
+    return load_object(value, ()).code
+
+
+def _target(
+    name: str,
+    parts: list[bytes],
+    imports: Imports,
+    snapshot: Snapshot,
+    importable: bool,
+    packed: bytes | str,
+) -> Target:
+    if imports.doubts:
+        reason = f"{name} cannot be fingerprinted, since {imports.doubts[0]}."
+        return Target(name, uuid.uuid4().hex[:16], snapshot, importable, packed, reason)
+    return Target(name, digest(parts), snapshot, importable, packed)
+
+
+def _imports_of(name: str, snapshot: Snapshot) -> Imports:
+    imports = Imports(snapshot.folders, snapshot.files)
+    imports.add_module(name.replace(":", "."))
+    return imports
+
+
+def _sources(imports: Imports, own_package: str) -> Iterator[bytes]:
+    for name, file in sorted(imports.local.items()):
+        yield from (name.encode(), file.content)
+    for name, place in sorted(imports.libraries.items()):
+        yield from library_version(place, whole=name == own_package)
+
+
+def _packed(value: Any, live: list[str], local: list[str]) -> bytes | str:
+    with contextlib.suppress(Exception):
+        return pack((value, {name: sys.modules[name] for name in live}), [*live, *local])
+    try:
+        # A module holds an open file, say. Workers will import it.
+        return pack((value, {}), ())
+    except Exception as error:
+        return str(error)
 
 
 def _resolve(name: str, folders: Sequence[str]) -> Any:
-    importlib.invalidate_caches()
-    # Python would trust bytecode after an edit that keeps the file's size and second.
-    previous, sys.dont_write_bytecode = sys.dont_write_bytecode, not name.startswith("rmfs.")
     try:
         function = pkgutil.resolve_name(name)
     except (Exception, SystemExit) as error:
+        places = " or ".join(folders) or "the working folder"
         raise InputError(
             f"Cannot load '{name}': {type(error).__name__}: {error}. A _target_ is "
-            f"module.function, with the module installed or in {' or '.join(folders)}."
+            f"module.function, with the module installed or in {places}."
         ) from None
-    finally:
-        sys.dont_write_bytecode = previous
     if not callable(function):
         raise InputError(f"'{name}' is not a function. Name one, as in module.function.")
     return function
-
-
-def _source_files(names: list[str]) -> dict[str, Path]:
-    """The named modules, and whatever they import from their own package or from local files."""
-    packages = {name.partition(".")[0] for name in names}
-    found: dict[str, Path] = {}
-    queue, seen = list(names), set()
-    while queue:
-        name = queue.pop()
-        if not name or name in seen or name.partition(".")[0] == "rmfs":
-            continue
-        seen.add(name)
-        queue.append(name.rpartition(".")[0])
-        root = name.partition(".")[0]
-        if root not in packages and _in_library(_file_of(root)):
-            continue
-        if (file := _file_of(name)) is not None and file.suffix == ".py":
-            found[name] = file
-            queue.extend(_imports(name, file))
-    return found
-
-
-def _file_of(module: str) -> Path | None:
-    try:
-        spec = importlib.util.find_spec(module)
-    except (ImportError, AttributeError, ValueError):
-        return None
-    return Path(spec.origin) if spec and spec.origin and spec.has_location else None
-
-
-def _imports(module: str, file: Path) -> Iterator[str]:
-    package = module if file.name == "__init__.py" else module.rpartition(".")[0]
-    with contextlib.suppress(SyntaxError, ImportError):
-        for node in ast.walk(ast.parse(file.read_bytes())):
-            if isinstance(node, ast.Import):
-                yield from (alias.name for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
-                yield from (f"{base}.{alias.name}" for alias in node.names)
-
-
-def _in_library(file: Path | None) -> bool:
-    if file is None:
-        return False
-    installed = {"site-packages", "dist-packages"} & set(file.parts)
-    return bool(installed) or file.is_relative_to(sysconfig.get_path("stdlib"))
-
-
-def _is_local(name: str, module: object) -> bool:
-    file = getattr(module, "__dict__", {}).get("__file__")
-    ours = name.partition(".")[0] == "rmfs" or getattr(module, "__name__", None) != name
-    return isinstance(file, str) and not ours and not _in_library(Path(file))
-
-
-def _local_modules() -> list[str]:
-    return [name for name, module in list(sys.modules.items()) if _is_local(name, module)]
-
-
-def _pack(function: Any, local: Sequence[str]) -> bytes:
-    """Local modules travel by value, so that a worker needs no copy of their files."""
-    known = cloudpickle.list_registry_pickle_by_value()
-    modules = [sys.modules[name] for name in local if name not in known]
-    for module in modules:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        with contextlib.suppress(Exception):
-            return bytes(cloudpickle.dumps(function))
-    finally:
-        for module in modules:
-            cloudpickle.unregister_pickle_by_value(module)
-    try:
-        # The module holds a lock or an open file, say. Workers will have to import it.
-        return bytes(cloudpickle.dumps(function))
-    except Exception as error:
-        raise InputError(
-            f"Cannot send {target_name(function)} to workers: {error}. Define it in a module."
-        ) from None
-
-
-def _digest(parts: Iterable[bytes]) -> str:
-    return hashlib.sha256(b"".join(hashlib.sha256(part).digest() for part in parts)).hexdigest()[
-        :16
-    ]
