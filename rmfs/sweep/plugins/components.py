@@ -101,6 +101,7 @@ class Components:
         self.targets: dict[Any, Target] = {}
         self._folders = folders
         self._snapshot = Snapshot(folders)
+        self._parameters_of = functools.cache(_parameters)
         self._objects: dict[int, Target] = {}
         self._data: dict[str, list[DataFile]] = {}
         self._offered: dict[str, None] = {}
@@ -116,7 +117,7 @@ class Components:
         if known not in self.targets:
             self.targets[known] = load_target(name, self._folders, self._snapshot)
         target = self.targets[known]
-        names, takes_any = _parameters(target, path)
+        names, takes_any = self._parameters_of(target, path)
         self._offered |= dict.fromkeys(f"{path}.{key}" for key in [*names, "name", data_files.KEY])
         self._taken |= {f"{path}.{key}" for key in (*_NOT_PARAMETERS, data_files.KEY)}
 
@@ -132,7 +133,8 @@ class Components:
         component = Component(target, parameters)
         if not component.has_user_code:
             return component
-        declared = getattr(target.unpack(), data_files.KEY, None)
+        function = target.unpack()
+        declared = getattr(getattr(function, "func", function), data_files.KEY, None)
         configured = given.get(data_files.KEY, spec.get(data_files.KEY))
         return replace(component, data=tuple(self._data_of(target.name, declared, configured)))
 
@@ -170,7 +172,6 @@ class Components:
         return spec | value
 
 
-@functools.lru_cache(maxsize=256)
 def _parameters(target: Target, path: str) -> tuple[dict[str, bool], bool]:
     """Whether each parameter that config may set is required, and whether any name will do."""
     function = target.unpack()

@@ -38,7 +38,7 @@ class Snapshot:
         return _received, (self.folders, self._token, self.files)
 
 
-@functools.lru_cache(maxsize=64)
+@functools.lru_cache(maxsize=8)
 def _of_token(folders: tuple[str, ...], token: str) -> Snapshot:
     return Snapshot(folders, token)
 

@@ -24,6 +24,7 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 _DOWNSTREAM = ("analysis", "cli")
 """The folders that no run imports. All others count as deciding, so that a new one does too."""
 
+_OURS = Snapshot((), token="rmfs")
 _unpacking = threading.RLock()
 
 
@@ -104,7 +105,7 @@ def load_target(target: Any, folders: Sequence[str], snapshot: Snapshot | None =
         return load_object(target, folders)
     name = str(target)
     if name.startswith("rmfs."):
-        ours = Target(name, "", Snapshot(()))
+        ours = Target(name, "", _OURS)
         ours.unpack()
         return ours
     importlib.invalidate_caches()
