@@ -32,11 +32,13 @@ class Layout:
         name: The file, for messages.
         racks: The home of each rack, by id.
         stations: The place of each station, by its number from 1.
+        notes: Sentences on what was left out of the file, or assumed about it.
     """
 
     name: str
     racks: Mapping[str, Point]
     stations: Mapping[int, Point]
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def digest(self) -> str:

@@ -36,13 +36,13 @@ def placed(racks, stations):
 @functools.cache
 def equally_loaded(stations, visits):
     """No rack comes again before it has long been home."""
-    return visiting(*(np.arange(stations * visits).reshape(stations, visits) % 499).tolist())
+    return visiting(*([50 * s + visit % 50 for visit in range(visits)] for s in range(stations)))
 
 
 def at_one_spot(stations, robots, visits, variation=0):
     """A round trip of 60 s, and one pick of 15 s a visit."""
     floor = FloorSettings(speed=1, lift_s=0, change_s=0, pick_s=15, variation=variation)
-    layout = placed([(30, 0)] * 499, [(0, 0)] * stations)
+    layout = placed([(30, 0)] * 50 * stations, [(0, 0)] * stations)
     return simulate(*equally_loaded(stations, visits), robots, floor=floor, layout=layout)
 
 
