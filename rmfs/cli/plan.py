@@ -10,11 +10,14 @@ import pandas as pd
 from rmfs.analysis.data.results import read_results
 from rmfs.cli.arguments import command_line, single_values, subject
 from rmfs.model.errors import InputError, counted, listing, unknown
+from rmfs.plans import plan_from_dict
+from rmfs.stock.overdraft import overdraft
+from rmfs.sweep.best_plan import export_plan
 from rmfs.sweep.grid.expansion import expand
 from rmfs.sweep.storage.folder import claim, read_provenance
-from rmfs.sweep.storage.plan_log import export_plan, find_plan
 from rmfs.sweep.storage.provenance import environment
 from rmfs.sweep.storage.recorded import recorded_study
+from rmfs.sweep.storage.run_files import find_plan, log_path
 
 
 def main(arguments: list[str]) -> int:
@@ -28,6 +31,8 @@ def main(arguments: list[str]) -> int:
     document = find_plan(folder, run["run"])
     label = " ".join(f"{key}={run[key]}" for key in [*naming, "rep"])
     print(f"{label}: {counted(document['rack_moves'], 'rack move')}")
+    if (log := log_path(folder, run["run"])).exists():
+        print(f"What it printed is in {log}")
     if keys.get("out") is None:
         print(_as_text(document))
         return 0
@@ -83,7 +88,9 @@ def _export(
     cell = next((c for c in sweep.cells if c.key(rep) == run["run"]), None) or next(named, None)
     if cell is None:
         raise InputError("Its files or code have changed.")
-    export_plan(cell, rep, document, out)
+    problem = export_plan(cell, rep, document, out).problem
+    if (short := overdraft(problem, plan_from_dict(problem.instance, document))).lines:
+        print(f"Warning: {short.warning()}")
 
 
 def _as_text(document: dict[str, Any]) -> str:

@@ -23,7 +23,8 @@ def regroup(racks: Sets, orders: Sets, skus: int) -> Sets:
     filled: list[list[int]] = [[] for _ in range(racks.size)]
     sizes = racks.sizes()
     for rack in np.argsort(-sizes, kind="stable").tolist():
-        partners, rows = np.empty(0, np.int64), []
+        partners = np.empty(0, np.int64)
+        rows: list[slice] = []
         for _ in range(sizes[rack]):
             scores = affinity[partners] * (places[partners] > 0) * ~on_rack[partners]
             if scores.any():

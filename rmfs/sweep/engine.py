@@ -2,7 +2,6 @@
 
 import contextlib
 import csv
-from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
@@ -13,15 +12,17 @@ from rmfs.analysis.options import AnalysisOptions
 from rmfs.config.keys import flatten, key_types
 from rmfs.config.schema import SweepConfig
 from rmfs.model.errors import InputError, counted
-from rmfs.sweep.execution.job import Run
+from rmfs.sweep.best_plan import export_best
 from rmfs.sweep.execution.progress import say
+from rmfs.sweep.execution.run import Run
 from rmfs.sweep.grid.expansion import Sweep
 from rmfs.sweep.notes import caveats
 from rmfs.sweep.reanalysis import about
+from rmfs.sweep.result_table import result_table
 from rmfs.sweep.runner import Runner
 from rmfs.sweep.storage.folder import Folder, Provenance, claim
-from rmfs.sweep.storage.plan_log import PLANS, export_best, plan_line
 from rmfs.sweep.storage.provenance import describe, to_yaml
+from rmfs.sweep.storage.run_files import keeping
 
 
 @dataclass(frozen=True)
@@ -40,13 +41,29 @@ class Finished:
 def dry_run(sweep: Sweep) -> str:
     runner = Runner(sweep)
     stored = runner.reuse()
-    return f"{_count(sweep, stored, len(runner.pending))} This was a dry run."
+    return f"{_count(runner, stored)} This was a dry run."
 
 
 def run_in_memory(sweep: Sweep, *, shown: bool = True) -> pd.DataFrame:
-    runner = Runner(sweep)
+    """With no folder for logs, what runs have printed is in a column ``output``."""
+    runner, outputs = Runner(sweep), {}
+
+    def keep(run: Run, label: str) -> None:
+        if run.output:
+            outputs[run.key] = run.output
+
+    runner.keep = keep
     _solve(runner, shown)
-    return runner.table()
+    _warn(runner)
+    table = result_table(sweep, runner.done)
+    if outputs and "output" not in table:
+        table["output"] = table["run"].map(outputs)
+    return table
+
+
+def _warn(runner: Runner) -> None:
+    for remark in [*runner.remarks.alerts(), *runner.remarks.notes()]:
+        say(f"Warning: {remark}")
 
 
 def run_to_folder(sweep: Sweep, command: str | None, *, shown: bool = True) -> Finished:
@@ -55,52 +72,45 @@ def run_to_folder(sweep: Sweep, command: str | None, *, shown: bool = True) -> F
     provenance = describe(sweep, command) | _for_analysis(sweep)
 
     def replaces(path: Path, earlier: Provenance) -> bool:
-        return _same_sweep(earlier, provenance) or _only_grows(path, runner)
+        return _same_sweep(earlier, provenance, sweep.study.given()) or _only_grows(path, runner)
 
     with claim(config.out, sweep.study.name, overwrite=config.overwrite, replaces=replaces) as out:
         if out.earlier is not None and shown:
             say(f"Replacing the earlier results in {out.path}.")
         try:
-            with _keeping(out.draft) as runner.keep:
+            with keeping(out.draft, convergence=config.convergence) as runner.keep:
                 _solve(runner, shown)
         except BaseException:
             _salvage(runner, out, provenance)
             raise
-        table = runner.table()
+        table = result_table(runner.sweep, runner.done)
         _commit_runs(table, runner, out, provenance)
-        plan = export_best(sweep, table, out.path, out.draft)
+        provenance |= export_best(sweep, table, out.path, out.draft)
         provenance["run_files"] += out.drafted()
         out.commit(provenance, keep=provenance["run_files"])
         text = _commit_analysis(table, out, _options(sweep), provenance)
-    return Finished(table, out.path, "\n\n".join(filter(None, [text, plan])))
+    if command is None:
+        _warn(runner)  # Python's caller gets no summary.
+    return Finished(table, out.path, text)
 
 
 def _solve(runner: Runner, shown: bool) -> None:
     stored = runner.reuse()
     if shown:
-        say(_count(runner.sweep, stored, len(runner.pending)))
+        say(_count(runner, stored))
     runner.compute(shown=shown)
 
 
-def _count(sweep: Sweep, stored: int, pending: int) -> str:
+def _count(runner: Runner, stored: int) -> str:
+    sweep, pending = runner.sweep, runner.pending
     shape = f"{counted(len(sweep.cells), 'cell')} × {counted(sweep.config.reps, 'replication')}"
-    shared = sweep.size - stored - pending
-    twins = f", {shared:,} the same as one of those" if shared else ""
-    return f"{counted(sweep.size, 'run')} ({shape}): {stored:,} stored, {pending:,} to do{twins}."
-
-
-@contextlib.contextmanager
-def _keeping(folder: Path) -> Iterator[Callable[[Run, str], None]]:
-    with (folder / PLANS).open("w", encoding="ascii") as plans:
-
-        def keep(run: Run, label: str) -> None:
-            if run.error is None:
-                plans.write(plan_line(run))
-                return
-            with (folder / "failures.log").open("a", encoding="utf-8", errors="replace") as log:
-                log.write(f"{label}\n{run.traceback or run.error}\n\n")
-
-        yield keep
+    work = f"{stored:,} stored, {len(pending):,} to do"
+    if shared := sweep.size - stored - len(pending):
+        work += f", {shared:,} the same as one of those"
+    plans = {cell.plan_key(rep) for cell, rep in pending.values()} - runner.stored_plans
+    if len(plans) < len(pending):
+        work += f", with {counted(len(plans), 'plan')} to solve"
+    return f"{counted(sweep.size, 'run')} ({shape}): {work}."
 
 
 def _commit_runs(table: pd.DataFrame, runner: Runner, out: Folder, provenance: Provenance) -> None:
@@ -115,6 +125,8 @@ def _commit_runs(table: pd.DataFrame, runner: Runner, out: Folder, provenance: P
         "reused": int(table["reused"].sum()),
     }
     provenance["warnings"] = runner.warnings
+    provenance["alerts"] = runner.remarks.alerts()
+    provenance["notes"] = [*runner.remarks.notes(), *runner.remarks.logs(), *caveats(runner.sweep)]
     provenance["run_files"] = out.drafted()
     out.commit(provenance)
 
@@ -125,7 +137,7 @@ def _commit_analysis(
     from rmfs.analysis.output import write_analysis
 
     try:
-        text = write_analysis(table, out.draft, options, about(provenance))
+        text = write_analysis(table, out.draft, options, about(provenance, out.path))
     except InputError as error:
         raise InputError(f"{error} The runs are safe in {out.path}, for `rmfs analyze`.") from None
     out.commit(provenance, keep=provenance["run_files"])
@@ -134,7 +146,7 @@ def _commit_analysis(
 
 def _salvage(runner: Runner, out: Folder, provenance: Provenance) -> None:
     """Write the runs that are done, without the figures that would keep the user waiting."""
-    table = runner.table()
+    table = result_table(runner.sweep, runner.done)
     earlier = (out.earlier or {}).get("runs", {}).get("ok", 0)
     done = f"Stopped after {len(table):,} of {counted(runner.sweep.size, 'run')}"
     if table.empty or (table["status"] == "ok").sum() < earlier:
@@ -158,22 +170,26 @@ def _options(sweep: Sweep) -> AnalysisOptions:
 def _for_analysis(sweep: Sweep) -> Provenance:
     """All that ``rmfs analyze`` needs to do the same analysis again."""
     design = asdict(sweep.config.design) | {"keys": sweep.sampled} if sweep.sampled else None
-    return {"analysis": asdict(_options(sweep)), "notes": caveats(sweep), "design": design}
+    return {"analysis": asdict(_options(sweep)), "design": design}
 
 
-def _same_sweep(earlier: Provenance, new: Provenance) -> bool:
+def _same_sweep(earlier: Provenance, new: Provenance, given: list[str]) -> bool:
+    """Keys that are newer than the earlier folder count only if they are ``given``."""
+
     def deciding(provenance: Provenance) -> dict[str, str]:
         config = flatten(provenance.get("config", {}))
-        idle = key_types(SweepConfig).keys() - {"reps"}
+        idle = key_types(SweepConfig).keys() - {"reps", "measures"}
         return {k: str(v) for k, v in config.items() if k not in idle or k.startswith("design.")}
 
-    return deciding(earlier) == deciding(new)
+    before, now = deciding(earlier), deciding(new)
+    return bool(before) and before == {k: v for k, v in now.items() if k in before or k in given}
 
 
 def _only_grows(path: Path, runner: Runner) -> bool:
     """Whether every run in the folder is one of this sweep's, so that nothing would be lost."""
+    ours = runner.pending.keys() | {cell.plan_key(rep) for cell, rep in runner.pending.values()}
     try:
         with (path / "results.csv").open(encoding="utf-8-sig", newline="") as file:
-            return all(row["run"] in runner.pending for row in csv.DictReader(file))
+            return all(row["run"] in ours for row in csv.DictReader(file))
     except (OSError, ValueError, KeyError, csv.Error):
         return False

@@ -1,41 +1,44 @@
-"""Bring every run of a sweep to an end: from the store if it is there, else by solving."""
+"""Bring every run of a sweep to an end: from the store if it is there, else by a job."""
 
 import contextlib
-import json
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from rmfs.model.errors import counted
-from rmfs.solvers.solve import warm_up
 from rmfs.sweep.execution.dispatch import run_jobs
-from rmfs.sweep.execution.job import MEASURES, Job, Run
+from rmfs.sweep.execution.job import Job
 from rmfs.sweep.execution.progress import Progress, say
+from rmfs.sweep.execution.run import Run
 from rmfs.sweep.grid.cell import Cell
 from rmfs.sweep.grid.expansion import Sweep
+from rmfs.sweep.notes import Remarks
 from rmfs.sweep.storage.store import DamagedEntryError, Store
 
 _MOST_SHOWN = 20
 """Failures and damaged entries beyond this many are recorded but not printed."""
 
-_FIRST_COLUMNS = ("case", "orders", "racks", "N", "R", "M", "K", "S", "C", "Q", "BW")
-
 
 class Runner:
     """Keeps what is done, so that a sweep which is cut short still has its table.
 
-    ``keep`` hears of each run with its plan, which the runner does not hold in memory.
+    Attributes:
+        pending: The cell and replication of each run that has not ended, by its key.
+        done: The measures and the state of each run that has.
+        stored_plans: The keys of plans that need no solving, but further measures.
+        keep: Hears of each run with its plan and label. The runner holds no plan in memory.
     """
 
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
         self.warnings: list[str] = []
+        self.remarks = Remarks(sweep)
         self.keep: Callable[[Run, str], None] | None = None
+        self.done: dict[str, dict[str, Any]] = {}
+        self.stored_plans: set[str] = set()
         self._store = Store(sweep.config.cache) if sweep.config.cache else None
-        self._done: dict[str, dict[str, Any]] = {}
         self._failures = 0
         # Cells that differ only in keys that their strategy does not read share their runs.
         self.pending: dict[str, tuple[Cell, int]] = {}
@@ -45,62 +48,74 @@ class Runner:
     def reuse(self) -> int:
         """Take what the store has, and return how many of the sweep's runs that settles."""
         for key, (cell, _) in list(self.pending.items()):
-            if self._store is None or _writes_model(cell):
-                continue
-            try:
-                if (run := self._store.load(key)) is not None:
-                    self._record(run, reused=True)
-            except DamagedEntryError as error:
-                self._warn(f"The store entry {error} is damaged, and its run is computed again.")
-        return sum(cell.key(rep) in self._done for cell, rep in self.sweep.runs())
+            if not _writes_model(cell) and (run := self._load(key)) is not None:
+                self._record(run, reused=True)
+        plans = {
+            cell.plan_key(rep)
+            for cell, rep in self.pending.values()
+            if cell.measures is not None and not _writes_model(cell)
+        }
+        self.stored_plans = {key for key in plans - self.pending.keys() if self._load(key)}
+        return sum(cell.key(rep) in self.done for cell, rep in self.sweep.runs())
 
     def compute(self, *, shown: bool = True) -> None:
+        """A job per plan, which also takes the measures of all runs that share it."""
         if not self.pending:
             return
         if self._store is not None:
             self._store.prepare()
-        remaining = list(self.pending.values())
-        # Compile here, once, so that workers only load.
-        for target in {cell.strategy.target for cell, _ in remaining}:
-            warm_up(target.unpack())
-        with Progress(len(remaining), shown=shown) as progress:
-            runs = run_jobs(
-                _jobs(remaining), len(remaining), self.sweep.config, progress, self._warn
-            )
-            with contextlib.closing(runs):
-                for run in runs:
-                    try:
-                        if self._store is not None and run.error is None:
-                            self._store.save(run)
-                    finally:
-                        self._record(run, reused=False)
-                    progress.advance()
+        runs_of: dict[str, dict[str, tuple[Cell, int]]] = defaultdict(dict)
+        for key, (cell, rep) in self.pending.items():
+            runs_of[cell.plan_key(rep)][key] = cell, rep
+        with Progress(len(self.pending), shown=shown) as progress:
+            jobs, config = self._jobs(runs_of), self.sweep.config
+            with contextlib.closing(
+                run_jobs(jobs, len(runs_of), config, progress, self._warn)
+            ) as ends:
+                for end in ends:
+                    self._settle(end, list(runs_of[end.key]))
+                    for _ in runs_of[end.key]:
+                        progress.advance()
 
-    def table(self) -> pd.DataFrame:
-        """A row per run that has ended, by cell and then by replication."""
-        parameters, ends = [], []
-        for cell in self.sweep.cells:
-            shown = {name: _cell_text(value) for name, value in cell.columns.items()}
-            for rep in range(self.sweep.config.reps):
-                if (end := self._done.get(cell.key(rep))) is not None:
-                    parameters.append(shown)
-                    ends.append({"rep": rep, **end})
-        left, right = pd.DataFrame(parameters), pd.DataFrame(ends)
-        first = [name for name in _FIRST_COLUMNS if name in left]
-        others = [name for name in left if name not in (*first, "strategy")]
-        last = ["status", "error", "reused", "run"]
-        metrics = sorted(set(right) - {"rep", *MEASURES, *last} - set(left))
-        left = left.reindex(columns=[*first, *others, "strategy"])
-        right = right.reindex(columns=["rep", *MEASURES, *metrics, *last])
-        if right["rack_moves"].isna().any():
-            right = right.astype({"rack_moves": "Int64", "lower_bound": "Int64"})
-        return pd.concat([left, right], axis=1)
+    def _jobs(self, runs_of: dict[str, dict[str, tuple[Cell, int]]]) -> Iterator[Job]:
+        firsts = [next(iter(runs.values())) for runs in runs_of.values()]
+        several = sum(_writes_model(cell) for cell, _ in firsts) > 1
+        for (key, runs), (cell, rep) in zip(runs_of.items(), firsts, strict=True):
+            measures = {name: c.measures for name, (c, _) in runs.items() if c.measures}
+            job = cell.job(rep, measures, self._load(key) if key in self.stored_plans else None)
+            if _writes_model(cell):
+                path = Path(str(job.settings.exact.write)).expanduser().absolute()
+                path = path.with_stem(f"{path.stem}-{job.key[:8]}") if several else path
+                exact = replace(job.settings.exact, write=str(path))
+                job = replace(job, settings=replace(job.settings, exact=exact))
+            yield job
+
+    def _settle(self, end: Run, keys: list[str]) -> None:
+        """Store and record what a job gave. If its plan failed, so have all its runs."""
+        reused = end.key in self.stored_plans
+        runs = {key: replace(end, key=key) for key in keys}
+        runs |= {run.key: replace(run, output=end.output) for run in end.measured}
+        try:
+            for run in (runs if reused else {end.key: end} | runs).values():
+                if self._store is not None and run.error is None:
+                    self._store.save(run)
+        finally:
+            for run in runs.values():
+                self._record(run, reused=reused)
+
+    def _load(self, key: str) -> Run | None:
+        try:
+            return self._store.load(key) if self._store is not None else None
+        except DamagedEntryError as error:
+            self._warn(f"The store entry {error} is damaged, and its run is computed again.")
+            return None
 
     def _record(self, run: Run, *, reused: bool) -> None:
-        label = self.sweep.label(*self.pending.pop(run.key))
-        status = "ok" if run.error is None else "failed"
-        state = {"status": status, "error": run.error, "reused": reused, "run": run.key}
-        self._done[run.key] = run.measures | state
+        cell, rep = self.pending.pop(run.key)
+        label = self.sweep.label(cell, rep)
+        state = {"status": run.status, "error": run.error, "reused": reused, "run": run.key}
+        self.done[run.key] = run.measures | run.metrics | state
+        self.remarks.hear(run, cell, label)
         if run.error is not None:
             self._failures += 1
             _show(self._failures, f"Failed: {label}: {run.error}")
@@ -119,24 +134,5 @@ def _show(number: int, message: str) -> None:
         say(f"{counted(number, 'message')} of this kind so far. The results folder has them all.")
 
 
-def _jobs(remaining: list[tuple[Cell, int]]) -> Iterator[Job]:
-    several = sum(_writes_model(cell) for cell, _ in remaining) > 1
-    for cell, rep in remaining:
-        job = cell.job(rep)
-        if _writes_model(cell):
-            path = Path(str(job.settings.exact.write)).expanduser().absolute()
-            path = path.with_stem(f"{path.stem}-{job.key[:8]}") if several else path
-            exact = replace(job.settings.exact, write=str(path))
-            job = replace(job, settings=replace(job.settings, exact=exact))
-        yield job
-
-
 def _writes_model(cell: Cell) -> bool:
     return cell.settings.exact.write is not None and cell.builtin == "exact"
-
-
-def _cell_text(value: Any) -> Any:
-    """A parameter that is a list or an object shows as text."""
-    if value is None or isinstance(value, str | int | float):
-        return value
-    return json.dumps(value) if isinstance(value, list) else getattr(value, "__name__", repr(value))

@@ -1,102 +1,162 @@
-"""One run, as a worker sees it. Nothing here may import Hydra or the analysis."""
+"""One plan and its measures, as a worker sees them. Nothing here may import Hydra or pandas."""
 
-import traceback
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from numbers import Integral, Real
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
+from rmfs.floor.settings import FloorSettings
 from rmfs.model.errors import InputError
-from rmfs.model.instance import Instance
-from rmfs.plans import plan_to_dict
+from rmfs.model.instance import Instance, Problem
+from rmfs.plans import plan_from_dict, plan_to_dict
 from rmfs.solvers.context import Progress
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.solve import Result, solve
+from rmfs.stock.posing import pose
+from rmfs.sweep.execution.measures import Measures, as_columns
+from rmfs.sweep.execution.run import Run
 from rmfs.sweep.plugins.components import Component
 from rmfs.sweep.plugins.user_code import solver_code
 
 Recipe = Callable[[], Instance]
 """Makes one instance. It is small enough to send to a worker, and needs no file there."""
 
-MEASURES = (
-    "rack_moves",
-    "lower_bound",
-    "gap_pct",
-    "optimal",
-    "lines_per_visit",
-    "rounds",
-    "seconds",
-)
-_OTHER_COLUMNS = "N R M K S C Q BW demand seed strategy rep status error reused run case point"
+_MOST_IMPROVEMENTS = 200
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Task:
-    """All that ``solve`` needs but the instance and the replication."""
+    """All that ``solve`` needs but the instance and the replication.
+
+    ``floor`` has its defaults unless the plan depends on it.
+    """
 
     stations: int
     slots: int
-    capacity: int
+    capacity: int | None
     strategy: Component
     settings: Settings
     time_limit: float | None
     seed: int
+    stock: bool
+    balance: str
+    floor: FloorSettings
+
+    def posed(self, instance: Instance) -> Problem:
+        warehouse = self.stations, self.slots, self.capacity
+        return pose(instance, *warehouse, stock=self.stock, balance=self.balance)
+
+    def solve(self, instance: Instance, strategy: Callable[..., Any] | str, **more: Any) -> Result:
+        """``more`` are further keywords of ``rmfs.solve``."""
+        return solve(
+            instance,
+            self.stations,
+            self.slots,
+            strategy,
+            capacity=self.capacity,
+            seed=self.seed,
+            time_limit=self.time_limit,
+            settings=self.settings,
+            stock=self.stock,
+            balance=self.balance,
+            floor=self.floor,
+            **more,
+        )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Job(Task):
-    """``key`` names the run in the store. ``code`` is the sender's ``solver_code()``."""
+    """A task for one replication.
+
+    Attributes:
+        key: The name of its plan in the run store.
+        code: The sender's ``solver_code()``.
+        instance: Makes the instance, which has ``orders`` orders.
+        has_user_code: Whether any of its components is a user's own.
+        measures: What to add to the plan, by the key of the run that this makes.
+        solved: The plan, if it is stored already.
+        workers: The cores that the strategy may use.
+    """
 
     key: str
     code: str
     instance: Recipe
+    orders: int
     rep: int
+    has_user_code: bool
+    measures: Mapping[str, Measures]
+    solved: Run | None = None
+    workers: int = 1
 
+    @property
+    def solves(self) -> bool:
+        return self.solved is None
 
-@dataclass(frozen=True)
-class Run:
-    """Either measures and a plan, or an error with its traceback."""
-
-    key: str
-    measures: dict[str, Any] = field(default_factory=dict)
-    plan: dict[str, Any] | None = None
-    error: str | None = None
-    traceback: str = ""
-    timed_out: bool = False
-    output: str = ""
+    def problem(self) -> Problem:
+        return self.posed(self.instance())
 
 
 def execute(job: Job, progress: Progress | None = None) -> Run:
-    """Solve the job. What goes wrong is returned and not raised, so that the sweep goes on."""
+    """Solve and measure. What goes wrong is returned and not raised, so that the sweep goes on."""
     try:
         if job.code != solver_code():
             raise InputError(
                 "This worker's rmfs differs from the sweep's. Install the same version everywhere."
             )
-        result = solve(
-            job.instance(),
-            job.stations,
-            job.slots,
-            job.strategy.build(),
-            capacity=job.capacity,
-            seed=job.seed,
-            rep=job.rep,
-            time_limit=job.time_limit,
-            settings=job.settings,
-            progress=progress,
-        )
-        return Run(job.key, _measures(result), plan_to_dict(result.problem, result.plan))
+        instance = job.instance()
+        if job.solved is None:
+            more = {"rep": job.rep, "progress": progress, "n_jobs": job.workers}
+            result = job.solve(instance, job.strategy.build(), **more)
+            run, problem, plan = _run_of(job.key, instance, result), result.problem, result.plan
+        else:
+            run, problem = job.solved, job.posed(instance)
+            plan = plan_from_dict(problem.instance, run.plan or {})
     except (Exception, SystemExit) as error:
-        cause = f"{type(error).__name__}: {error}".removeprefix("InputError: ")
-        return Run(job.key, error=cause, traceback=traceback.format_exc())
+        return Run.failed(job.key, error)
+
+    def measured(key: str, measures: Measures) -> Run:
+        try:
+            return measures.added_to(replace(run, key=key), problem, plan, job.seed, job.rep)
+        except (Exception, SystemExit) as error:
+            return Run.failed(key, error)
+
+    return replace(run, measured=tuple(measured(*entry) for entry in job.measures.items()))
 
 
-def _measures(result: Result) -> dict[str, Any]:
-    measures = {name: getattr(result, name) for name in MEASURES}
-    for name, value in result.metrics.items():
-        if name in (*MEASURES, *_OTHER_COLUMNS.split()):
-            raise InputError(f"The metric '{name}' has the name of a result column. Rename it.")
-        if not isinstance(value, Real):
-            raise InputError(f"The metric '{name}' must be a number, not {value!r}.")
-        measures[str(name)] = int(value) if isinstance(value, Integral) else float(value)
-    return measures
+def _run_of(key: str, instance: Instance, result: Result) -> Run:
+    steps = result.convergence
+    stride = 1 + len(steps) // _MOST_IMPROVEMENTS
+    return Run(
+        key,
+        {
+            "rack_moves": result.rack_moves,
+            "lower_bound": result.lower_bound,
+            "gap_pct": result.gap_pct,
+            "optimal": result.optimal,
+            "lines_per_visit": result.lines_per_visit,
+            "rounds": result.rounds,
+            "seconds": result.seconds,
+            "work_max_s": result.work_max_s,
+            "imbalance_pct": result.imbalance_pct,
+            **({"unfilled": len(result.unfilled)} if result.problem.stock else {}),
+            "fingerprint": _fingerprint(instance),
+        },
+        plan_to_dict(result.problem, result.plan, result.rack_moves),
+        metrics=as_columns(result.metrics),
+        notes=result.notes,
+        convergence=[*steps[:-1:stride], *steps[-1:]],
+        overdraft=tuple(result.overdraft) if result.overdraft.lines else (),
+    )
+
+
+def _fingerprint(instance: Instance) -> str:
+    """It starts with a letter, so that no spreadsheet takes it for a number."""
+    return "i" + hashlib.sha256(content_bytes(instance)).hexdigest()[:12]
+
+
+def content_bytes(contents: Any) -> bytes:
+    """The sets and quantities of an ``Instance`` or a ``Reading``, without their ids."""
+    parts = [array.tobytes() for array in (*contents.orders, *(contents.racks or ()))]
+    for amounts in (contents.order_quantities, contents.rack_quantities):
+        parts.append(repr(amounts and (amounts.numerators.tolist(), amounts.denominator)).encode())
+    return b"|".join(parts)

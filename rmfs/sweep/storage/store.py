@@ -16,9 +16,10 @@ from pathlib import Path
 from typing import Any
 
 from rmfs.model.errors import writing
-from rmfs.sweep.execution.job import Run
+from rmfs.sweep.execution.run import Run
 
 FORMAT = 1
+_OPTIONAL = ("metrics", "notes", "convergence", "overdraft", "output")
 _OURS = re.compile(r"[0-9a-f]{32}\.(json|[0-9a-f]{32}\.tmp)")
 _ADVICE = "Choose another cache=, or cache=null."
 
@@ -52,6 +53,7 @@ class Store:
 
     def save(self, run: Run) -> None:
         content = {"key": run.key, "measures": run.measures, "plan": run.plan}
+        content |= {name: value for name in _OPTIONAL if (value := getattr(run, name))}
         entry = {"format": FORMAT, "sha256": _checksum(content), "run": content}
         path = self._path(run.key)
         draft = path.with_suffix(f".{uuid.uuid4().hex}.tmp")
