@@ -8,11 +8,30 @@ from numbers import Integral, Real
 
 
 class InputError(ValueError):
-    """Bad input. The message names the cause and the fix, and is shown without a traceback."""
+    """Bad input. The message names the cause and the fix, and is shown without a traceback.
+
+    Example:
+        >>> import rmfs
+        >>> try:
+        ...     rmfs.generate(orders=0)
+        ... except rmfs.InputError as error:
+        ...     print(error)
+        N (orders) must be a whole number of at least 1, not 0.
+    """
 
 
 class InvalidPlanError(InputError):
-    """A plan breaks a rule. The message names the first one."""
+    """A plan breaks a rule. The message names the first one.
+
+    Example:
+        >>> import rmfs
+        >>> problem = rmfs.Problem.of(rmfs.Instance.from_sets(["AB"], ["A", "B"]), 1, 1)
+        >>> try:
+        ...     rmfs.replay(problem, rmfs.Plan.of([([0], [0])]))
+        ... except rmfs.InvalidPlanError as error:
+        ...     print(error)
+        Station 1: order 'o1' is unfinished after the last rack. It still needs 'B'.
+    """
 
 
 def listing(names: Iterable[object], limit: int = 10) -> str:

@@ -105,11 +105,9 @@ def test_help_has_examples_and_imports_nothing_heavy():
     assert "numpy" not in done.stderr
 
 
-def test_the_docs_name_every_key_and_every_public_name():
-    docs = "".join(page.read_text() for page in (ROOT / "docs").glob("*.md"))
+def test_the_docs_name_every_key():
+    docs = "".join(page.read_text() for page in (ROOT / "docs").rglob("*.md"))
     assert [key for key in KEY_TYPES if f"`{key}" not in docs and key != "backend.name"] == []
-    api = (ROOT / "docs/reference/python.md").read_text()
-    assert [name for name in rmfs.__all__ if f"`{name}" not in api or not getattr(rmfs, name)] == []
 
 
 def test_several_experiments_each_keep_their_sweep(cli):

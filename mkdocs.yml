@@ -1,0 +1,61 @@
+site_name: rmfs
+site_description: Plans and experiments for order picking in robotic warehouses
+use_directory_urls: false  # so that site/index.html also opens from the disk
+exclude_docs: "*.py\n__pycache__"
+
+theme:
+  name: material
+  font: false
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+
+nav:
+  - index.md
+  - getting-started.md
+  - How-to:
+      - how-to/warehouse.md
+      - how-to/add-a-dimension.md
+      - how-to/extending.md
+      - how-to/analyse-results.md
+      - how-to/own-figure.md
+  - Reference:
+      - reference/sweeps.md
+      - reference/files.md
+      - reference/plans.md
+      - reference/statistics.md
+      - reference/python.md
+      - reference/benchmarks.md
+      - reference/glossary.md
+  - Explanation:
+      - explanation/method.md
+      - explanation/two-stage.md
+      - explanation/joint.md
+      - explanation/stock.md
+      - explanation/floor.md
+      - explanation/reproduction.md
+      - explanation/architecture.md
+
+validation:
+  omitted_files: warn
+  unrecognized_links: warn
+  anchors: warn
+
+hooks: [docs/api.py]
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [.]
+          options:
+            heading_level: 3
+            show_root_heading: true
+            show_source: false
+            separate_signature: true
+            docstring_section_style: list
+
+markdown_extensions:
+  - admonition
+  - pymdownx.highlight
+  - pymdownx.superfences
+  - toc: {permalink: true}
