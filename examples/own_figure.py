@@ -11,7 +11,7 @@ pairs = rmfs.compare(runs)
 
 figure = Figure(figsize=(5, 3), layout="constrained")
 axes = figure.subplots()
-axes.fill_between(pairs["C"], pairs["improvement_low"], pairs["improvement_high"], alpha=0.2)
+axes.fill_between(pairs["C"], pairs["improvement_ci_low"], pairs["improvement_ci_high"], alpha=0.2)
 axes.plot(pairs["C"], pairs["improvement_pct"], marker="o")
 axes.set(xlabel="Slots per station", ylabel="Moves saved against podmatch (%)", ylim=(0, None))
 figure.savefig("saving.png", dpi=150)
