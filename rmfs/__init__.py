@@ -15,6 +15,9 @@ _NAMES = {
     "analysis.options": "AnalysisOptions",
     "analysis.plots.curves": "plot_curves",
     "analysis.stats.summary": "summarize",
+    "floor.settings": "FloorSettings",
+    "floor.simulation": "Simulation simulate",
+    "stock.cover": "with_stock",
     "instances.generators": "generate",
     "instances.readers": "read_instance",
     "model.bounds.lower_bound": "lower_bound",
@@ -39,6 +42,9 @@ if TYPE_CHECKING:
     from rmfs.analysis.stats.comparisons import compare as compare
     from rmfs.analysis.stats.crossover import crossovers as crossovers
     from rmfs.analysis.stats.summary import summarize as summarize
+    from rmfs.floor.settings import FloorSettings as FloorSettings
+    from rmfs.floor.simulation import Simulation as Simulation
+    from rmfs.floor.simulation import simulate as simulate
     from rmfs.instances.generators import generate as generate
     from rmfs.instances.readers import read_instance as read_instance
     from rmfs.model.bounds.lower_bound import lower_bound as lower_bound
@@ -62,6 +68,7 @@ if TYPE_CHECKING:
     from rmfs.solvers.solve import Result as Result
     from rmfs.solvers.solve import solve as solve
     from rmfs.solvers.two_stage import by_score as by_score
+    from rmfs.stock.cover import with_stock as with_stock
     from rmfs.sweep.api import analyze as analyze
     from rmfs.sweep.api import run_sweep as run_sweep
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from rmfs.analysis.options import AnalysisOptions
-from rmfs.floor.settings import FloorSettings
+from rmfs.floor.settings import FloorSettings, require_robots
 from rmfs.instances.readers.options import ReadOptions
 from rmfs.model.errors import InputError, require_between, require_count, unknown
 from rmfs.solvers.settings import (
@@ -54,7 +54,7 @@ class CellConfig:
         if self.balance not in ("orders", "work"):
             raise unknown("balance", self.balance, ("orders", "work"))
         if self.robots is not None:
-            require_count("robots", self.robots, most=1_000_000)
+            require_robots(self.robots)
         if self.stock_cover is not None:
             require_between("stock_cover", self.stock_cover, 0, 1e9)
             if self.stock is False:

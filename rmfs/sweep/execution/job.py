@@ -72,7 +72,7 @@ class Job(Task):
         key: The name of its plan in the run store.
         code: The sender's ``solver_code()``.
         instance: Makes the instance, which has ``orders`` orders.
-        has_user_code: Whether any of its components is a user's own.
+        components: The functions that it calls, for the instance, the plan and the measures.
         measures: What to add to the plan, by the key of the run that this makes.
         solved: The plan, if it is stored already.
         workers: The cores that the strategy may use.
@@ -83,10 +83,14 @@ class Job(Task):
     instance: Recipe
     orders: int
     rep: int
-    has_user_code: bool
+    components: tuple[Component, ...]
     measures: Mapping[str, Measures]
     solved: Run | None = None
     workers: int = 1
+
+    @property
+    def has_user_code(self) -> bool:
+        return any(component.target.code for component in self.components)
 
     @property
     def solves(self) -> bool:

@@ -66,7 +66,7 @@ class Cell(Task):
             instance=self.source.recipe(self.seed, rep),
             orders=self.source.orders,
             rep=rep,
-            has_user_code=any(component.target.code for component in self.components),
+            components=tuple(self.components),
             measures=measures,
             solved=solved,
         )
