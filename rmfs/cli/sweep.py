@@ -5,27 +5,32 @@ from dataclasses import replace
 from pathlib import Path
 
 from rmfs.cli.arguments import Parser, command_line
+from rmfs.config.study import Study
 from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError, counted, writing
 from rmfs.sweep.engine import dry_run, run_to_folder
 from rmfs.sweep.execution.progress import say
-from rmfs.sweep.grid.cell import CellMaker
-from rmfs.sweep.grid.expansion import Sweep, expand, first_config
+from rmfs.sweep.grid.expansion import Sweep, expand
 from rmfs.sweep.storage.folder import new_folder
-from rmfs.sweep.storage.provenance import resolved_config, to_yaml
+
+_TOPICS = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
 
 
 def main(arguments: list[str]) -> int:
     options = _parser().parse_intermixed_args(arguments)
-    named = [f"experiment={options.config_name}"] if options.config_name else []
-    overrides = [*named, *options.overrides, *["dry_run=true"] * options.dry_run]
-    studies = read_studies(overrides, options.config_dir)
-    if options.cfg:
-        configs = (resolved_config(first_config(CellMaker(study)), study) for study in studies)
-        print("---\n".join(map(to_yaml, configs)), end="")
-        return 0
-    if not options.multirun and studies[0].name is None and (swept := studies[0].swept()):
-        raise InputError(f"{swept[0]} has several values. Add -m to sweep over them.")
+    if options.shell_completion:
+        from rmfs.cli.completion import complete
+
+        return complete(options.overrides)
+    studies = _studies(options)
+    if options.cfg or options.info:
+        from rmfs.cli.show_config import show
+
+        return show(studies, options.info, options.package, resolve=options.resolve)
+    study = studies[0]
+    if not (options.multirun or study.multirun or study.name):
+        for key in (key for key in study.swept() if not study.is_from_file(key)):
+            raise InputError(f"{key} has several values. Add -m to sweep over them.")
     sweeps = [expand(study) for study in studies]
     if len(sweeps) == 1:
         return run(sweeps[0], command_line(arguments))
@@ -47,6 +52,8 @@ def main(arguments: list[str]) -> int:
 
 
 def run(sweep: Sweep, command: str) -> int:
+    for warning in sweep.warnings:
+        say(f"Warning: {warning}")
     for files in sweep.files:
         print(files.reading.summary, flush=True)
     if sweep.config.dry_run:
@@ -69,11 +76,25 @@ def run(sweep: Sweep, command: str) -> int:
     return 1 if finished.failures else 0
 
 
+def _studies(options: argparse.Namespace) -> list[Study]:
+    overrides = [*options.overrides, *["dry_run=true"] * options.dry_run]
+    if options.config_path:
+        name = options.config_name or "config"
+        return read_studies(overrides, options.config_dir, options.config_path, name)
+    named = [f"experiment={options.config_name}"] if options.config_name else []
+    return read_studies([*named, *overrides], options.config_dir)
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = Parser()
     parser.add_argument("overrides", nargs="*")
     parser.add_argument("-m", "--multirun", action="store_true")
-    parser.add_argument("-c", "--cfg", choices=["job"])
+    parser.add_argument("-c", "--cfg", choices=["job", "all"])
+    parser.add_argument("-p", "--package")
+    parser.add_argument("-i", "--info", nargs="?", const="all", choices=_TOPICS)
+    parser.add_argument("-sc", "--shell-completion", action="store_true")
+    parser.add_argument("-r", "--run", action="store_true")
+    parser.add_argument("-cp", "--config-path", type=Path)
     parser.add_argument("--resolve", action="store_true")
     parser.add_argument("-cd", "--config-dir", type=Path, action="append", default=[])
     parser.add_argument("-cn", "--config-name")

@@ -6,7 +6,7 @@ import typing
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from rmfs.config.schema import CellConfig, SweepConfig
+from rmfs.config.schema import COMPONENTS, GROUPS, CellConfig, SweepConfig
 from rmfs.model.errors import InputError
 
 Flat = dict[str, Any]
@@ -32,6 +32,34 @@ def key_types(schema: Any) -> dict[str, tuple[type, ...]]:
 
 
 KEY_TYPES = key_types(CellConfig) | key_types(SweepConfig)
+FILE_KEYS = ("orders", "racks", "floor.layout", "instances")
+STUDY_KEYS = ("experiment", "cases", "instances", "instance")
+"""Keys that say which cells there are, and are in no cell's config."""
+
+_ROOTS = {key.partition(".")[0] for key in (*KEY_TYPES, *GROUPS, *STUDY_KEYS, "hydra")}
+
+
+def is_own(key: str) -> bool:
+    """Whether a key lies outside all of ours, and so would be the user's own."""
+    return key.replace("/", ".").partition(".")[0] not in _ROOTS
+
+
+def is_parameter(key: str) -> bool:
+    """Whether a key is a component's, such as ``strategy.weight``."""
+    return key not in GROUPS and key.partition(".")[0] in COMPONENTS
+
+
+def holds_for_sweep(key: str) -> bool:
+    return key in ("backend", "instances") or key in key_types(SweepConfig)
+
+
+def is_text(key: str) -> bool:
+    """Whether a key's text is taken as typed, commas and brackets included."""
+    if key == "instance" or key in (f"{group}.name" for group in COMPONENTS):
+        return True
+    if key.startswith("read.") or key == "exact.write" or key in key_types(SweepConfig):
+        return str in KEY_TYPES.get(key, ())
+    return False
 
 
 def defaults(schema: Any) -> Flat:
@@ -89,6 +117,7 @@ def flatten(nested: Mapping[Any, Any], prefix: str = "") -> Flat:
 
 
 def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
+    """Where both ``site`` and ``site.size`` have a value, the second is kept."""
     nested: dict[str, Any] = {}
     for key, value in flat.items():
         *parents, leaf = key.split(".")
@@ -97,7 +126,8 @@ def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
             if not isinstance(branch.get(parent), dict):
                 branch[parent] = {}
             branch = branch[parent]
-        branch[leaf] = value
+        if not isinstance(branch.get(leaf), dict):
+            branch[leaf] = value
     return nested
 
 

@@ -1,207 +1,276 @@
 """What a user asks for: values per key and explicit cases, before any default is filled in."""
 
-import os
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from rmfs.config.compose import group_options
-from rmfs.config.keys import KEY_TYPES, Flat, flatten, key_types, typed
-from rmfs.config.schema import COMPONENTS, GROUPS, SweepConfig
+from rmfs.config.from_hydra.settings import as_our_keys, asks_for_multirun, is_hydra_key
+from rmfs.config.interpolation.templates import has_template, referred
+from rmfs.config.keys import (
+    KEY_TYPES,
+    STUDY_KEYS,
+    Flat,
+    flatten,
+    holds_for_sweep,
+    is_own,
+    is_parameter,
+)
+from rmfs.config.own_keys import check_key, check_no_column
+from rmfs.config.parsing import parse_values, read_values
+from rmfs.config.schema import COMPONENTS, GROUPS
+from rmfs.config.search_path import group_options, packaged
 from rmfs.config.targets import target_name
 from rmfs.config.values import (
     Interval,
     Values,
+    first,
     is_swept,
-    joined,
     listed,
-    parse_files,
-    parse_text,
-    parse_values,
     values_from_json,
     values_to_json,
 )
 from rmfs.model.errors import InputError, unknown
 
-FILE_KEYS = ("orders", "racks")
+Grid = dict[str, Values]
+"""The values of each key. Its cells are all their combinations."""
+
+TYPED, ADDED, PYTHON = "<typed>", "<added>", "<python>"
+"""Origins of a key that are no file: the command line, the same with a +, and a keyword."""
+
+_SWEEP = re.compile(r".*\d\s*\.\.\s*[-+]?\d.*|(range|choice|interval|tag|sort|shuffle)\(.*\)")
+_NOT_STORED = {"stored": False}
 
 
 @dataclass
 class Study:
     """Later assignments replace earlier ones, so the command line overrides a study file.
 
+    A results folder stores the attributes under these names, so that its sweep repeats even if
+    config files have changed since. Add to them, but rename none.
+
     Attributes:
         file: The study file, if any, as the user named it.
         values: The values of each key that was set, in the order of the keys.
         cases: Explicit cells, each a few keys with one value, crossed with ``values``.
         defined: Components written out in place, by ``group/name``.
-        composed: The defaults under each choice of config groups. A results folder keeps them,
-            so that its sweep repeats even if config files have changed since.
+        composed: The defaults under each choice of our config groups.
         folders: Where to look for config groups, study files and Python modules.
+        primary: The user's replacement for our config.yaml.
+        groups: The keys that are config groups of the user's.
+        overruling: Those of them whose files win over single values in the study file.
+        presets: The keys that a choice brings with it, by ``key=choice``.
+        origins: The file that last set each key, or ``TYPED``, ``ADDED`` or ``PYTHON``.
+        environment: The environment variables that interpolations have read.
     """
 
     file: str | None = None
-    values: dict[str, Values] = field(default_factory=dict)
+    values: Grid = field(default_factory=dict)
     cases: list[Flat] = field(default_factory=list)
     defined: dict[str, Flat] = field(default_factory=dict)
     composed: dict[str, Flat] = field(default_factory=dict)
     folders: list[str] = field(default_factory=list)
+    primary: str | None = None
+    groups: list[str] = field(default_factory=list)
+    overruling: list[str] = field(default_factory=list)
+    presets: dict[str, Grid] = field(default_factory=dict)
+    origins: dict[str, str] = field(default_factory=dict)
+    environment: dict[str, str | None] = field(default_factory=dict)
+    multirun: bool = field(default=False, metadata=_NOT_STORED)
+    globbed: set[str] = field(default_factory=set, metadata=_NOT_STORED)
 
     @property
     def name(self) -> str | None:
         return self.file and Path(self.file).name.removesuffix(".yaml").removesuffix(".yml")
 
+    @property
+    def path(self) -> Path | None:
+        """Where the study file is. One that we ship is named without folder or suffix."""
+        shipped = packaged("experiments") / f"{self.file}.yaml"
+        return None if self.file is None else shipped if shipped.is_file() else Path(self.file)
+
     def override(self, text: str) -> None:
-        """Take one ``key=value`` of the command line. Hydra's + and ++ are allowed, not needed."""
+        """Take one ``key=value`` of the command line. Only a new key needs Hydra's +."""
         key, equals, value = text.partition("=")
         if key.startswith("~"):
             key, equals, value = key[1:], "=", "null"
         if not equals:
             raise InputError(f"Cannot read '{text}'. Write key=value, without spaces: S=1,2,3.")
-        key = key.lstrip("+").strip()
-        self.assign(key, value, typed_in=True)
+        self.assign(key.strip(), value, ADDED if key.startswith("+") else TYPED, typed_in=True)
 
-    def assign(self, key: str, value: Any, *, typed_in: bool = False) -> None:
+    def assign(self, key: str, value: Any, origin: str = PYTHON, *, typed_in: bool = False) -> None:
         """Take a key's text, value, list of values, or mapping of further keys."""
+        key = key.lstrip("+")
         if key in (f"{group}._target_" for group in COMPONENTS):
             key = key.removesuffix("._target_")
-        if key == "cases":
-            self._set_cases(value)
-        elif isinstance(value, Mapping) and not (key in COMPONENTS and "_target_" in value):
+        if is_hydra_key(key):
+            self.multirun |= asks_for_multirun(key, value)
+            for ours, item in as_our_keys(key, value):
+                self.assign(ours, item, origin, typed_in=typed_in)
+        elif key == "cases":
+            self._set_cases(value, origin)
+        elif _holds_keys(key, value):
             for name, inner in value.items():
-                self.assign(f"{key}.{name}", inner)
+                self.assign(f"{key}.{name}", inner, origin)
         else:
-            self._set(key, self._read(key, value, typed_in=typed_in))
+            values = self._read(key, value, origin, typed_in=typed_in)
+            if isinstance(values, list) and len(values) == 1 and _holds_keys(key, values[0]):
+                self.assign(key, values[0], origin)
+            else:
+                self._set(key, values, origin)
 
     def swept(self) -> list[str]:
         return [key for key, values in self.values.items() if is_swept(values)]
 
     def given(self) -> list[str]:
-        """The keys that the user set, in the grid or in a case."""
-        return list(dict.fromkeys(chain(self.values, *self.cases)))
+        """The keys that the user set: in the grid, in a case, or by a choice that brings them."""
+        return list(dict.fromkeys(chain(self.values, *self.cases, *self.presets.values())))
 
-    def to_json(self) -> dict[str, Any]:
-        values = {key: values_to_json(values) for key, values in self.values.items()}
-        return vars(self) | {"values": values}
+    def is_from_file(self, key: str) -> bool:
+        return self.origins.get(key, TYPED) not in (TYPED, ADDED, PYTHON)
 
-    @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> "Study":
-        values = {key: values_from_json(values) for key, values in data["values"].items()}
-        return cls(**{**data, "values": values})
-
-    def _set(self, key: str, values: Values) -> None:
-        if is_swept(values) and (key == "backend" or key in key_types(SweepConfig)):
-            raise InputError(f"{key} holds for the whole sweep. Give it one value.")
-        self.values[key] = values
-        for case in self.cases:
-            case.pop(key, None)
-
-    def _read(self, key: str, value: Any, *, typed_in: bool = False) -> Values:
-        check_key(key)
-        if KEY_TYPES.get(key) == (tuple,) and isinstance(value, list | tuple):
-            return [[str(name) for name in value]]
-        if isinstance(value, range | Interval):
-            values: Values = value
-        elif isinstance(value, Iterable) and not isinstance(value, str | Mapping):
-            values = joined(key, [self._read_one(key, item) for item in value] or [[]])
-        else:
-            values = self._read_one(key, value, typed_in=typed_in)
-        if KEY_TYPES.get(key) == (tuple,):
-            return [[str(name) for name in listed(key, values)]]
-        if isinstance(values, Interval):
-            return values
-        if len(values) == 0:
-            raise InputError(f"{key} has no values. Give at least one.")
-        if isinstance(values, range):
-            return values
-        values = [self._settle(key, value) for value in values]
-        return list({repr(value): value for value in values}.values())
-
-    def _read_one(self, key: str, value: Any, *, typed_in: bool = False) -> Values:
-        if isinstance(value, os.PathLike):
-            return [os.fspath(value)]
-        if not isinstance(value, str):
-            return [value.item() if hasattr(value, "item") else value]
-        if key in FILE_KEYS:
-            return parse_files(value) if typed_in else [value]
-        if _is_text(key):
-            return [parse_text(value) if typed_in else value]
-        values = parse_values(key, value, group_options(key, self.folders) if key in GROUPS else ())
-        # Only a component's own parameter can be a list. For other keys, [1,2] means 1,2.
-        one_list = isinstance(values, list) and len(values) == 1 and isinstance(values[0], list)
-        return values[0] if one_list and (key in KEY_TYPES or key in GROUPS) else values  # type: ignore[index]
-
-    def _settle(self, key: str, value: Any) -> Any:
-        if key in COMPONENTS and (callable(value) or isinstance(value, Mapping)):
-            return self._define(key, {"_target_": value} if callable(value) else value)
-        if key in GROUPS:
-            return str(value)
-        if key not in KEY_TYPES or (isinstance(value, str) and "${" in value):
-            return value
-        value = typed(key, value)
-        if key in FILE_KEYS and value is not None:
-            return os.path.abspath(os.path.expanduser(value))  # noqa: PTH100, PTH111
-        return value
-
-    def _define(self, group: str, spec: Mapping[str, Any]) -> str:
-        """Name a component that is written out in place. Its listed parameters are swept."""
-        flat = flatten(spec)
-        if "_target_" not in flat:
-            raise InputError(f"A {group} that is written out needs a _target_: module.function.")
-        name = str(flat.pop("name", None) or target_name(flat["_target_"], short=True))
-        for key, value in list(flat.items()):
-            if isinstance(value, list | range) or (isinstance(value, str) and ".." in value):
-                self.assign(f"{group}.{key}", flat.pop(key))
-        self.defined[f"{group}/{name}"] = flat
-        return name
-
-    def _set_cases(self, cases: Any) -> None:
-        if isinstance(cases, str):
-            [cases] = listed("cases", parse_values("cases", cases))[:1]
-        if not isinstance(cases, list | tuple) or not all(isinstance(c, Mapping) for c in cases):
-            raise InputError("cases must be a list of mappings: [{N: 50, R: 50}, {N: 100}].")
-        self.cases = [self._read_case(case) for case in cases]
-        for case in self.cases:
-            for key in case:
-                self.values.pop(key, None)
-
-    def _read_case(self, case: Mapping[str, Any]) -> Flat:
-        read: Flat = {}
-        for key, value in flatten(case).items():
-            values = [str(value)] if key == "name" else listed(key, self._read(key, value))
-            if len(values) > 1 or key == "backend" or key in key_types(SweepConfig):
-                raise InputError(f"A case cannot set {key} to {value}. Set it outside the cases.")
-            read[key] = values[0]
-        return read
+    def part(self) -> "Study":
+        """An empty study in which to read the keys that a choice brings with it."""
+        return Study(folders=self.folders, defined=self.defined, presets=self.presets)
 
     def add_folder(self, folder: Path) -> None:
         if str(folder.resolve()) not in self.folders:
             self.folders.append(str(folder.resolve()))
 
+    def to_json(self) -> dict[str, Any]:
+        data = {f.name: getattr(self, f.name) for f in fields(self) if f.metadata != _NOT_STORED}
+        return _with_grids(data, values_to_json)
 
-def check_key(key: str) -> None:
-    """A component's own parameters are checked later, against its function."""
-    if key in KEY_TYPES or key in GROUPS or key.partition(".")[0] in COMPONENTS:
-        return
-    if key.startswith("hydra"):
-        raise InputError(
-            f"{key} has no effect: runs are not Hydra jobs. Use out= for the results folder, "
-            "and backend= and n_jobs= for the workers."
-        )
-    group = key.partition(".")[0]
-    siblings = [name for name in KEY_TYPES if name.startswith(f"{group}.")]
-    if siblings:
-        raise unknown("key", key, siblings)
-    plain = [name for name in KEY_TYPES if "." not in name]
-    nested = [name for name in KEY_TYPES if "." in name]
-    groups = dict.fromkeys(f"{name.partition('.')[0]}.*" for name in nested)
-    raise unknown("key", key, [*plain, *GROUPS, "experiment", "cases", *groups], also=nested)
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Study":
+        return cls(**_with_grids(data, values_from_json))
+
+    def _set(self, key: str, values: Values, origin: str) -> None:
+        if is_swept(values) and holds_for_sweep(key):
+            raise InputError(f"{key} holds for the whole sweep. Give it one value.")
+        earlier = [self.values.get(key), *(case.pop(key) for case in self.cases if key in case)]
+        # A key that was referred to is no typo, even if the reference is now overridden.
+        self.origins |= dict.fromkeys(referred(earlier, self.origins), ADDED)
+        self.values[key] = values
+        self._note_origin(key, origin)
+
+    def _note_origin(self, key: str, origin: str) -> None:
+        if key in self.groups and key not in self.origins and origin in (TYPED, ADDED, PYTHON):
+            self.overruling.append(key)
+        is_declared = self.origins.get(key, TYPED) != TYPED
+        self.origins[key] = ADDED if origin == TYPED and is_declared else origin
+
+    def _read(self, key: str, value: Any, origin: str, *, typed_in: bool = False) -> Values:
+        is_value = key in KEY_TYPES or key in STUDY_KEYS or is_parameter(key)
+        options = [] if is_value else group_options(key, self.folders)
+        self.globbed.discard(key)
+        if key in COMPONENTS and isinstance(value, str) and value.lstrip().startswith("glob("):
+            self.globbed.add(key)
+        if not (options or _are_mappings(value)):
+            check_key(key)
+        values = read_values(key, value, options, typed_in=typed_in)
+        if key in COMPONENTS:
+            return self._components(key, listed(key, values), origin)
+        if isinstance(values, list) and all(_holds_keys(key, item) for item in values):
+            return values if len(values) == 1 else [self._bundle(key, v, origin) for v in values]
+        if options and key not in GROUPS:
+            return self._options(key, values, options)
+        return values
+
+    def _options(self, key: str, values: Values, options: list[str]) -> Values:
+        """A key is a group of the user's if it names a file in a folder of its name."""
+        names = [] if isinstance(values, Interval) else listed(key, values)
+        if key not in self.groups and not any(str(n) in options or has_template(n) for n in names):
+            if not is_own(key):
+                raise unknown(key, first(values), options)
+            check_key(key)
+            return values
+        check_no_column(key)
+        self.groups += [key] * (key not in self.groups)
+        return [None if name is None else str(name) for name in listed(key, values)]
+
+    def _bundle(self, key: str, mapping: Mapping[str, Any], origin: str) -> str:
+        """Name one of several mappings, as in ``ga={population:30},{population:60}``."""
+        part = self.part()
+        part.assign(key, mapping, origin)
+        name = " ".join(f"{k}={value}" for k, value in flatten(mapping).items()) or "defaults"
+        self.presets[f"{key}={name}"] = part.values
+        return name
+
+    def _components(self, group: str, choices: list[Any], origin: str) -> list[Any]:
+        if len(choices) == 1 and _holds_keys(group, choices[0]):
+            return choices
+        names = [
+            self._define(group, c, origin) if callable(c) or isinstance(c, Mapping) else str(c)
+            for c in choices
+        ]
+        for name in (name for name in names if names.count(name) > 1):
+            raise InputError(
+                f"Two cells would both be '{group}={name}'. Give each {group} a name of its own, "
+                "as in {name: fast, _target_: module.function}."
+            )
+        return names
+
+    def _define(self, group: str, component: Any, origin: str) -> str:
+        """Name a component that is written out in place. Its listed parameters are swept."""
+        flat = flatten(component) if isinstance(component, Mapping) else {"_target_": component}
+        if "_target_" not in flat:
+            raise InputError(f"A {group} that is written out needs a _target_: module.function.")
+        name = str(flat.pop("name", None) or target_name(flat["_target_"], short=True))
+        part = self.part()
+        for key, value in list(flat.items()):
+            if isinstance(value, list | range) or (
+                isinstance(value, str) and _SWEEP.fullmatch(value)
+            ):
+                part.assign(f"{group}.{key}", flat.pop(key), origin)
+        self.defined[f"{group}/{name}"] = flat
+        self.presets.pop(f"{group}={name}", None)
+        if part.values:
+            self.presets[f"{group}={name}"] = part.values
+        # What was composed for an earlier component of this name no longer holds.
+        self.composed = {
+            k: v for k, v in self.composed.items() if f"{group}={name} " not in f"{k} "
+        }
+        return name
+
+    def _set_cases(self, cases: Any, origin: str) -> None:
+        if isinstance(cases, str):
+            [cases] = listed("cases", parse_values("cases", cases))[:1]
+        if not isinstance(cases, list | tuple) or not all(isinstance(c, Mapping) for c in cases):
+            raise InputError("cases must be a list of mappings: [{N: 50, R: 50}, {N: 100}].")
+        self.cases = [self._read_case(case, ADDED if origin == TYPED else origin) for case in cases]
+        for key in chain(*self.cases):
+            self.values.pop(key, None)
+
+    def _read_case(self, case: Mapping[str, Any], origin: str) -> Flat:
+        read: Flat = {}
+        for key, value in flatten(case).items():
+            values = [str(value)] if key == "name" else listed(key, self._read(key, value, origin))
+            if len(values) > 1 or holds_for_sweep(key):
+                raise InputError(f"A case cannot set {key} to {value}. Set it outside the cases.")
+            read[key] = values[0]
+            self._note_origin(key, origin)
+        return read
 
 
-def _is_text(key: str) -> bool:
-    """Keys whose text is taken as typed, commas and brackets included."""
-    if key in (f"{group}.name" for group in COMPONENTS):
-        return True
-    return str in KEY_TYPES.get(key, ()) and key != "exact.time_axis"
+def _holds_keys(key: str, value: Any) -> bool:
+    """Whether a value is a mapping of further keys, and no component or measure written out."""
+    if not isinstance(value, Mapping) or key == "measures":
+        return False
+    return not (key in COMPONENTS and "_target_" in value)
+
+
+def _are_mappings(value: Any) -> bool:
+    if isinstance(value, str):
+        return re.match(r"\s*(choice\(\s*)?\{", value) is not None
+    return isinstance(value, list) and bool(value) and all(isinstance(v, Mapping) for v in value)
+
+
+def _with_grids(data: Mapping[str, Any], convert: Any) -> dict[str, Any]:
+    def grid(values: Mapping[str, Any]) -> dict[str, Any]:
+        return {key: convert(value) for key, value in values.items()}
+
+    presets = {label: grid(preset) for label, preset in data.get("presets", {}).items()}
+    return {**data, "values": grid(data["values"]), "presets": presets}

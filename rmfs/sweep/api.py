@@ -35,6 +35,8 @@ def run_sweep(
     for key, value in keys.items():
         study.assign(key, value)
     sweep = expand(study)
+    for warning in sweep.warnings:
+        say(f"Warning: {warning}")
     for files in sweep.files if progress else ():
         say(files.reading.summary)
     if sweep.config.dry_run:

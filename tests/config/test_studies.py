@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from pathlib import Path
 
 import hydra
@@ -6,19 +8,10 @@ from hydra.core.global_hydra import GlobalHydra
 
 from rmfs import InputError
 from rmfs.config.study_files import read_studies
-from rmfs.sweep.grid.expansion import expand
+from tests.config.sweeps import grid, sweep_of, write
 from tests.workspace import ROOT
 
 pytestmark = pytest.mark.usefixtures("workspace")
-
-
-def sweep_of(*overrides, folders=()):
-    [study] = read_studies(overrides, folders)
-    return expand(study)
-
-
-def grid(sweep, *keys):
-    return [tuple(cell.columns[key] for key in keys) for cell in sweep.cells]
 
 
 @pytest.mark.parametrize(
@@ -101,3 +94,187 @@ def test_a_caller_s_own_hydra_is_left_in_place():
         outer = GlobalHydra.instance().hydra
         sweep_of("S=2")
         assert GlobalHydra.instance().hydra is outer
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("base", ["1.2", None])
+def test_hydra_s_version_base_is_left_as_found(base):
+    write("s.yaml", "defaults: [fig4]\nK: range(1,3)")
+    code = (
+        "from hydra import version; from rmfs.config.study_files import read_studies\n"
+        f"{base!r} and version.setbase({base!r}); found = version.getbase()\n"
+        "read_studies(['experiment=s.yaml']); assert version.getbase() is found"
+    )
+    subprocess.run([sys.executable, "-c", code], check=True, env={"PYTHONPATH": str(ROOT)})
+
+
+@pytest.mark.slow
+def test_a_plain_command_needs_no_hydra_after_its_first_time():
+    code = (
+        "import sys; from rmfs.config.study_files import read_studies\n"
+        "from rmfs.config.resolver import Resolver\n"
+        "[study] = read_studies(['S=4', 'K=1..3', 'time_limit=0.5', 'strategy=sim,joint'])\n"
+        "assert Resolver(study).config({'strategy': 'joint'})['strategy.name'] == 'joint'\n"
+        "print({'hydra', 'omegaconf'} & set(sys.modules))"
+    )
+    sweep_of("strategy=joint")
+    said = subprocess.check_output([sys.executable, "-c", code], env={"PYTHONPATH": str(ROOT)})
+    assert said.strip() == b"set()"
+
+
+@pytest.mark.parametrize(
+    ("parent", "entry"),
+    [
+        ("s/parent.yaml", "parent"),
+        ("s/parent.yml", "parent, _self_"),
+        ("parent.yaml", "../parent"),
+        ("s/common/parent.yaml", "common/parent"),
+        ("g/experiment/parent.yaml", "/experiment/parent"),
+        ("g/experiment/parent.yaml", "{experiment: parent}"),
+        ("g/parent.yaml", "config, parent"),
+    ],
+)
+def test_a_study_inherits_its_parent_and_its_own_keys_win(parent, entry):
+    Path("g").mkdir()
+    write(parent, "defaults: [{override /demand: zipf}]\nN: 20\nS: [1, 2]\nga: {population: 8}")
+    write("s/child.yaml", f"defaults: [{entry}]\nN: 30\nga: {{generations: 2}}")
+    sweep = sweep_of("experiment=s/child.yaml", folders=["g"])
+    keys = "N", "S", "demand", "ga.population", "ga.generations"
+    assert grid(sweep, *keys) == [(30, 1, "zipf", 8, 2), (30, 2, "zipf", 8, 2)]
+
+
+def test_a_parent_after_self_wins_and_a_shipped_study_can_be_one():
+    write("s.yaml", "defaults: [_self_, table5]\nN: 30\nseed: 4")
+    assert set(grid(sweep_of("experiment=s.yaml"), "N", "seed")) == {(20, 4)}
+
+
+@pytest.mark.parametrize(
+    ("entry", "message"), [("absent", "Could not load 'absent'"), ("s", "include each other")]
+)
+def test_a_parent_that_cannot_be_had(entry, message):
+    write("s.yaml", f"defaults: [{entry}]\nN: 30")
+    with pytest.raises(InputError, match=message):
+        sweep_of("experiment=s.yaml")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_study_saved_on_windows(encoding):
+    Path("s.yaml").write_text("# @package _global_\r\nS: 5\r\n", encoding)
+    assert grid(sweep_of("experiment=s.yaml"), "S") == [(5,)]
+
+
+def test_hydra_s_keys_in_a_study_act_as_ours():
+    write(
+        "s.yaml",
+        "defaults: [{override /hydra/launcher: joblib}]\n"
+        "hydra: {launcher: {n_jobs: 3}, sweep: {dir: 'runs/${now:%%}'}, job: {chdir: false}}",
+    )
+    config = sweep_of("experiment=s.yaml").config
+    assert (config.n_jobs, config.out, config.backend.name) == (3, "runs/%", "loky")
+
+
+@pytest.mark.parametrize(
+    ("text", "ours"),
+    [
+        ("hydra: {run: {dir: x}}", "out="),
+        ("hydra: {job: {chdir: true}}", "out="),
+        ("hydra: {launcher: {prefer: threads}}", "backend="),
+        ("hydra.searchpath: [x]", "--config-dir"),
+        ("defaults: [{override hydra/sweeper: optuna}]", "design.method"),
+    ],
+)
+def test_any_other_key_of_hydra_s_is_refused_with_ours(text, ours):
+    write("s.yaml", text)
+    with pytest.raises(InputError, match=ours):
+        sweep_of("experiment=s.yaml")
+
+
+def test_a_user_s_file_takes_the_place_of_a_shipped_option():
+    write("g/strategy/greedy.yaml", "_target_: probe.plan\nweight: 2")
+    [cell] = sweep_of("strategy=greedy", folders=["g"]).cells
+    assert (cell.strategy.target.name, cell.strategy.parameters) == ("probe.plan", {"weight": 2})
+    assert sweep_of("strategy=greedy").cells[0].builtin == "greedy"
+
+
+def test_an_option_inherits_from_another():
+    write("g/strategy/base.yaml", "_target_: probe.plan\nweight: 2")
+    write("g/strategy/heavy.yaml", "defaults: [base]\nweight: 3")
+    sweep = sweep_of("strategy=base,heavy", folders=["g"])
+    assert [cell.strategy.parameters["weight"] for cell in sweep.cells] == [2, 3]
+
+
+def test_a_mapping_sets_the_keys_below_it():
+    [cell] = sweep_of("ga={population:30,generations:10}").cells
+    assert (cell.settings.ga.population, cell.settings.ga.generations) == (30, 10)
+    with pytest.raises(InputError, match=r"Did you mean 'ga\.population'"):
+        sweep_of("ga={populaton:30}")
+
+
+def test_several_mappings_are_one_dimension():
+    sweep = sweep_of("ga={population:30,generations:10},{population:8}")
+    assert sweep.dimensions == ["ga"]
+    assert grid(sweep, "ga.population", "ga.generations") == [(30, 10), (8, 100)]
+
+
+def test_a_component_written_out_sweeps_only_its_own_parameters():
+    write(
+        "s.yaml",
+        "strategy:\n- {name: a, _target_: probe.plan, weight: [1, 2]}\n"
+        "- {name: b, _target_: probe.plan, weight: 5}\n- probe.plan\n- greedy",
+    )
+    sweep = sweep_of("experiment=s.yaml")
+    assert [cell.strategy.parameters.get("weight") for cell in sweep.cells[:4]] == [1, 2, 5, None]
+    assert grid(sweep, "strategy", "strategy.weight") == [
+        *[("a", 1), ("a", 2), ("b", 5), ("probe.plan", None)],
+        *[("greedy", 1), ("greedy", 2)],
+    ]
+    overridden = sweep_of("experiment=s.yaml", "strategy.weight=3")
+    assert (len(overridden.cells), set(grid(overridden, "strategy.weight"))) == (4, {(3,)})
+
+
+def test_two_components_of_one_name_are_refused():
+    with pytest.raises(InputError, match="a name of its own"):
+        sweep_of("strategy={_target_:probe.plan,weight:1},{_target_:probe.plan,weight:2}")
+
+
+def test_glob_leaves_out_a_strategy_that_needs_a_key_and_says_so():
+    shipped = {file.stem for file in (ROOT / "conf/strategy").glob("*.yaml")}
+    sweep = sweep_of("strategy=glob(*)")
+    assert sweep.strategies == sorted(shipped - {"by_score"})
+    assert ["by_score" in note and "strategy.score" in note for note in sweep.warnings] == [True]
+    write("near.py", "def score(instance, i, j):\n    return 0.0")
+    assert "by_score" in sweep_of("strategy=glob(*)", "strategy.score=near.score").strategies
+
+
+@pytest.mark.parametrize(
+    ("text", "key", "value"),
+    [
+        ("read.decimal=,", "read.decimal", ","),
+        ("read.order_column=1", "read.order_column", "1"),
+        ("read.sku_column=a=[b], c", "read.sku_column", "a=[b], c"),
+        ("analysis.title=1..3, (x)", "analysis.title", "1..3, (x)"),
+        ("analysis.by=K", "analysis.by", ["K"]),
+        ("measures=[a.b,c.d]", "measures", ["a.b", "c.d"]),
+        ("measures={_target_:a.b,x:1}", "measures", [{"_target_": "a.b", "x": 1}]),
+    ],
+)
+def test_text_arrives_as_typed(text, key, value):
+    [study] = read_studies([text])
+    assert study.values[key] == [value]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "storage=random,popular",
+        "balance=orders,work",
+        "stock=true,false",
+        "stock_cover=null,2",
+        "robots=2..3",
+        "floor.speed=1,2",
+    ],
+)
+def test_the_keys_of_the_floor_are_dimensions(text):
+    key = text.partition("=")[0]
+    sweep = sweep_of(text)
+    assert (sweep.dimensions, len(set(grid(sweep, key)))) == ([key], 2)

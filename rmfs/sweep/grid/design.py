@@ -1,19 +1,29 @@
 """Morris and Sobol designs: points that SALib draws on the unit cube, mapped onto the ranges."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
-from rmfs.config.keys import Flat
+from rmfs.config.grids.grids import Grids
+from rmfs.config.keys import KEY_TYPES, Flat
 from rmfs.config.schema import DesignConfig
-from rmfs.config.values import Interval, Values, is_swept
+from rmfs.config.values import Interval, LogList, Values, is_swept
 from rmfs.model.errors import InputError
 
 
-def factors(values: Mapping[str, Values], design: DesignConfig) -> dict[str, Values]:
+def factors(grids: Grids, design: DesignConfig) -> dict[str, Values]:
     """The keys that a design samples: those swept over numbers. The others stay a grid."""
     if design.method is None:
         return {}
-    found = {key: span for key, span in values.items() if is_swept(span) and _is_numeric(span)}
+    found = {}
+    for key in grids.swept:
+        [span, *others] = (grid[key] for grid in grids.all if key in grid)
+        if is_swept(span) and _is_numeric(span):
+            if any(other != span for other in others):
+                raise InputError(
+                    f"A design samples one range of {key}. Give it once, for all cells."
+                )
+            found[key] = span
     if len(found) < 2:
         raise InputError(
             f"design.method={design.method} needs ranges for two keys or more, "
@@ -35,7 +45,7 @@ def points(sampled: Mapping[str, Values], design: DesignConfig) -> list[tuple[Fl
     found = []
     for number, row in enumerate(_unit_sample(list(sampled), design).tolist()):
         unit = dict(zip(sampled, row, strict=True))
-        values = {key: _scaled(sampled[key], share) for key, share in unit.items()}
+        values = {key: _scaled(key, sampled[key], share) for key, share in unit.items()}
         found.append((values, {"point": number} | {f"unit.{key}": u for key, u in unit.items()}))
     return found
 
@@ -53,11 +63,21 @@ def _unit_sample(keys: list[str], design: DesignConfig) -> Any:
     return morris.sample(cube, design.samples, num_levels=design.levels, seed=design.seed)
 
 
-def _scaled(span: Values, share: float) -> Any:
+def _scaled(key: str, span: Values, share: float) -> Any:
     """Each of a list's values takes an equal part of the unit interval, the ends included."""
-    if isinstance(span, Interval):
-        return span.low + share * (span.high - span.low)
-    return span[min(int(share * len(span)), len(span) - 1)]
+    if isinstance(span, LogList):
+        wanted = math.log(_between(min(span), max(span), share, log=True))
+        return min(span, key=lambda value: abs(math.log(value) - wanted))
+    if not isinstance(span, Interval):
+        return span[min(int(share * len(span)), len(span) - 1)]
+    kinds = KEY_TYPES.get(key, (float,))
+    if isinstance(span.low, int) or (float not in kinds and span.low.is_integer()):
+        return int(min(_between(span.low, span.high + 1, share, log=span.log), span.high))
+    return _between(span.low, span.high, share, log=span.log)
+
+
+def _between(low: float, high: float, share: float, *, log: bool) -> float:
+    return min(low * (high / low) ** share, high) if log else low + share * (high - low)
 
 
 def _is_numeric(span: Values) -> bool:

@@ -1,34 +1,50 @@
 """Expand a study into its cells, all of them checked before any is run."""
 
-import itertools
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
+from typing import Any
 
-from rmfs.config.keys import Flat, build, key_types
-from rmfs.config.schema import COMPONENTS, GROUPS, CellConfig, SweepConfig
-from rmfs.config.study import FILE_KEYS, Study
+from rmfs.config.grids.description import describe, varying
+from rmfs.config.grids.grids import Grids
+from rmfs.config.grids.references import check_own_keys, check_sweep_keys
+from rmfs.config.keys import Flat, build, is_parameter
+from rmfs.config.schema import SweepConfig
+from rmfs.config.study import Study
 from rmfs.config.values import Interval, Values, listed
-from rmfs.model.errors import InputError, counted
+from rmfs.model.errors import InputError, counted, unknown
 from rmfs.sweep.grid import design
 from rmfs.sweep.grid.cell import Cell, CellMaker
+from rmfs.sweep.grid.crossing import cross
 from rmfs.sweep.grid.sources import Files, FromFiles
 from rmfs.sweep.plugins.user_code import Target
 
 
 @dataclass(frozen=True)
 class Sweep:
-    """``dimensions`` tell its cells apart, beside the strategy and a design's ``sampled`` keys."""
+    """A study's cells, and what the analysis and the results folder need to know of them.
+
+    Attributes:
+        study: What was asked for.
+        config: The keys that hold for all cells.
+        described: Every key with its values, as the folder's config.yaml has them.
+        cells: The cells, in the order of the result table.
+        dimensions: The columns that tell cells apart, beside the strategy and ``sampled``.
+        sampled: The keys that a design samples.
+        files: The input files, as read.
+        targets: The functions that components name.
+        warnings: What the user should know before it starts.
+    """
 
     study: Study
     config: SweepConfig
-    resolved: Flat
+    described: dict[str, Any]
     cells: list[Cell]
     dimensions: list[str]
     sampled: list[str]
     files: list[Files]
     targets: list[Target]
+    warnings: list[str]
 
     @property
     def size(self) -> int:
@@ -48,74 +64,78 @@ class Sweep:
 
 
 def expand(study: Study) -> Sweep:
+    """Raises an InputError for the first thing that is wrong with any cell."""
     maker = CellMaker(study)
-    resolved = first_config(maker)
+    grids = _grids(maker)
+    resolved = _first_config(maker, grids)
+    unresolved = maker.resolver.unresolved(grids.first_cell())
+    check_sweep_keys(unresolved, varying(grids))
     config = build(SweepConfig, resolved)
-    sampled = design.factors(study.values, config.design)
-    axes = {key: values for key, values in study.values.items() if key not in sampled}
-    points = design.count_points(sampled, config.design)
-    _check_size(_count(axes) * points * max(1, len(study.cases)) * config.reps, config)
+    sampled = design.factors(grids, config.design)
+    crossed = sum(_count({k: v for k, v in g.items() if k not in sampled}) for g in grids.all)
+    _check_size(crossed * design.count_points(sampled, config.design) * config.reps, config)
 
-    cells = list(_cells(maker, axes, design.points(sampled, config.design)))
-    maker.components.check_taken([key for key in study.given() if _is_parameter(key)])
-    dimensions = ["case"] * (len(study.cases) > 1)
-    dimensions += [key for key in study.swept() if key not in (*sampled, "strategy")]
-    _check_file_keys(study, cells)
+    cells = list(cross(maker, grids, design.points(sampled, config.design)))
+    maker.components.check_taken([key for key in grids.keys if is_parameter(key)])
+    dimensions = [key for key in grids.swept if key not in (*sampled, "strategy")]
+    _check_file_keys(grids.swept, cells)
     _check_distinct(cells, [*dimensions, "point", "strategy"])
-    config = replace(config, reps=_replications(study, config.reps, cells))
+    compared = getattr(config.analysis, "compare", "strategy")
+    if not any(compared in cell.columns for cell in cells):
+        raise unknown("key to compare", compared, [*dimensions, "strategy"])
+    resolved["reps"] = _replications(grids.keys, config.reps, cells)
+    config = replace(config, reps=resolved["reps"])
     _check_size(len(cells) * config.reps, config)
     inputs = list(maker.files.values()), list(maker.components.targets.values())
-    resolved["reps"] = config.reps
-    return Sweep(study, config, resolved, cells, dimensions, list(sampled), *inputs)
+    described = describe(grids, resolved, unresolved)
+    return Sweep(study, config, described, cells, dimensions, [*sampled], *inputs, grids.warnings)
 
 
-def first_config(maker: CellMaker) -> Flat:
-    """The config of the first cell."""
-    study = maker.study
-    first = {
-        key: values.low if isinstance(values, Interval) else values[0]
-        for key, values in study.values.items()
-    }
-    config = maker.resolver.config(first | _settings(study.cases[0] if study.cases else {}))
-    if config["orders"] is not None and "reps" not in study.given():
+def preview(study: Study, *, resolve: bool = False) -> tuple[dict[str, Any], list[str]]:
+    """Every key with its values, and the warnings, without making the cells.
+
+    With ``resolve``, a key that follows one that varies has its value in the first cell.
+    """
+    maker = CellMaker(study)
+    grids = _grids(maker)
+    resolved = _first_config(maker, grids)
+    unresolved = resolved if resolve else maker.resolver.unresolved(grids.first_cell())
+    return describe(grids, resolved, unresolved), grids.warnings
+
+
+def _grids(maker: CellMaker) -> Grids:
+    study, grids = maker.study, Grids(maker.study)
+    if study.globbed:
+        left_out = [note for group in sorted(study.globbed) for note in _thin(maker, grids, group)]
+        earlier, grids = grids.warnings, Grids(study)
+        grids.warnings = list(dict.fromkeys([*earlier, *left_out]))
+    defaults = [maker.resolver.defaults(choices) for choices in grids.group_choices()]
+    grids.warnings += check_own_keys(grids, defaults)
+    return grids
+
+
+def _thin(maker: CellMaker, grids: Grids, group: str) -> Iterator[str]:
+    """Of the components that ``glob()`` found, drop those that need a key which is not set."""
+    kept = []
+    for name in listed(group, maker.study.values[group]):
+        try:
+            maker.make(grids.first_cell() | {group: name}, [])
+        except InputError as error:
+            if f" {group}." in str(error):
+                failure = error
+                yield f"glob leaves out {group}={name}: {error}"
+                continue
+        kept.append(name)
+    if not kept:
+        raise failure
+    maker.study.values[group] = kept
+
+
+def _first_config(maker: CellMaker, grids: Grids) -> Flat:
+    config = maker.resolver.config(grids.first_cell())
+    if config["orders"] is not None and "reps" not in grids.keys:
         config["reps"] = 1
     return config
-
-
-def _cells(
-    maker: CellMaker, axes: Mapping[str, Values], points: list[tuple[Flat, Flat]]
-) -> Iterator[Cell]:
-    study = maker.study
-    # Strategies vary fastest, which keeps the rows of a comparison together.
-    keys = sorted(axes, key=lambda key: key == "strategy")
-    shown = [key for key in study.given() if _is_column(key, study)]
-    for case, (point, columns) in itertools.product(study.cases or [{}], points):
-        named = {"case": _case_name(case)} if len(study.cases) > 1 else {}
-        for values in itertools.product(*(listed(key, axes[key]) for key in keys)):
-            chosen = dict(zip(keys, values, strict=True)) | point | _settings(case)
-            cell = maker.make(chosen, shown)
-            cell.columns.update(named | columns)
-            yield cell
-
-
-def _settings(case: Flat) -> Flat:
-    return {key: value for key, value in case.items() if key != "name"}
-
-
-def _case_name(case: Flat) -> str:
-    keys = (f"{key}={Path(v).name if key in FILE_KEYS and v else v}" for key, v in case.items())
-    return str(case.get("name") or " ".join(keys) or "defaults")
-
-
-def _is_parameter(key: str) -> bool:
-    return key not in GROUPS and key.partition(".")[0] in COMPONENTS
-
-
-def _is_column(key: str, study: Study) -> bool:
-    """Each key that the user set and that decides results, unless a usual column covers it."""
-    if key in ("N", "R", "M", "K", "Q", "orders", "racks") or key.endswith(".name"):
-        return key in study.swept()
-    return key in key_types(CellConfig) or _is_parameter(key)
 
 
 def _count(axes: Mapping[str, Values]) -> int:
@@ -145,18 +165,19 @@ def _check_distinct(cells: list[Cell], keys: list[str]) -> None:
         seen.add(place)
 
 
-def _check_file_keys(study: Study, cells: list[Cell]) -> None:
+def _check_file_keys(swept: list[str], cells: list[Cell]) -> None:
     """A key that the files make idle would draw a flat curve that means nothing."""
     sources = [cell.source for cell in cells if isinstance(cell.source, FromFiles)]
     idle = {key: "orders" for key in ("M", "demand") if sources}
-    idle |= {key: "racks" for key in ("R", "K") if not all(s.generates_racks for s in sources)}
-    for key in study.swept():
+    if not all(source.generates_racks for source in sources):
+        idle |= dict.fromkeys(("R", "K", "storage"), "racks")
+    for key in swept:
         if file := idle.get(key.partition(".")[0]):
             hint = " To generate racks for these orders, leave racks= out." * (file == "racks")
             raise InputError(f"{key} cannot be swept, since the file of {file} fixes it.{hint}")
 
 
-def _replications(study: Study, reps: int, cells: list[Cell]) -> int:
+def _replications(given: list[str], reps: int, cells: list[Cell]) -> int:
     """With waves, one per full wave unless the user asks for fewer."""
     sources = (cell.source for cell in cells)
     cut = [s for s in sources if isinstance(s, FromFiles) and s.wave_size is not None]
@@ -168,4 +189,4 @@ def _replications(study: Study, reps: int, cells: list[Cell]) -> int:
             f"reps={reps} needs a wave each, but N={shortest.wave_size} cuts the orders into "
             f"{counted(shortest.waves, 'full wave')}. Lower N or reps, or leave reps out."
         )
-    return reps if "reps" in study.given() else shortest.waves
+    return reps if "reps" in given else shortest.waves

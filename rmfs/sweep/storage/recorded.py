@@ -2,19 +2,17 @@
 
 from pathlib import Path
 
-from rmfs.config.keys import defaults
-from rmfs.config.schema import CellConfig, SweepConfig
+from rmfs.config.compose import compose
+from rmfs.config.keys import Flat, defaults, is_own
+from rmfs.config.schema import COMPONENTS, CellConfig, SweepConfig
 from rmfs.config.study import Study
 from rmfs.model.errors import InputError
 from rmfs.sweep.grid.expansion import Sweep
 from rmfs.sweep.storage.folder import Provenance, read_provenance
 from rmfs.sweep.storage.provenance import fingerprints
 
-_FIRST_STORAGE = {
-    "storage.name": "random",
-    "storage._target_": "rmfs.instances.storage_assignment.random",
-}
-"""How racks were filled before that could be chosen."""
+_BEFORE_THE_CHOICE = {"storage": "random"}
+"""For each group that is newer than the first release, the option that does what was done then."""
 
 
 def recorded_study(folder: Path) -> tuple[Study, Provenance]:
@@ -25,12 +23,19 @@ def recorded_study(folder: Path) -> tuple[Study, Provenance]:
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{folder} records no sweep. Name a sweep's results folder.") from None
     # Keys that are newer than the folder take their defaults.
-    newer = defaults(CellConfig) | defaults(SweepConfig) | _FIRST_STORAGE
-    study.composed = {label: newer | config for label, config in study.composed.items()}
+    today = compose(_BEFORE_THE_CHOICE, [], {})
+    newer = {key: value for key, value in today.items() if not is_own(key)}
+    newer |= defaults(CellConfig) | defaults(SweepConfig)
+    study.composed = {label: _filled(config, newer) for label, config in study.composed.items()}
     study.assign("out", None)
     study.assign("overwrite", False)
     study.add_folder(Path.cwd())
     return study, provenance
+
+
+def _filled(config: Flat, newer: Flat) -> Flat:
+    chosen = tuple(f"{group}." for group in COMPONENTS if f"{group}.name" in config)
+    return {key: value for key, value in newer.items() if not key.startswith(chosen)} | config
 
 
 def changes(sweep: Sweep, provenance: Provenance) -> list[str]:

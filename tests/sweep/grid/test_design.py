@@ -52,3 +52,17 @@ def test_morris_over_integers_finds_the_key_that_does_nothing(cli):
 def test_each_integer_of_a_range_is_sampled_equally_often():
     runs = rmfs.run_sweep("S=1..4", "C=2,4", "design.method=sobol", "reps=1", dry_run=True)
     assert runs["S"].value_counts().to_dict() == {1: 64, 2: 64, 3: 64, 4: 64}
+
+
+@pytest.mark.usefixtures("workspace")
+def test_a_log_tag_is_sampled_on_a_log_scale():
+    runs = rmfs.run_sweep(
+        *("+x=tag(log,interval(0.001,10))", "time_limit=${x}", "BW=tag(log,1..256)"),
+        *("sa.swaps=int(interval(1,4))", "design.method=sobol", "design.samples=16", "reps=1"),
+        dry_run=True,
+    )
+    assert runs["time_limit"].tolist() == pytest.approx(
+        (0.001 * 10 ** (4 * runs["unit.x"])).tolist()
+    )
+    assert (runs["BW"] - 256 ** runs["unit.BW"]).abs().max() < 1
+    assert runs["sa.swaps"].value_counts().to_dict() == {1: 20, 2: 20, 3: 20, 4: 20}

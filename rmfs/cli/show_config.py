@@ -1,0 +1,72 @@
+"""``--cfg job`` and ``--info``: show the config and where it comes from, and run nothing."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from rmfs.config.compose import composition
+from rmfs.config.keys import flatten, nest
+from rmfs.config.schema import GROUPS
+from rmfs.config.search_path import Layer, group_options, search_path
+from rmfs.config.study import Study
+from rmfs.config.values import first
+from rmfs.model.errors import unknown
+from rmfs.sweep.execution.progress import say
+from rmfs.sweep.grid.expansion import preview
+from rmfs.sweep.storage.provenance import to_yaml
+
+
+def show(studies: list[Study], topic: str | None, package: str | None, *, resolve: bool) -> int:
+    """Print each study's config, or the part below ``package``, or one of Hydra's topics."""
+    texts = []
+    for study in studies:
+        config, warnings = preview(study, resolve=resolve)
+        for warning in warnings:
+            say(f"Warning: {warning}")
+        text = _part(config, package) if package not in (None, "_global_") else to_yaml(config)
+        texts.append("\n".join(_sections(study, topic, text)) if topic else text)
+    print("---\n".join(texts), end="")
+    return 0
+
+
+def _part(config: dict[str, Any], package: Any) -> str:
+    flat = flatten(config)
+    part = {key: value for key, value in flat.items() if f"{key}.".startswith(f"{package}.")}
+    if not part:
+        raise unknown("package", package, config)
+    if list(part) == [package]:
+        return f"{part[package]}\n"
+    inner = {key.removeprefix(package).removeprefix(".") or "name": v for key, v in part.items()}
+    return f"# @package {package}\n{to_yaml(nest(inner))}"
+
+
+def _sections(study: Study, topic: str, config: str) -> Iterator[str]:
+    layers = _layers(study)
+    rows = (f"{layer.name:<28} {layer.package or '_global_':<12} {layer.file}" for layer in layers)
+    sections = {
+        "plugins": ("Plugins", ["None are used. Runs are launched by backend= and n_jobs=."]),
+        "searchpath": ("Config search path", list(map(str, search_path(study.folders)))),
+        "defaults-tree": ("Defaults Tree", list(_tree(layers, None))),
+        "defaults": ("Defaults List", [f"{'Config path':<28} {'Package':<12} File", *rows]),
+        "config": ("Config", config.splitlines()),
+    }
+    for name, (title, lines) in sections.items():
+        if topic in (name, "all") or (topic == "config" and name != "plugins"):
+            yield "\n".join([title, "*" * len(title), *lines, ""])
+
+
+def _layers(study: Study) -> list[Layer]:
+    """The files of the first cell."""
+    from rmfs.config.from_hydra.defaults_list import study_layers
+
+    given = {
+        key: first(study.values[key]) for key in (*GROUPS, *study.groups) if key in study.values
+    }
+    choices = {g: n if n in group_options(g, study.folders) else None for g, n in given.items()}
+    layers = composition(choices, study.folders, study.primary)[0]
+    return layers + (study_layers(study.path, study.folders) if study.path else [])
+
+
+def _tree(layers: list[Layer], parent: str | None) -> Iterator[str]:
+    for layer in (layer for layer in layers if layer.parent == parent):
+        yield layer.name
+        yield from (f"  {line}" for line in _tree(layers, layer.name))

@@ -1,0 +1,1 @@
+"""From a study to its grids: one for each case, option of an own group, and instance."""
