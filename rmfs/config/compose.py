@@ -10,7 +10,7 @@ from typing import Any
 
 from rmfs.config.from_hydra.settings import is_hydra_key
 from rmfs.config.interpolation.templates import has_template
-from rmfs.config.keys import KEY_TYPES, Flat, defaults, flatten, is_text
+from rmfs.config.keys import KEY_TYPES, Flat, defaults, flatten, holds_list, is_text
 from rmfs.config.schema import COMPONENTS, GROUPS, CellConfig, SweepConfig
 from rmfs.config.search_path import Layer, group_options, packaged
 from rmfs.model.errors import unknown
@@ -59,7 +59,7 @@ def is_request(key: str, value: Any) -> bool:
     """Whether a line of config.yaml does what a study's would, and is more than a default."""
     if is_hydra_key(key) or key in (*GROUPS, "cases", "instances", "instance"):
         return True
-    if key not in KEY_TYPES or KEY_TYPES[key] == (tuple,) or is_text(key):
+    if key not in KEY_TYPES or holds_list(key) or is_text(key):
         return False
     is_sweep = isinstance(value, str) and str not in KEY_TYPES[key] and not has_template(value)
     return is_sweep or isinstance(value, list)

@@ -49,6 +49,11 @@ def is_parameter(key: str) -> bool:
     return key not in GROUPS and key.partition(".")[0] in COMPONENTS
 
 
+def holds_list(key: str) -> bool:
+    """Whether a list is the key's one value, and no sweep."""
+    return KEY_TYPES.get(key) == (tuple,) or (is_parameter(key) and key.endswith(".data_files"))
+
+
 def holds_for_sweep(key: str) -> bool:
     return key in ("backend", "instances") or key in key_types(SweepConfig)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rmfs.config.interpolation.templates import has_template, substitute
-from rmfs.config.keys import FILE_KEYS, KEY_TYPES, is_own, is_text, typed
+from rmfs.config.keys import FILE_KEYS, KEY_TYPES, holds_list, is_own, is_text, typed
 from rmfs.config.values import Interval, LogList, Values, joined, listed, whole_range
 from rmfs.model.errors import InputError
 
@@ -30,7 +30,7 @@ def read_values(key: str, value: Any, options: Sequence[str], *, typed_in: bool)
         options: The files of the key's config group, if it is one.
         typed_in: Whether the value is from the command line, where quotes and commas mean more.
     """
-    if KEY_TYPES.get(key) == (tuple,):
+    if holds_list(key):
         return [_items(key, value, typed_in=typed_in)]
     if isinstance(value, range | Interval):
         values: Values = value
@@ -81,7 +81,7 @@ def _read(key: str, value: Any, options: Sequence[str], typed_in: bool) -> Value
         return [
             value.item() if hasattr(value, "item") and getattr(value, "size", 1) == 1 else value
         ]
-    if key in FILE_KEYS:
+    if key in FILE_KEYS or (key.endswith(".data_files") and not value.startswith("[")):
         return parse_files(value) if typed_in else [value]
     if is_text(key):
         text = parse_text(value) if typed_in else value
@@ -94,7 +94,7 @@ def _read(key: str, value: Any, options: Sequence[str], typed_in: bool) -> Value
         return [value]  # A remark in a study file.
     # Only a parameter or a key of the user's can be a list. For other keys, [1,2] means 1,2.
     one_list = isinstance(values, list) and len(values) == 1 and isinstance(values[0], list)
-    return values[0] if one_list and (key in KEY_TYPES or options) else values  # type: ignore[index]
+    return values[0] if one_list and (key in KEY_TYPES or options or holds_list(key)) else values  # type: ignore[index]
 
 
 def parse_values(key: str, text: str, options: Sequence[str] = ()) -> Values:

@@ -15,6 +15,7 @@ from rmfs.config.keys import (
     Flat,
     flatten,
     holds_for_sweep,
+    holds_list,
     is_own,
     is_parameter,
 )
@@ -221,9 +222,8 @@ class Study:
         name = str(flat.pop("name", None) or target_name(flat["_target_"], short=True))
         part = self.part()
         for key, value in list(flat.items()):
-            if isinstance(value, list | range) or (
-                isinstance(value, str) and _SWEEP.fullmatch(value)
-            ):
+            is_text = isinstance(value, str) and _SWEEP.fullmatch(value)
+            if (isinstance(value, list | range) or is_text) and not holds_list(f"{group}.{key}"):
                 part.assign(f"{group}.{key}", flat.pop(key), origin)
         self.defined[f"{group}/{name}"] = flat
         self.presets.pop(f"{group}={name}", None)

@@ -48,7 +48,7 @@ def read_studies(
     for file in files or [None]:  # type: ignore[list-item]
         study = Study(primary=str(primary) if primary else None)
         beside = [file.parent] if file and file.parent != packaged("experiments") else []
-        for folder in [*folders, *beside, Path.cwd()]:
+        for folder in [*beside, *folders, Path.cwd()]:
             study.add_folder(folder)
         _load_primary(study)
         if file is not None:
@@ -141,9 +141,10 @@ def _beside(folder: Path, key: str, value: Any) -> Any:
     if isinstance(value, dict):
         prefix = "" if key == "cases" else f"{key}."
         return {name: _beside(folder, f"{prefix}{name}", item) for name, item in value.items()}
-    if key.removeprefix("hydra.sweeper.params.") in FILE_KEYS and isinstance(value, str):
+    is_path = key.removeprefix("hydra.sweeper.params.") in FILE_KEYS or key.endswith(".data_files")
+    if is_path and isinstance(value, str):
         pattern = glob.escape(substitute(value, lambda _: "\0")).replace("\0", "*")
         # What follows other keys is looked for by its fixed part.
         if pattern.strip("*") and glob.glob(pattern, root_dir=folder):  # noqa: PTH207
-            return folder / value
+            return str(folder.resolve() / value)
     return value

@@ -253,6 +253,7 @@ def test_glob_leaves_out_a_strategy_that_needs_a_key_and_says_so():
         ("read.order_column=1", "read.order_column", "1"),
         ("read.sku_column=a=[b], c", "read.sku_column", "a=[b], c"),
         ("analysis.title=1..3, (x)", "analysis.title", "1..3, (x)"),
+        ("strategy.data_files=[a.csv,b.csv]", "strategy.data_files", ["a.csv", "b.csv"]),
         ("analysis.by=K", "analysis.by", ["K"]),
         ("measures=[a.b,c.d]", "measures", ["a.b", "c.d"]),
         ("measures={_target_:a.b,x:1}", "measures", [{"_target_": "a.b", "x": 1}]),

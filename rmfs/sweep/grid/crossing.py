@@ -7,7 +7,7 @@ from typing import Any
 from rmfs.config.grids.grids import Grids
 from rmfs.config.grids.references import own_keys
 from rmfs.config.interpolation.templates import has_template
-from rmfs.config.keys import Flat, is_own, is_parameter, key_types
+from rmfs.config.keys import Flat, holds_list, is_own, is_parameter, key_types
 from rmfs.config.schema import CellConfig
 from rmfs.config.study import Grid
 from rmfs.config.values import is_swept, listed
@@ -89,4 +89,4 @@ class _Columns:
     def _decides(self, key: str) -> bool:
         if key in _USUAL or key.endswith(".name"):
             return key in self._swept
-        return key in key_types(CellConfig) or is_parameter(key)
+        return key in key_types(CellConfig) or (is_parameter(key) and not holds_list(key))
