@@ -5,7 +5,10 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from pathlib import Path
+
+from rmfs.model.quantities import spelt
 
 # A cell that starts like a formula, after any apostrophes. Counting those in makes the
 # escape reversible.
@@ -33,6 +36,11 @@ def from_spreadsheet(text: str) -> str:
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Write ``csv_bytes``."""
+    path.write_bytes(csv_bytes(header, rows))
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
     """No cell runs as a formula, and accents get the byte-order mark that Excel needs.
 
     Plain ASCII gets no mark, which simpler programs would take for part of the first name.
@@ -40,11 +48,15 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(header)
-    writer.writerows(
-        [spreadsheet_safe(cell) if isinstance(cell, str) else cell for cell in row] for row in rows
-    )
+    writer.writerows(map(_written, row) for row in rows)
     content = text.getvalue()
-    path.write_bytes(content.encode("ascii" if content.isascii() else "utf-8-sig"))
+    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+
+
+def _written(cell: object) -> object:
+    if isinstance(cell, str):
+        return spreadsheet_safe(cell)
+    return spelt(cell) if type(cell) is Fraction else cell
 
 
 def encoding_of(data: bytes) -> str:

@@ -1,21 +1,28 @@
-"""Result tables as CSV files."""
+"""Result tables as files."""
 
-import csv
-import io
 import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import fields
 from pathlib import Path
 
 import pandas as pd
 
-from rmfs.analysis.data.labels import MEASURES, PARAMETERS, RECORDS
-from rmfs.model.errors import InputError, listing
-from rmfs.model.text import decode, from_spreadsheet, spreadsheet_safe
+from rmfs.instances.readers import ReadOptions, TextTable, read_table
+from rmfs.instances.readers.advice import setting
+from rmfs.instances.readers.amounts import readings
+from rmfs.instances.readers.cells import ANSWERS, TRUTHS, Number, is_number
+from rmfs.instances.readers.options import DECIMAL_MARKS
+from rmfs.model.columns import COLUMNS, MEASURES
+from rmfs.model.errors import InputError, listing, unknown
+from rmfs.model.text import from_spreadsheet, spreadsheet_safe
 
-_KNOWN = {name.lower(): name for name in (*PARAMETERS, *MEASURES, *RECORDS, "seed")}
-_TEXT = ("strategy", "case", "orders", "racks", "status", "error", "run")
-_EMPTY = ("", "na", "n/a", "#n/a", "nan", "null", "none")
-_SEPARATORS = ",;\t|"
-_HEADER_WITHIN = 50  # lines
+_KNOWN = {name.lower(): name for name in COLUMNS}
+_KEYS = ("strategy", "rep")
+_NAMES = ("strategy", "case", "instance", "demand", "storage", "balance")
+_TEXT = ("strategy", "case", "instance", "orders", "racks", "status", "error", "run", "fingerprint")
+_EMPTY = frozenset({"", "na", "n/a", "#n/a", "#nv", "#n/d", "nan", "null", "none"})
+_OPTIONS = ("encoding", "delimiter", "decimal", "sheet", "drop_hidden")
 
 
 def write_csv(table: pd.DataFrame, path: str | Path) -> None:
@@ -28,30 +35,38 @@ def write_csv(table: pd.DataFrame, path: str | Path) -> None:
     safe.to_csv(path, index=False, header=header, lineterminator="\n")
 
 
-def read_results(path: str | Path) -> pd.DataFrame:
-    """Read a row per run from a CSV file, or from the ``results.csv`` of a folder."""
+def read_results(path: str | Path, options: ReadOptions | None = None) -> pd.DataFrame:
+    """Read a row per run from any table file, or from the ``results.csv`` of a folder.
+
+    Args:
+        options: Of these, ``encoding``, ``delimiter``, ``decimal``, ``sheet`` and
+            ``drop_hidden`` apply.
+
+    Returns:
+        The table. If the user should know something of the read, such as a row of totals that
+        was left out, ``attrs["notes"]`` has the sentences.
+
+    Raises:
+        InputError: If the file is bad or unclear, or has no columns ``strategy`` and ``rep``.
+    """
+    options = options or ReadOptions()
+    for field in fields(options):
+        if field.name not in _OPTIONS and getattr(options, field.name) != field.default:
+            raise unknown("key for results", f"read.{field.name}", [f"read.{k}" for k in _OPTIONS])
     path = Path(path) / "results.csv" if Path(path).is_dir() else Path(path)
-    lines = io.StringIO(_text(path), newline=None).readlines()
-    start, separator = _find_header(lines, path)
-    cells = _cells(lines, start, separator, path)
-    if cells.empty:
-        raise InputError(f"{path} has a header but no runs.")
-    columns = {name: _typed(cells[name], separator, path) for name in cells}
-    return pd.DataFrame(columns).reset_index(drop=True)
-
-
-def _text(path: Path) -> str:
-    try:
-        data = path.read_bytes()
-        if not data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            return decode(data)
-    except OSError as error:
+    text = read_table(path, _is_header, options, lambda name: _name(name) in _KEYS, _matters)
+    if not _is_header(text.header):
         raise InputError(
-            f"Cannot read {path}: {error.strerror}. Name a results folder or a CSV file."
-        ) from None
-    except UnicodeDecodeError:
-        pass
-    raise InputError(f"{path} is not a text file. Save the results as CSV in UTF-8.")
+            f"{text.name} needs a header with the columns strategy, rep and rack_moves. "
+            f"It starts with {', '.join(text.header)[:120]!r}."
+        )
+    if not text.rows:
+        raise InputError(f"{text.name} has a header but no runs.")
+    columns = zip(_names(text), zip(*text.rows, strict=True), strict=True)
+    table = pd.DataFrame({n: _typed(n, cells, text, options) for n, cells in columns if n})
+    if notes := [*(f"{path.name}: {note}" for note in text.notes), *_twin_spellings(table)]:
+        table.attrs["notes"] = notes
+    return table
 
 
 def _name(cell: str) -> str:
@@ -60,91 +75,113 @@ def _name(cell: str) -> str:
     return _KNOWN.get(re.sub(r"[\s_-]+", "_", name.lower()), name)
 
 
-def _find_header(lines: list[str], path: Path) -> tuple[int, str]:
-    """The first line that names ``strategy`` and ``rep``, and the separator under which it does."""
-    for index, line in enumerate(lines[:_HEADER_WITHIN]):
-        for separator in _SEPARATORS:
-            names = {_name(cell.strip().strip('"')) for cell in line.split(separator)}
-            if {"strategy", "rep"} <= names:
-                return index, separator
-    first = next((line.strip()[:120] for line in lines if line.strip()), None)
-    found = f"It starts with {first!r}" if first else "It is empty"
-    raise InputError(
-        f"{path} needs a header with the columns strategy, rep and rack_moves. {found}."
-    )
+def _is_header(row: list[str]) -> bool:
+    return set(_KEYS) <= set(map(_name, row))
 
 
-def _cells(lines: list[str], start: int, separator: str, path: Path) -> pd.DataFrame:
-    """The text of each cell, indexed by line number."""
-    reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
-    rows = {}
-    try:
-        header = next(reader)
-        width = max(index for index, cell in enumerate(header) if cell.strip()) + 1
-        for row in reader:
-            if row == header or not "".join(row).strip():
-                continue
-            if "".join(row[width:]).strip():
-                raise csv.Error(f"{len(row)} cells under a header of {width}")
-            rows[start + reader.line_num] = row[:width] + [""] * (width - len(row))
-    except csv.Error as error:
-        raise InputError(
-            f"{path}, line {start + reader.line_num}: {error}. "
-            f"Put quotes around any value that holds {separator!r}."
-        ) from None
-    names = _names(header[:width], path)
-    table = pd.DataFrame(list(rows.values()), index=list(rows), columns=names, dtype=object)
-    return table[[name for name in names if name]]
+def _matters(heading: str) -> bool:
+    """Whether a column names what is compared. Garbled remarks do no harm."""
+    name = _name(heading)
+    return name in COLUMNS and name != "error"
 
 
-def _names(header: list[str], path: Path) -> list[str]:
+def _names(text: TextTable) -> list[str]:
     # A file may have both `n` and `N`; then only the exact spelling is ours.
-    typed = [cell.strip() for cell in header]
-    names = [cell if _name(cell) in set(typed) - {cell} else _name(cell) for cell in typed]
-    repeated = sorted({name for name in names if name and names.count(name) > 1})
-    if repeated:
-        raise InputError(f"{path} has more than one column {listing(repeated)}. Rename or drop it.")
+    typed = set(text.header)
+    names = [cell if _name(cell) in typed - {cell} else _name(cell) for cell in text.header]
+    if repeated := sorted({name for name in names if name and names.count(name) > 1}):
+        raise InputError(
+            f"{text.name} has more than one column {listing(repeated)}. Rename or drop it."
+        )
     return names
 
 
-def _typed(cells: pd.Series, separator: str, path: Path) -> pd.Series:
+def _twin_spellings(table: pd.DataFrame) -> Iterator[str]:
+    for name in table.columns.intersection(_NAMES):
+        spellings = defaultdict(list)
+        for value in table[name].dropna().unique():
+            if isinstance(value, str):
+                spellings[" ".join(value.casefold().split())].append(repr(value))
+        for twins in spellings.values():
+            if len(twins) > 1:
+                yield (
+                    f"The column {name} has both {' and '.join(twins)}, which are kept apart. "
+                    "If they are one, spell them alike."
+                )
+
+
+def _typed(name: str, cells: Sequence[str], text: TextTable, options: ReadOptions) -> pd.Series:
     """Numbers or booleans if every filled cell is one, and else text."""
     # Most columns hold few distinct values, so each is converted once.
-    distinct = pd.Series(cells.unique(), dtype=object)
-    texts = pd.Series([from_spreadsheet(cell.strip()) for cell in distinct], dtype=object)
-    values = texts.where(texts != "", None)
-    if cells.name not in _TEXT:
-        empty = texts.str.lower().isin(_EMPTY)
-        truths = texts.str.lower().map({"true": True, "false": False})
-        numbers = _numbers(texts.mask(empty, ""), separator)
-        wrong = numbers.isna() & ~empty
-        if not wrong.any():
+    distinct = {cell: index for index, cell in enumerate(dict.fromkeys(cells))}
+    words = [cell if type(cell) is Number else _unescaped(cell.strip()) for cell in distinct]
+    values = pd.Series([str(word) or None for word in words], dtype=object)
+    if name not in _TEXT:
+        filled = ["" if word.lower() in _EMPTY else word for word in words]
+        numbers = _numbers(filled, text, options)
+        truths = TRUTHS | ANSWERS if name == "optimal" else TRUTHS
+        missing = numbers.isna().tolist()
+        wrong = {c for c, word, no in zip(distinct, filled, missing, strict=True) if word and no}
+        if not wrong:
             values = numbers
-        elif (truths.notna() | empty).all():
-            values = truths
-        elif cells.name in MEASURES:
-            cell = distinct[wrong].iloc[0]
-            raise InputError(
-                f"{path}, line {(cells == cell).idxmax()}: {cells.name} is {cell!r}, which is not "
-                "clearly a number. Write it like 1234.5, or leave it empty for a failed run."
-            )
-    return cells.map(pd.Series(values.to_numpy(), index=distinct)).infer_objects()
+        elif all(word.lower() in truths for word in filled if word):
+            values = pd.Series([truths.get(word.lower(), float("nan")) for word in filled])
+        elif name == "rack_moves" or (name in MEASURES and _are_mostly_numbers(cells)):
+            raise _not_a_number(name, cells, wrong, text)
+    return (
+        values.take(list(map(distinct.__getitem__, cells))).infer_objects().reset_index(drop=True)
+    )
 
 
-def _numbers(texts: pd.Series, separator: str) -> pd.Series:
-    """NaN for what is no number, and for ``1,234`` or ``1.234`` where it could be a thousand.
+def _unescaped(word: str) -> str:
+    return from_spreadsheet(word) if word.startswith("'") else word
 
-    Files with semicolons usually have decimal commas, and other files decimal points. The other
-    mark counts as decimal only if some value shows that it cannot separate thousands.
-    """
-    usual, other = ",." if separator == ";" else ".,"
-    marked = texts.str.contains(other, regex=False)
-    may_be_thousands = texts[marked].str.fullmatch(r"-?[1-9]\d{0,2}[.,]\d{3}").all()
-    if may_be_thousands or texts.str.contains(usual, regex=False).any():
-        texts = texts.mask(marked, "")
-    texts = texts.str.replace(",", ".", regex=False)
+
+def _are_mostly_numbers(cells: Sequence[str]) -> bool:
+    filled = [cell for cell in cells if cell.strip().lower() not in _EMPTY]
+    return 2 * sum(map(is_number, filled)) >= len(filled)
+
+
+def _not_a_number(name: str, cells: Sequence[str], wrong: set[str], text: TextTable) -> InputError:
+    line, cell = next(pair for pair in zip(text.lines, cells, strict=True) if pair[1] in wrong)
+    fix = "Write it like 1234.5, or leave it empty for a failed run."
+    if is_number(cell) and len(found := readings(cell.lstrip("-"))) == 2:
+        point, comma = (f"{float(amount):g}" for amount in found.values())
+        marks = setting("decimal", "point"), setting("decimal", "comma")
+        fix = f"Set {marks[0]} for {point}, or {marks[1]} for {comma}."
+    return text.error(line, f"{name} is {cell!r}, which is not clearly a number. {fix}")
+
+
+def _numbers(words: list[str], text: TextTable, options: ReadOptions) -> pd.Series:
+    """NaN for what is no number, and for ``1,234`` or ``1.234`` where it could be a thousand."""
+    mark = options.decimal and DECIMAL_MARKS[options.decimal.lower()]
+    usual = "," if text.storage.startswith("semicolon") else "."
+    if (mark or usual) == "," or "," in "".join(words):
+        words = _with_points(words, mark, usual)
+    texts = pd.Series(words, dtype=object)
     numbers = pd.to_numeric(texts, errors="coerce")
     if numbers.dtype.kind == "f":
         # pandas' parser can be off in the last bit; Python's is exact.
         numbers = texts.where(numbers.notna(), "nan").map(float)
     return numbers
+
+
+def _with_points(words: list[str], mark: str | None, usual: str) -> list[str]:
+    """Numbers as Python writes them, and ``?`` for those that are unclear.
+
+    The decimal mark is the one given, or else the one that some value requires. Failing both,
+    the ``usual`` one for such a file counts as decimal, and the other is unclear.
+    """
+    marked = (w for w in words if type(w) is not Number and ("," in w or "." in w) and is_number(w))
+    found = {word: readings(word.lstrip("-")) for word in marked}
+    proven = {next(iter(read)) for read in found.values() if len(read) == 1}
+    mark = mark or (proven.pop() if len(proven) == 1 else None)
+
+    def rewritten(word: str) -> str:
+        decimal = mark or usual
+        other = "," if decimal == "." else "."
+        if other in word and not (mark and mark in found[word]):
+            return "?"
+        return re.sub(r"[\s'’]", "", word).replace(other, "").replace(decimal, ".")
+
+    return [rewritten(word) if word in found else word for word in words]

@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
+from rmfs.instances.readers.advice import Choice, UnclearError, setting
 from rmfs.instances.readers.cells import Number, is_number, is_positive
 from rmfs.model.quantities import Quantities
 
@@ -98,15 +99,14 @@ def _problem(
     if mark and (cell := proof.get(_OTHER[mark])):
         return (
             f"has the quantity {cell.strip()!r}, which does not go with a decimal {_NAMES[mark]}. "
-            f"Correct it, or set {key}={_NAMES[_OTHER[mark]]}."
+            f"Correct it, or set {setting(key, _NAMES[_OTHER[mark]])} instead."
         )
     unclear = next((cell for cell, read in found.items() if len(set(read.values())) > 1), None)
     if unclear and not mark and not proof:
         point, comma = (f"{float(amount):g}" for amount in found[unclear].values())
-        return (
-            f"has the quantity {unclear.strip()!r}, which could be {point} or {comma}. "
-            f"Set {key}=point for {point}, or {key}=comma for {comma}."
-        )
+        problem = f"has the quantity {unclear.strip()!r}, which could be {point} or {comma}."
+        choices = Choice({key: "point"}, f"for {point}"), Choice({key: "comma"}, f"for {comma}")
+        return str(UnclearError(problem, choices))
     return None
 
 

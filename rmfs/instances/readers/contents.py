@@ -1,26 +1,34 @@
 """What one file holds: owners, their SKUs, and a tally of all that was left out."""
 
+import re
 import unicodedata
 from array import array
-from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from rmfs.instances.readers import limits
 from rmfs.instances.readers.amounts import Amounts, added_up
-from rmfs.instances.readers.cells import is_plain, read_id
-from rmfs.instances.readers.roles import plain
-from rmfs.instances.readers.table import Row
+from rmfs.instances.readers.cells import CellError, are_plain, is_plain, is_positive, read_id
+from rmfs.instances.readers.omissions import Omissions
 from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, counted
 from rmfs.model.quantities import Quantities
 
 NOT_POSITIVE = "with a quantity of zero or less"
-TITLE = "above the table"
-TOTAL_NAMES = frozenset({"total", "totals", "grandtotal", "sum"})
+
+# Ids that are seldom meant as they stand, what they look like, and what to do then.
+_SUSPECT = {
+    r"\d\d?-(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:-\d+)?": (
+        "a date that a spreadsheet made of an id. If so, export the ids again, as text"
+    ),
+    r"[\[{].*,.*[\]}]": "a list. If so, give each SKU a row of its own",
+    r"(?i:(?:sub|grand )?total):?": "the label of a sum. If so, remove its rows",
+}
 
 
 class Numbering(dict[str, int]):
@@ -44,6 +52,14 @@ class Numbering(dict[str, int]):
             self.ids.append(name)
         return number
 
+    def of_all(self, cells: list[str]) -> list[int]:
+        """The numbers of many cells. New ids are nearly always plain, and then enter at once."""
+        new = [cell for cell in dict.fromkeys(cells) if cell not in self]
+        if are_plain(new):
+            self.update(zip(new, range(len(self.ids), len(self.ids) + len(new)), strict=True))
+            self.ids += new
+        return list(map(self.__getitem__, cells))
+
     def lookalikes(self) -> Iterator[str]:
         """A warning for each id that is another one typed in full-width or similar characters."""
         for name in self._unusual:
@@ -51,81 +67,97 @@ class Numbering(dict[str, int]):
                 yield f"The {self.noun}s {name!r} and {twin!r} look alike, but are kept apart."
 
 
+class ColumnUse(NamedTuple):
+    """What a column was taken for and why, and the key that chooses another."""
+
+    noun: str
+    column: str
+    reason: str
+    key: str
+
+
 class Contents:
     """A reader appends (owner, SKU) pairs to the two columns, and then ``sets`` gathers them.
 
-    ``unnamed_skus`` counts the SKUs of a matrix that knows them by position alone.
+    Attributes:
+        form: How the file was read, in words. ``layout`` is its name among ``options.FORMS``.
+        amount_column: The code in ``amounts`` of each pair, if the file has quantities.
+        doubt: Why the quantities cannot be trusted, beyond how their numbers are written.
+        unnamed_skus: Counts the SKUs of a matrix that knows them by position alone.
+        columns: Each column that was chosen, for ``rmfs inspect``.
+        other_columns: Some ids of each column that was not read, by the setting that would
+            make it the SKU column.
     """
 
-    def __init__(self, name: str, noun: str, form: str) -> None:
+    def __init__(self, name: str, noun: str, form: str, unit: str = "line") -> None:
         self.name, self.noun, self.form = name, noun, form
         self.owners, self.skus = Numbering(noun), Numbering("SKU")
         self.owner_column, self.sku_column = array("q"), array("q")
         self.amounts, self.amount_column = Amounts(), array("q")
         self.unnamed_skus = 0
+        self.layout = ""
         self.notes: list[str] = []
-        self._left_out: Counter[tuple[str, str]] = Counter()
-        self._first_line: dict[tuple[str, str], int] = {}
+        self.omissions = Omissions(unit)
+        self.doubt: str | None = None
+        self.columns: list[ColumnUse] = []
+        self.other_columns: dict[str, set[str]] = {}
 
     def add(self, owner: str, skus: Iterable[str], line: int, amounts: Iterable[str] = ()) -> None:
         """Give SKUs to an owner. An order that gets none is left out, but a rack may be empty."""
         numbers = [self.skus[sku] for sku in skus]
         if not numbers and self.noun == "order":
-            self.leave_out(line, "without a SKU", self.noun)
+            self.omissions.add(line, "without a SKU", self.noun)
             return
         self.owner_column.extend([self.owners[owner]] * len(numbers))
         self.sku_column.extend(numbers)
         self.amount_column.extend(map(self.amounts.__getitem__, amounts))
         limits.require_within(limits.LINES, len(self.sku_column), "lines", self.name)
 
-    def leave_out(self, line: int, reason: str, noun: str = "row") -> None:
-        self._left_out[noun, reason] += 1
-        self._first_line.setdefault((noun, reason), line)
-
-    def body(self, rows: Iterator[Row], titles: int) -> Iterator[Row]:
-        """The rows after the first few ``titles``, and without a last one that gives totals."""
-        for _ in range(titles):
-            self.leave_out(next(rows)[0], TITLE)
-        held = next(rows)
-        for row in rows:
-            yield held
-            held = row
-        if next(filter(None, map(plain, held[1])), "") in TOTAL_NAMES:
-            self.leave_out(held[0], "of totals")
-        else:
-            yield held
+    def add_counted(self, owner: str, pairs: list[tuple[str, str]], line: int) -> None:
+        """Give an owner pairs of a SKU and its count, but for those of zero or less."""
+        for _, count in pairs:
+            if is_positive(count) is None:
+                raise CellError(f"the count {count[:40]!r} is not a number. Correct it.")
+            if not is_positive(count):
+                self.omissions.add(line, NOT_POSITIVE, "line")
+        held = [(sku, count) for sku, count in pairs if is_positive(count)]
+        self.add(owner, (sku for sku, _ in held), line, (count for _, count in held))
 
     @cached_property
     def sets(self) -> Sets:
         """The SKUs of each owner, in this file's own numbering."""
         if not self.sku_column:
             problem = f"{self.name} has no {self.noun}s with a SKU, when read as {self.form}."
-            raise InputError(" ".join([problem, *self._omissions(), "Check the export."]))
+            raise InputError(" ".join([problem, *self.omissions.sentences(), "Check the export."]))
         return Sets.from_pairs(self.owner_column, self.sku_column, len(self.owners.ids))
 
     def quantities(self, mark: str | None, key: str) -> Quantities | None:
         """The amount of each entry of ``sets``. The option ``key`` may have set the ``mark``."""
-        if not self.amount_column:
+        repeats = self.noun == "order" and len(self.sku_column) > len(self.sets.items)
+        if not (self.amount_column or repeats):
             return None
         keys = np.asarray(self.owner_column) * len(self.skus.ids) + np.asarray(self.sku_column)
+        if not self.amount_column:  # Each line wants one unit, and repeated ones add up.
+            return Quantities(np.unique(keys, return_counts=True)[1], stated=False)
         amounts = self.amounts.exact(self.name, mark, key)
+        amounts = replace(amounts, ambiguity=self.doubt or amounts.ambiguity)
         return added_up(amounts, np.asarray(self.amount_column) - 1, keys)
+
+    def left_out(self) -> tuple[str, ...]:
+        return self.omissions.phrases(self.noun)
 
     def summary(self) -> str:
         """What was understood, in a few lines."""
         lines, skus = len(self.sets.items), int(np.count_nonzero(np.bincount(self.sets.items)))
         sizes = counted(self.sets.size, self.noun), counted(lines, "line"), counted(skus, "SKU")
-        facts = [f"Read as {self.form}.", *self._omissions(), *self.notes]
+        facts = [f"Read as {self.form}.", *self.omissions.sentences(), *self.notes]
         facts += [*islice(self.owners.lookalikes(), 3), *islice(self.skus.lookalikes(), 3)]
+        listed = "\n".join(self.skus.ids)
+        for pattern, likeness in _SUSPECT.items():
+            if found := re.search(f"\n({pattern})\n", f"\n{listed}\n"):
+                facts.append(f"The SKU {found[1][:40]!r} looks like {likeness}.")
         if repeats := len(self.sku_column) - lines:
             facts.append(f"Merged {counted(repeats, 'repeated line')}.")
         if empty := int(np.count_nonzero(self.sets.sizes() == 0)):
             facts.append(f"Kept {counted(empty, 'empty rack')}.")
         return "\n  ".join([f"{self.name}: {', '.join(sizes)}", *facts])
-
-    def _omissions(self) -> list[str]:
-        return [
-            f"Left out {counted(count, noun)} {reason} "
-            f"({'first on ' if count > 1 else ''}line {self._first_line[noun, reason]})."
-            for (noun, reason), count in self._left_out.items()
-        ]

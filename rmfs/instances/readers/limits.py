@@ -10,8 +10,10 @@ XML_DEPTH = 50
 WORKBOOK_BYTES = 1_000_000_000
 SHEET_ROWS = 2**20
 SHEET_CELLS = 30_000_000
-WORKBOOK_RATIO = 200
-"""How many times its own size a workbook may unpack to. Real ones stay below 30."""
+UNPACKED_RATIO = 200
+"""How many times its own size a workbook or an archive may unpack to. Most stay below 30."""
+SMALL_ARCHIVE_BYTES = 20_000_000
+"""What any archive may unpack to, as a sparse matrix packs far better than other tables."""
 
 
 def require_within(limit: int, amount: int, unit: str, subject: object) -> None:

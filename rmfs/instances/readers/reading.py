@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rmfs.instances.readers.advice import MismatchError, UnstockedError, setting
 from rmfs.instances.readers.contents import Contents
 from rmfs.instances.readers.options import DECIMAL_MARKS, ReadOptions
 from rmfs.kernels.sets import Ints, Sets
@@ -18,6 +19,7 @@ from rmfs.model.quantities import Quantities
 _SLIPS: dict[str, Callable[[str], str]] = {
     "character width": lambda sku: unicodedata.normalize("NFKC", sku),
     "case": str.casefold,
+    "a name after the code": lambda sku: re.sub(r"^\[(.+?)\] .+", r"\1", sku),
     "a trailing .0": lambda sku: sku.removesuffix(".0"),
     "leading zeros": lambda sku: re.sub(r"(?<!\d)0+(?=\d)", "", sku),
 }
@@ -27,7 +29,8 @@ _SLIPS: dict[str, Callable[[str], str]] = {
 class Reading:
     """Orders and racks in their order of first appearance, and a ``summary`` of the read.
 
-    SKUs are sorted by length and then as text, so s2 comes before s10.
+    SKUs are sorted by length and then as text, so s2 comes before s10. ``left_out`` has a short
+    phrase for each kind of data that the read left out.
     """
 
     order_ids: tuple[str, ...]
@@ -38,6 +41,7 @@ class Reading:
     summary: str
     order_quantities: Quantities | None = None
     rack_quantities: Quantities | None = None
+    left_out: tuple[str, ...] = ()
 
     def instance(self) -> Instance:
         if self.racks is None or self.rack_ids is None:
@@ -46,45 +50,66 @@ class Reading:
         return Instance(self.orders, self.racks, *ids, self.order_quantities, self.rack_quantities)
 
 
-def join(orders: Contents, racks: Contents | None, options: ReadOptions) -> Reading:
-    """Number the SKUs of both files alike. Each ordered SKU must be on a rack, if there are any."""
+def join(
+    orders: Contents, racks: Contents | None, options: ReadOptions, *, keep_unstocked: bool = False
+) -> Reading:
+    """Number the SKUs of both files alike. See ``read_files`` for SKUs that are on no rack."""
     order_ids, wanted, summary = tuple(orders.owners.ids), orders.sets, orders.summary()
-    units = orders.quantities(_mark(options.decimal), "read.decimal")
+    units = quantities_of(orders, options)
+    ordered, left_out = _used(orders, wanted), orders.left_out()
     if racks is None:
-        sku_ids = _sorted(_used(orders, wanted))
+        sku_ids = _sorted(ordered)
         wanted, units = _renumbered(orders, wanted, units, sku_ids)
-        return Reading(order_ids, wanted, sku_ids, None, None, summary, units)
+        return Reading(order_ids, wanted, sku_ids, None, None, summary, units, None, left_out)
 
     _check_positions(orders, racks)
-    summary += f"\n{racks.summary()}"
-    stocked = _used(racks, racks.sets)
-    if missing := _used(orders, wanted) - stocked:
+    summary, left_out = f"{summary}\n{racks.summary()}", left_out + racks.left_out()
+    stock = quantities_of(racks, options)
+    skus = _used(racks, racks.sets)
+    if missing := ordered - skus:
         kept = _orders_without(orders, missing)
         dropped = counted(len(order_ids) - len(kept), "order")
-        finding = f"{counted(len(missing), 'SKU')} on no rack: {_with_hints(missing, stocked)}."
-        if len(kept) == 0:
-            raise InputError(
-                f"No order of {orders.name} can be picked from {racks.name}. They ask for "
-                f"{finding} Check that both files name SKUs alike.\n{summary}"
-            )
-        if not options.drop_unstocked:
-            raise InputError(
-                f"{orders.name} asks for {finding} Add them to {racks.name}, "
-                f"or leave out {dropped} with read.drop_unstocked=true."
-            )
-        units = units and units.take(wanted.positions(kept))
-        order_ids, wanted = tuple(order_ids[i] for i in kept), wanted.take(kept)
-        summary += f"\nLeft out {dropped}, keeping {len(kept):,}, for {finding}"
-    sku_ids = _sorted(stocked)
-    key = "read.rack_decimal" if options.rack_decimal or options.decimal else "read.decimal"
-    stock = racks.quantities(_mark(options.rack_decimal or options.decimal), key)
+        finding = f"{counted(len(missing), 'SKU')} on no rack: {_with_hints(missing, skus)}."
+        if keep_unstocked and stock and missing != ordered and not options.drop_unstocked:
+            skus |= missing
+            summary += f"\n{dropped} cannot be filled, for {finding}"
+        elif len(kept) and options.drop_unstocked:
+            units = units and units.take(wanted.positions(kept))
+            order_ids, wanted = tuple(order_ids[i] for i in kept), wanted.take(kept)
+            summary += f"\nLeft out {dropped}, keeping {len(kept):,}, for {finding}"
+            left_out += (f"{dropped} with SKUs on no rack",)
+        else:
+            raise _unstocked(orders, racks, finding, len(kept), overlap=missing != ordered)
+    sku_ids, rack_ids = _sorted(skus), tuple(racks.owners.ids)
     wanted, units = _renumbered(orders, wanted, units, sku_ids)
     held, stock = _renumbered(racks, racks.sets, stock, sku_ids)
-    return Reading(order_ids, wanted, sku_ids, tuple(racks.owners.ids), held, summary, units, stock)
+    return Reading(order_ids, wanted, sku_ids, rack_ids, held, summary, units, stock, left_out)
 
 
-def _mark(name: str | None) -> str | None:
-    return name and DECIMAL_MARKS[name.lower()]
+def _unstocked(
+    orders: Contents, racks: Contents, finding: str, kept: int, *, overlap: bool
+) -> InputError:
+    """The error for ordered SKUs on no rack, if ``kept`` orders ask for none of them."""
+    if not kept:
+        return (UnstockedError if overlap else MismatchError)(
+            f"No order of {orders.name} can be picked from {racks.name}. They ask for {finding} "
+            f"Check that both files name SKUs alike.{_better_column(orders, racks)}\n"
+            f"{orders.name} was read as {orders.form}, and {racks.name} as {racks.form}."
+        )
+    dropped = counted(orders.sets.size - kept, "order")
+    unfilled = " With stock=true they count as unfilled." if racks.amount_column else ""
+    return UnstockedError(
+        f"{orders.name} asks for {finding} Add them to {racks.name}, "
+        f"or set {setting('drop_unstocked', True)} to leave out {dropped}.{unfilled}"
+    )
+
+
+def quantities_of(contents: Contents, options: ReadOptions) -> Quantities | None:
+    """The amounts of one file's ``sets``, under the decimal mark that is set for that file."""
+    name, key = options.decimal, "decimal"
+    if contents.noun == "rack" and (options.rack_decimal or name):
+        name, key = options.rack_decimal or name, "rack_decimal"
+    return contents.quantities(name and DECIMAL_MARKS[name.lower()], key)
 
 
 def _check_positions(orders: Contents, racks: Contents) -> None:
@@ -92,8 +117,21 @@ def _check_positions(orders: Contents, racks: Contents) -> None:
         raise InputError(
             f"The matrix in {orders.name} has {orders.unnamed_skus} SKUs, but that in {racks.name} "
             f"has {racks.unnamed_skus}. Give both a header of SKUs; or, if their rows are SKUs, "
-            "set read.orders_format=transposed and read.racks_format=transposed."
+            "set read.orders_format=transposed read.racks_format=transposed for that."
         )
+
+
+def _better_column(orders: Contents, racks: Contents) -> str:
+    """Point to a column that was not read, if it holds the other file's SKUs."""
+    stocked, wanted = set(racks.skus.ids), set(orders.skus.ids)
+    for contents, key, skus in (
+        (orders, "sku_column", stocked),
+        (racks, "rack_sku_column", wanted),
+    ):
+        for name, ids in contents.other_columns.items():
+            if ids and len(ids & skus) >= min(len(ids), len(skus)):
+                return f" {setting(key, name)} reads a column of {contents.name} that does."
+    return ""
 
 
 def _used(contents: Contents, sets: Sets) -> set[str]:

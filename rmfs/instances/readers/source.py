@@ -2,25 +2,41 @@
 
 import io
 import re
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TextIO
 
 from rmfs.instances.readers import limits
+from rmfs.instances.readers.advice import Choice, UnclearError
 from rmfs.model.errors import InputError
 from rmfs.model.text import encoding_of
 
 _OTHER_KINDS = {
-    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password. Save it as .xlsx or CSV",
     b"\x1f\x8b": "compressed with gzip. Unpack it first",
+    b"BZh91AY": "compressed with bzip2. Unpack it first",
+    b"\xfd7zXZ": "compressed with xz. Unpack it first",
+    b"7z\xbc\xaf": "a 7-Zip archive. Unpack it first",
+    b"Rar!\x1a": "a RAR archive. Unpack it first",
     b"%PDF-": "a PDF document. Export the table as CSV or .xlsx",
-    b"PAR1\x15": "a Parquet file. Export the table as CSV",
 }
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)")
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19]")
 # What Windows-1252 makes of other scripts and of UTF-8, and Western words do not contain.
 _GARBLED = re.compile(r"[^\0-\x7f]{3}|[ÂÃ][^\0-\x7f]|[\ufffdƒ]")
-_ENCODING_FIX = "Save it as UTF-8, or set read.encoding= to cp1252, cp1250, cp1251, gbk or another."
+_FOREIGN_CELL = re.compile(rb'[^\0-\x1f,;"\x80-\xff]{0,40}[\x80-\xff][^\0-\x1f,;"]{0,40}')
+_CODE_PAGES = {
+    "cp1251": "Cyrillic",
+    "gb18030": "Simplified Chinese",
+    "big5": "Traditional Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+    "cp1250": "Central European",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1252": "Western",
+}
 
 
 def read_bytes(path: Path) -> bytes:
@@ -43,12 +59,12 @@ def read_bytes(path: Path) -> bytes:
 
 @dataclass(frozen=True)
 class Text:
-    """A text file, held as UTF-8. ``assumed`` marks an encoding that nothing stated or proved."""
+    """A text file, held as UTF-8. If nothing proved its encoding, ``assumed`` has its bytes."""
 
     name: str
     utf8: bytes
     encoding: str
-    assumed: bool
+    assumed: bytes | None
 
     @classmethod
     def of(cls, name: str, data: bytes, encoding: str | None = None) -> "Text":
@@ -64,7 +80,7 @@ class Text:
         assumed = encoding is None and found == "cp1252"
         encoding = encoding or found
         utf8 = _transcode(name, data, encoding, "replace" if assumed else "strict")
-        return cls(name, utf8, encoding.removesuffix("-sig"), assumed)
+        return cls(name, utf8, encoding.removesuffix("-sig"), data if assumed else None)
 
     def open(self) -> TextIO:
         """A stream from the start, in which every kind of line end is a newline."""
@@ -86,17 +102,36 @@ class Text:
             limits.require_within(limits.LINE_BYTES, length, "bytes in one line", self.name)
             start = end + 1
 
-    def encoding_note(self, ids: list[str]) -> str | None:
-        """Own up to an assumed encoding where it shaped an id, and refuse it if one is garbled."""
-        shaped = [name for name in ids if not name.isascii()] if self.assumed else []
+    def encoding_note(self, texts: Iterable[str]) -> str | None:
+        """Own up to an assumed encoding where it shaped a text, and refuse it if one is garbled."""
+        if self.assumed is None:
+            return None
+        shaped = [text for text in texts if not text.isascii()]
         if garbled := next(filter(_GARBLED.search, shaped), None):
-            raise InputError(
-                f"{self.name} is not UTF-8, and as Windows-1252 it has the id {garbled!r}. "
-                + _ENCODING_FIX
+            raise UnclearError(
+                f"{self.name} is not UTF-8, and as Windows-1252 it has the text {garbled[:40]!r}. "
+                "Save it as UTF-8, or name its encoding.",
+                _encodings(self.assumed, garbled),
             )
         if shaped:
-            return f"Taken for Windows-1252. If {shaped[0]!r} looks wrong, set read.encoding=..."
+            return (
+                f"Taken for Windows-1252. If {shaped[0][:40]!r} looks wrong, name the encoding, "
+                "as read.encoding=cp1250 does."
+            )
         return None
+
+
+def _encodings(data: bytes, garbled: str = "") -> list[Choice]:
+    """The code pages that can decode a file, each with what it makes of the garbled cell."""
+    cells = (match[0] for match in _FOREIGN_CELL.finditer(data))
+    sample = next((c for c in cells if garbled[:20] in c.decode("cp1252", "replace")), b"")
+    choices = []
+    for encoding, script in _CODE_PAGES.items():
+        with suppress(UnicodeError):
+            data.decode(encoding)
+            meaning = f"{script}: {sample.decode(encoding, 'ignore')!r}" if sample else script
+            choices.append(Choice({"encoding": encoding}, meaning))
+    return choices
 
 
 def _transcode(name: str, data: bytes, encoding: str, errors: str) -> bytes:
@@ -105,10 +140,11 @@ def _transcode(name: str, data: bytes, encoding: str, errors: str) -> bytes:
         utf8 = text.encode()
     except (UnicodeError, LookupError) as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        raise InputError(f"{name}, line {line} is not {encoding} text. {_ENCODING_FIX}") from None
+        problem = f"{name}, line {line} is not {encoding} text. Save it as UTF-8."
+        raise UnclearError(problem, _encodings(data)) from None
     start = text[:4096]
     if len(_BINARY.findall(start)) > 1 + len(start) / 50:
-        raise InputError(f"{name} is not a text file or an .xlsx workbook. Export it as CSV.")
+        raise InputError(f"{name} is not a text file or a workbook. Export it as CSV.")
     if not text or text.isspace():
         raise InputError(f"{name} is empty. Export it again.")
     return utf8

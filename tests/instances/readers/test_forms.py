@@ -30,13 +30,14 @@ def test_baskets_of_numbers_between_spaces(read):
         "1,2\n1,3\n2,1\n",
         "3,0,2\n0,5,0\n",
         "milk\nbread\n",
-        "By,me\nToday\nAuftrag,Ware\nk1,a\nk1,b\nk2,a\n",
-        "Export\nAuftrag,Ware,Notiz\n1,2,\n1,3,eilig\n2,1,\n",
+        "By,me\nToday\nKopf,Ware\nk1,a\nk1,b\nk2,a\n",
+        "Export\nKopf,Ware,Notiz\n1,2,\n1,3,eilig\n2,1,\n",
     ],
 )
 def test_a_file_that_fits_several_forms_gets_the_list(read, text):
     message = read.error(text)
-    assert all(f"read.orders_format={form}" in message for form in ("baskets", "lists", "matrix"))
+    assert "could be read in several ways" in message
+    assert "read.orders_format=baskets" in message
 
 
 def test_the_form_can_be_named(read):
@@ -49,7 +50,8 @@ def test_the_form_can_be_named(read):
 
 def test_two_plausible_delimiters_are_listed(read):
     text = "1,5;0\n0;2,5\n"
-    assert "read.delimiter=comma or read.delimiter=semicolon" in read.error(text)
+    assert "read.delimiter=comma" in read.error(text)
+    assert "read.delimiter=semicolon" in read.error(text)
     orders = read.orders(text, delimiter="semicolon", orders_format="matrix")
     assert orders == {"o1": {"s1"}, "o2": {"s2"}}
 
@@ -80,10 +82,10 @@ def test_the_papers_two_matrices_share_their_columns(read):
 
 
 @pytest.mark.parametrize(
-    "text", ["order,ean,picked\n1,55,0\n2,56,1\n", "order,ean,note,memo\n1,55,,\n2,56,,\n"]
+    "text", ["order,thing,picked\n1,55,0\n2,56,1\n", "order,thing,note,memo\n1,55,,\n2,56,,\n"]
 )
 def test_lines_with_an_unusual_sku_column_are_not_taken_for_a_matrix(read, text):
-    assert "read.sku_column=..." in read.error(text)
+    assert "read.sku_column=thing" in read.error(text)
 
 
 @pytest.mark.parametrize(

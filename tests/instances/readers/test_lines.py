@@ -20,6 +20,7 @@ SAVED = {
     "pipes": CLEAN.replace(",", "|"),
     "separator hint": "sep=:\n" + CLEAN.replace(",", ":"),
     "spaces": CLEAN.replace(",", " , ").replace("\n", "\xa0\n"),
+    "spaces after quotes": CLEAN.replace("B2,", '"B2" , '),
     "header spelling": CLEAN.replace("order,sku,qty", "Order No.,ITEM_ID, Quantity"),
     "title": "Open orders, week 3\nOrder:,all\n\n" + CLEAN,
     "empty rows": CLEAN.replace("\n", "\n,,\n  \n"),
@@ -100,16 +101,16 @@ def test_quantities_can_be_ignored(read):
 
 
 def test_two_plausible_columns_are_listed(read):
-    text = "order,SKU,Item No\n1,a,10\n"
-    assert "read.sku_column=SKU or read.sku_column=itemno" in read.error(text)
-    assert read.orders(text, sku_column="itemno") == {"1": {"10"}}
-    assert "Rename" in read.error("order,sku,sku\n1,a,b\n")
+    text = "order,SKU,Item No\n1,a,17\n"
+    assert "could be the SKU: 'SKU' (a), 'Item No' (17)" in read.error(text)
+    assert read.orders(text, sku_column="itemno") == {"1": {"17"}}
+    assert "read.sku_column=3" in read.error("order,sku,sku\n1,a,b\n")
 
 
 def test_unusual_columns_are_named_by_options(read):
     orders, racks = "Auftrag;Ware;Menge\n1;a;1\n1;b;0\n", "Regal;Inhalt;Bestand\nx;a;1\nx;b;0\n"
     names = {"order_column": "auftrag", "sku_column": "Ware", "quantity_column": "Menge"}
-    assert "read.order_column=... read.sku_column=..." in read.error(orders)
+    assert "read.sku_column=Ware" in read.error(orders)
     assert read.orders(orders, **names) == {"1": {"a"}}
     names |= {"rack_column": "Regal", "rack_sku_column": "Inhalt"}
     assert read.racks(orders, racks, **names, rack_quantity_column="Bestand") == {"x": {"a"}}
@@ -123,7 +124,7 @@ def test_a_sku_column_serves_the_racks_only_if_they_have_it(read):
 
 def test_a_named_column_must_exist_and_serve_once(read):
     assert "no column 'amount'" in read.error(CLEAN, quantity_column="amount")
-    assert "cannot serve twice" in read.error(CLEAN, order_column="sku")
+    assert "cannot serve twice" in read.error(CLEAN, order_column="sku", sku_column="2")
 
 
 def test_a_rack_that_is_sold_out_stays_as_an_empty_rack(read):

@@ -22,7 +22,9 @@ def test_the_example_pair():
 def test_one_file_serves_as_orders_and_racks(tmp_path):
     path = tmp_path / "pick lines, [été].csv"
     path.write_text("OrderNumber,SKU,Zone,Bay\n1,a,N,N2\n1,b,N,N1\n2,a,N,N2\n")
-    with pytest.raises(InputError, match=r"read\.rack_column=.*'Zone', 'Bay'\.$"):
+    with pytest.raises(
+        InputError, match=r"these:\n  read\.rack_column=Bay .*\n  read.rack_column=Zone"
+    ):
         read_instance(path, path)
     instance = read_instance(path, path, rack_column="Bay")
     assert (instance.rack_ids, instance.racks.to_lists()) == (("N2", "N1"), [[0], [1]])
@@ -35,7 +37,7 @@ def test_unstocked_skus_are_listed_with_hints(read):
     assert "'007' (a rack has '7', which differs in leading zeros)" in message
     assert "'Bolt' (a rack has 'bolt', which differs in case), 'gone'" in message
     assert "'12.0' (a rack has '12', which differs in a trailing .0)" in message
-    assert "leave out 3 orders with read.drop_unstocked=true" in message
+    assert "read.drop_unstocked=true to leave out 3 orders" in message
 
 
 def test_orders_with_unstocked_skus_can_be_left_out_whole(read):
@@ -66,8 +68,9 @@ def test_swapped_files(read):
         (b"order,sku\n", "has no orders"),
         (b"order,sku,qty\n1,a,0\n", "1 row with a quantity of zero or less"),
         (bytes(range(256)), "not a text file"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "old .xls"),
-        (b"\x1f\x8b\x08", "gzip"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "damaged"),
+        (b"\x1f\x8b\x08", "damaged"),
+        (b"7z\xbc\xaf", "Unpack it"),
         (b'[{"order": 1}]', "is JSON"),
         (b"order,sku\n1," + b"x" * 501, "limit of 500 characters"),
     ],
@@ -103,7 +106,11 @@ def test_lines_at_the_length_limit_are_read(read, monkeypatch):
         {"encoding": "klingon"},
         {"encoding": "hex"},
         {"delimiter": "::"},
-        {"sku_column": 3},
+        {"sku_column": 3.5},
+        {"header": "no"},
+        {"decimal": "full stop"},
+        {"orders_range": "D9:A1"},
+        {"where": "Open"},
         {"rack_column": ""},
         {"drop_unstocked": "no"},
     ],
@@ -121,4 +128,4 @@ def test_a_misspelt_keyword_gets_the_right_one():
 def test_importing_loads_no_heavy_library():
     code = "import sys, rmfs.instances.readers, rmfs.plans; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
-    assert not {"pandas", "openpyxl", "matplotlib", "numba"} & set(loaded)
+    assert not {"pandas", "python_calamine", "xlrd", "pyarrow", "matplotlib", "numba"} & set(loaded)

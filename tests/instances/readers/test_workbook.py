@@ -60,7 +60,7 @@ def test_sheets_without_a_header_go_by_their_titles(read):
 
 def test_two_plausible_sheets_are_listed(read):
     book = workbook(May=[["order", "sku"], [9, "z"]], June=ORDERS)
-    assert "'May', 'June'. Choose one with read.orders_sheet=" in read.error(book)
+    assert "read.orders_sheet=May\n  read.orders_sheet=June" in read.error(book)
     assert read.orders(book, orders_sheet="june") == EXPECTED
     assert "Choose from: May, June" in read.error(book, orders_sheet="July")
 
@@ -78,7 +78,7 @@ def test_rows_beyond_the_declared_range_are_read(read):
     ("old", "new", "problem"),
     [
         (b"</sheetData>", b"", "damaged"),
-        (b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "aa">]><worksheet', "EntitiesForbidden"),
+        (b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "aa">]><worksheet', "DOCTYPE"),
         (b"</sheetData>", b" " * 5_000_000 + b"</sheetData>", "bytes unpacked"),
     ],
     ids=["broken", "entities", "expansion"],
@@ -93,9 +93,6 @@ def test_workbook_limits(read, monkeypatch, limit):
     assert "limit of 5" in read.error(workbook(Data=ORDERS))
 
 
-def test_other_archives(read):
-    with zipfile.ZipFile(data := io.BytesIO(), "w") as archive:
-        archive.writestr("orders.csv", "order,sku\n1,a\n")
-    assert "Unpack it" in read.error(data.getvalue())
+def test_a_cut_or_empty_workbook(read):
     assert "damaged" in read.error(workbook(Data=ORDERS)[:500])
     assert "is empty" in read.error(workbook(Data=[]))

@@ -3,13 +3,16 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import zip_longest
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from rmfs.instances.readers.cells import CellError, is_number, is_positive, read_id
-from rmfs.instances.readers.contents import NOT_POSITIVE, TOTAL_NAMES, Contents
-from rmfs.instances.readers.roles import USUAL_NAMES, Role, plain
-from rmfs.instances.readers.table import Row, Table
+from rmfs.instances.readers.advice import Choice, UnclearError
+from rmfs.instances.readers.cells import CellError, is_number, is_positive, read_id, refuse_flaw
+from rmfs.instances.readers.columns.headings import Rank, is_total, kinds, plain
+from rmfs.instances.readers.columns.roles import Role
+from rmfs.instances.readers.contents import NOT_POSITIVE, Contents
+from rmfs.instances.readers.layouts.baskets import numbers_its_columns
+from rmfs.instances.readers.table import Row, Table, rows_of
 from rmfs.model.errors import InputError
 from rmfs.model.instance import numbered_ids
 
@@ -35,11 +38,14 @@ class Layout(NamedTuple):
         while len(head[titles]) < min(3, width) and not _is_value(head[titles][-1]):
             titles += 1
         corner, *rest = first = head[titles]
-        named = plain(corner) in USUAL_NAMES | {"id"} or role.columns_in([corner]) > 0
+        known = plain(corner) == "id" or kinds([corner]) > 0
+        named = known or role.owner.is_in([corner]) or role.sku.is_in([corner])
         blank = not corner and all(rest) and len(set(rest)) == len(rest) > 1
         headed = named or blank or not all(map(_is_value, rest))
+        if role.options.header is not None and not role.other_skus:
+            headed = role.options.header
         body = head[titles + headed :]
-        if body and plain(body[-1][0]) in TOTAL_NAMES:
+        if body and is_total(body[-1][0]):
             body.pop()
         labelled = named or blank or sum(_is_value(row[0]) for row in body) <= len(body) / 2
         return cls(titles, first if headed else None, labelled, body)
@@ -59,12 +65,14 @@ def looks_like_matrix(head: list[list[str]], role: Role) -> bool:
         return False
     if header is None:
         return all(map(_is_flag, cells)) and all(len(row) == width for row in rows)
-    if any(plain(name) in USUAL_NAMES for name in header[1:]):
+    if kinds(header[1:], Rank.USUAL) or (labelled and kinds(header[1:]) and width < 4):
         return False
     if labelled and len({row[0] for row in body}) < len(body):
         return False
     if all(map(_is_flag, cells)):
         return True
+    if numbers_its_columns(header) and all(map(is_positive, cells)):
+        return False  # Under Item 1, Item 2…, rows without a gap or a zero may list SKUs.
     signs = [
         {bool(is_positive(cell)) for cell in cells} for cells in zip_longest(*rows, fillvalue="")
     ]
@@ -75,14 +83,15 @@ def read_matrix(table: Table, role: Role, *, transposed: bool = False) -> Conten
     """A corner cell such as ``sku`` also says that rows are SKUs. Unnamed SKUs are s1, s2…."""
     layout = Layout.of(table.head, role)
     _check_corner(table, layout, role)
-    transposed = transposed or bool(layout.header and role.sku.find(layout.header[:1]))
+    transposed = transposed or bool(layout.header and role.sku.is_in(layout.header[:1]))
     down, across = ("SKU", role.noun) if transposed else (role.noun, "SKU")
     form = f"a matrix ({table.storage}): a row per {down}, a column per {across}"
-    contents = Contents(table.name, role.noun, form)
-    rows = contents.body(table.rows(), layout.titles)
-    names = _column_ids(table, rows, layout, across)
+    contents = Contents(table.name, role.noun, form, table.unit)
+    body = contents.omissions.body(table, layout.titles, layout.header is not None)
+    rows = rows_of(contents.omissions.visible(table, body, drop=role.options.drop_hidden))
+    names = _column_ids(table, layout, across)
     marked = _marked(table, rows, layout.labelled, len(names), down, contents)
-    if len(names) > 1 and plain(names[-1]) in TOTAL_NAMES:
+    if len(names) > 1 and is_total(names[-1]):
         contents.notes.append(f"Left out the column {names.pop()!r}.")
 
     if transposed:
@@ -112,7 +121,8 @@ def _marked(
 ) -> Iterator[Marked]:
     seen: set[str] = set()
     for number, (line, cells) in enumerate(rows, start=1):
-        label = cells.pop(0) if labelled else f"{noun[0].lower()}{number}"
+        label = cells[0] if labelled else f"{noun[0].lower()}{number}"
+        cells = cells[labelled:]
         try:
             _require_new(label, noun, seen)
             filled = [(i, cell) for i, cell in enumerate(cells) if cell.strip() not in _ZEROS]
@@ -120,22 +130,23 @@ def _marked(
                 if column >= width:
                     raise CellError(f"there are more than {width} values. Add the missing name.")
                 if is_positive(cell) is None:
+                    refuse_flaw(cell, "quantity")
                     raise CellError(
                         f"{cell[:40]!r} is not a quantity. Correct it, or remove its column."
                     )
                 if "-" in cell and not is_positive(cell):
-                    contents.leave_out(line, NOT_POSITIVE, "cell")
+                    contents.omissions.add(line, NOT_POSITIVE, "cell")
         except CellError as error:
             raise table.error(line, error) from None
         yield line, label, {column: cell for column, cell in filled if is_positive(cell)}
 
 
-def _column_ids(table: Table, rows: Iterator[Row], layout: Layout, noun: str) -> list[str]:
-    """Take the header off ``rows``, or number the columns if there is none."""
+def _column_ids(table: Table, layout: Layout, noun: str) -> list[str]:
+    """The ids in the header, or numbered ones if there is none."""
     if layout.header is None:
         width = max(map(len, layout.body), default=0) - layout.labelled
         return list(numbered_ids(noun[0].lower(), width))
-    line, _ = next(rows, (1, []))
+    line, _ = next(islice(table.rows(), layout.titles, None))
     names = layout.header[layout.labelled :]
     seen: set[str] = set()
     try:
@@ -158,14 +169,15 @@ def _check_corner(table: Table, layout: Layout, role: Role) -> None:
     if layout.header is None:
         return
     corner = layout.header[0]
-    if role.is_opposite(corner) and not role.owner.find([corner]):
+    if role.is_opposite(corner) and not role.owner.is_in([corner]):
         raise InputError(f"{table.name} starts with the column {corner!r}. {role.swap_hint()}")
     firsts = {row[0].lower() for row in layout.body}
     distinct = len(firsts - _ZEROS) == len(layout.body)
     if not layout.labelled and distinct and not all(map(_is_flag, firsts)):
-        raise InputError(
-            f"{table.name}: the column {corner!r} could hold ids or quantities. If ids, name it "
-            f"with {role.owner.key}=...; if quantities, add a first column of ids."
+        raise UnclearError(
+            f"{table.name}: the column {corner!r} could hold ids or quantities. "
+            "If quantities, put a column of ids before it.",
+            [Choice({role.owner.key: corner}, "if it holds ids")],
         )
 
 

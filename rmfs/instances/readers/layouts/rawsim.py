@@ -1,21 +1,24 @@
 """The files of the RAWSim-O simulator: an ``OrderList`` in XML, and a list of pods.
 
-A SKU is a colour and a letter, and gets an id such as ``red/c``.
+A letter item gets an id such as ``red/c``, and a ``SimpleItem`` keeps its ``ID``.
 """
 
+import math
 import re
 from xml.sax import ContentHandler, SAXParseException
 from xml.sax.xmlreader import AttributesImpl, Locator
 
 from rmfs.instances.readers import limits
-from rmfs.instances.readers.cells import CellError, is_positive
-from rmfs.instances.readers.contents import NOT_POSITIVE, Contents
+from rmfs.instances.readers.cells import CellError
+from rmfs.instances.readers.contents import Contents
 from rmfs.instances.readers.source import Text
 from rmfs.instances.readers.table import Table
 from rmfs.model.errors import InputError
 
 XML_START = re.compile(r"<(\?xml|!|OrderList|html)", re.IGNORECASE)
-POD_LINE = re.compile(r"[^;\r\n]+; *[-\d.,eE]+/[-\d.,eE]+ *; *([^;/]+/[^;/]+/|[\r\n])")
+POD_LINE = re.compile(
+    r"[^;\r\n]+; *[-\d.,eE]+/[-\d.,eE]+ *; *([^;/]+/[^;/]+/|\d+/\d+ *(;|[\r\n]|$)|[\r\n])"
+)
 
 Stock = list[tuple[str, str]]
 """Pairs of a SKU and its count."""
@@ -28,14 +31,17 @@ def read_pods(table: Table) -> Contents:
         try:
             if not cells or cells[0].count("/") != 1:
                 raise CellError("a pod must be written as id;x/y;colour/letter/count;…")
-            _add(contents, pod, [_bundle(cell) for cell in cells[1:] if cell.strip()], line)
+            contents.add_counted(pod, [_bundle(cell) for cell in cells[1:] if cell.strip()], line)
         except CellError as error:
             raise table.error(line, error) from None
     return contents
 
 
 def read_order_list(text: Text) -> Contents:
-    """Orders have no ids there, and are named o1, o2…. No DTD or entity is ever processed."""
+    """Orders come by ``TimeStamp``, and are named o1, o2… by their place in the file.
+
+    No DTD or entity is ever processed.
+    """
     from defusedxml import DefusedXmlException, expatreader
 
     parser = expatreader.create_parser(forbid_dtd=True)
@@ -67,6 +73,7 @@ class _OrderList(ContentHandler):
         self.elements = 0
         self.items: dict[str, str] = {}
         self.orders: list[tuple[int, Stock]] = []
+        self.times: list[str] = []
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         self.path.append(name)
@@ -79,11 +86,12 @@ class _OrderList(ContentHandler):
                 "Export the table as CSV or .xlsx."
             )
         if name == "ItemDescription":
-            item, colour, letter = self._values(attrs, "ID", "Color", "Letter")
-            if self.items.setdefault(item, f"{colour}/{letter}") != f"{colour}/{letter}":
+            [item], sku = self._values(attrs, "ID"), self._sku(attrs)
+            if self.items.setdefault(item, sku) != sku:
                 raise self._error(self._line(), f"two items have the ID {item!r}. Change one.")
         elif name == "Order":
             self.orders.append((self._line(), []))
+            self.times.append(attrs.get("TimeStamp", "").strip())
         elif name == "Position" and "Order" in self.path:
             item, count = self._values(attrs, "ItemDescriptionID", "Count")
             self.orders[-1][1].append((item, count))
@@ -93,16 +101,39 @@ class _OrderList(ContentHandler):
 
     def contents(self) -> Contents:
         contents = Contents(self.name, "order", "a RAWSim-O order list")
-        for number, (line, positions) in enumerate(self.orders, start=1):
+        for index in self._by_time(contents):
+            number, (line, positions) = index + 1, self.orders[index]
             try:
                 stock = [(self.items[item], count) for item, count in positions]
-                _add(contents, f"o{number}", stock, line)
+                contents.add_counted(f"o{number}", stock, line)
             except KeyError as error:
                 problem = f"this order asks for item {error}. Add its <ItemDescription>."
                 raise self._error(line, problem) from None
             except CellError as error:
                 raise self._error(line, error) from None
         return contents
+
+    def _by_time(self, contents: Contents) -> list[int]:
+        """The orders' places as the simulator sorts them: stably, and with 0 for no time."""
+        places = list(range(len(self.orders)))
+        try:
+            times = [float(time.replace(",", ".") or 0) for time in self.times]
+        except ValueError:
+            times = [math.nan]
+        if any(map(math.isnan, times)):
+            contents.notes.append("Kept the file's order, as some TimeStamp is not a number.")
+            return places
+        if times != sorted(times):
+            contents.notes.append("Sorted the orders by TimeStamp. Their ids follow the file.")
+        return sorted(places, key=times.__getitem__)
+
+    def _sku(self, attrs: AttributesImpl) -> str:
+        colour, letter = (attrs.get(name, "").strip() for name in ("Color", "Letter"))
+        blank = letter in ("", "0", "32")
+        simple = attrs.get("Type") == "SimpleItem" and (blank or not colour)
+        if simple or (blank and not colour and attrs.get("Type") != "Letter"):
+            return attrs["ID"].strip()
+        return _letter_item(*self._values(attrs, "Color", "Letter"))
 
     def _values(self, attrs: AttributesImpl, *names: str) -> list[str]:
         values = [attrs.get(name, "").strip() for name in names]
@@ -119,17 +150,15 @@ class _OrderList(ContentHandler):
 
 
 def _bundle(cell: str) -> tuple[str, str]:
-    parts = [part.strip() for part in cell.split("/")]
-    if len(parts) != 3 or not all(parts):
-        raise CellError(f"{cell[:40]!r} must be written as colour/letter/count.")
-    return "/".join(parts[:2]), parts[2]
+    *item, count = parts = [part.strip() for part in cell.split("/")]
+    if len(parts) not in (2, 3) or not all(parts):
+        raise CellError(f"{cell[:40]!r} must be written as colour/letter/count or item/count.")
+    return item[0] if len(item) == 1 else _letter_item(*item), count
 
 
-def _add(contents: Contents, owner: str, stock: Stock, line: int) -> None:
-    for _, count in stock:
-        if is_positive(count) is None:
-            raise CellError(f"the count {count[:40]!r} is not a number. Correct it.")
-        if not is_positive(count):
-            contents.leave_out(line, NOT_POSITIVE, "line")
-    held = [(sku, count) for sku, count in stock if is_positive(count)]
-    contents.add(owner, (sku for sku, _ in held), line, (count for _, count in held))
+def _letter_item(colour: str, letter: str) -> str:
+    """The simulator writes a letter as its character code: 97 for a."""
+    if letter.isdecimal() and 2 <= len(letter) <= 3:
+        character = chr(int(letter))
+        letter = character if character.isalpha() and int(letter) < 256 else letter
+    return f"{colour}/{letter}"

@@ -1,0 +1,1 @@
+"""Which row is the header, and which columns hold the ids and the quantities."""
