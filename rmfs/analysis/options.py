@@ -1,23 +1,30 @@
 """What to analyse and how, and what the table alone does not say about a sweep."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from rmfs.model.errors import InputError, require_between
+from rmfs.model.columns import MEASURES
+from rmfs.model.errors import InputError, require_between, unknown
+
+_FORMATS = ("png", "pdf", "svg")
+_STYLES = {"colour": "colour", "color": "colour", "grey": "grey", "gray": "grey"}
+_PER_INCH = {"in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}  # TeX's point, as \textwidth has it
 
 
 @dataclass(frozen=True)
 class AnalysisOptions:
-    """The ``analysis.*`` keys.
+    """What to analyse and how: the ``analysis.*`` keys.
 
     Attributes:
         measure: The numeric column to analyse.
         better: Which end of the measure wins, ``lower`` or ``higher``. By default ``higher`` for
-            ``lines_per_visit``, ``score`` and ``optimal``, and ``lower`` for anything else.
+            ``lines_per_visit``, ``orders_per_hour``, ``picker_busy_pct``, ``score`` and
+            ``optimal``, and ``lower`` for anything else.
         alpha: The level of every test. Intervals cover 1 - alpha.
-        family: What Holm's method corrects over: each ``panel`` (all pairs of strategies at all
+        family: What Holm's method corrects over: each ``panel`` (all pairs at all
             values of x) or the whole ``sweep``.
         difference: The difference worth detecting, in percent of the baseline's mean.
         power: The wanted chance of detecting that difference.
@@ -29,6 +36,24 @@ class AnalysisOptions:
         bound: Whether curves show the lower bound.
         trace: A second column to draw along x beside the measure, a panel per strategy.
         title: The heading of the report.
+        compare: The key whose values are tested against each other, within each strategy and each
+            value of the other keys.
+        order: The order of that key's values. The first is the baseline. By default as swept.
+        width: The width of each figure: inches, or text such as ``8.5cm``, ``90mm`` or ``345pt``.
+            By default it grows with the number of panels.
+        font_size: The size of a figure's axis labels, in points. Other text is in proportion.
+        formats: The files of each figure, out of ``png``, ``pdf`` and ``svg``.
+        style: ``colour``, or ``grey`` for print without colour.
+        font: The name of an installed font for the figures.
+
+    Raises:
+        InputError: If a value is out of range or of the wrong kind.
+
+    Example:
+        >>> import rmfs
+        >>> options = rmfs.AnalysisOptions(compare="C", measure="seconds", width="12.7cm")
+        >>> options.width_inches
+        5.0
     """
 
     measure: str = "rack_moves"
@@ -45,6 +70,13 @@ class AnalysisOptions:
     bound: bool = False
     trace: str | None = None
     title: str | None = None
+    compare: str = "strategy"
+    order: tuple[str, ...] = ()
+    width: float | str | None = None
+    font_size: float = 10.0
+    formats: tuple[str, ...] = ("png", "pdf")
+    style: str = "colour"
+    font: str | None = None
 
     def __post_init__(self) -> None:
         require_between("analysis.alpha", self.alpha, 0, 0.5)
@@ -58,13 +90,40 @@ class AnalysisOptions:
             value = getattr(self, key)
             if not isinstance(value, bool):
                 raise InputError(f"analysis.{key} must be true or false, not {value!r}.")
-        for key in ("strategies", "by"):
+        for key in ("strategies", "by", "order", "formats"):
             object.__setattr__(self, key, _names(key, getattr(self, key)))
+        if not isinstance(self.compare, str) or self.compare in ("rep", self.measure, *MEASURES):
+            raise InputError(
+                f"analysis.compare must name a key, such as C or strategy, not {self.compare!r}. "
+                "To test another result column, set analysis.measure."
+            )
+        self._check_figures()
+
+    def _check_figures(self) -> None:
+        if self.width is not None and not 2 <= (self.width_inches or 0) <= 30:
+            raise InputError(
+                f"analysis.width must be from 2 to 30 inches, not {self.width!r}. Write it like "
+                "3.5, 3.5in, 8.5cm, 90mm or 345pt."
+            )
+        require_between("analysis.font_size", self.font_size, 4, 36, closed=True)
+        for name in self.formats or ["[]"]:
+            if name not in _FORMATS:
+                raise unknown("figure format", name, _FORMATS)
+        if self.style not in _STYLES:
+            raise unknown("analysis.style", self.style, ("colour", "grey"))
+        object.__setattr__(self, "style", _STYLES[self.style])
+
+    @property
+    def width_inches(self) -> float | None:
+        """``width`` in inches, if it is set."""
+        match = re.fullmatch(r"(\d+\.?\d*) ?(in|cm|mm|pt)?", str(self.width))
+        return round(float(match[1]) / _PER_INCH[match[2] or "in"], 6) if match else None
 
 
 def _names(key: str, value: Any) -> tuple[str, ...]:
     """One name or any sequence of them, as a tuple."""
-    names = (value,) if isinstance(value, str) else tuple(str(name) for name in value)
+    several = isinstance(value, Iterable) and not isinstance(value, str)
+    names = tuple(str(name) for name in (value if several else [value]))
     for name in names:
         if names.count(name) > 1:
             raise InputError(f"analysis.{key} names '{name}' twice. List each once.")

@@ -1,40 +1,51 @@
 """Write the whole analysis of a result table to a folder."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from rmfs.analysis.data.results import write_csv
 from rmfs.analysis.options import About, AnalysisOptions
-from rmfs.analysis.report.markup import as_latex, as_markdown
-from rmfs.analysis.report.tables import Table, paper_tables
+from rmfs.analysis.report.latex import as_latex
+from rmfs.analysis.report.markup import as_markdown
+from rmfs.analysis.report.tables.catalogue import paper_tables, report_tables
+from rmfs.analysis.report.tables.layout import Table
 from rmfs.analysis.report.terminal import terminal_text
 from rmfs.analysis.statistics import Statistics, analyze
 
-_STATISTICS = ("summary", "comparisons", "winners", "crossovers", "variance", "sensitivity")
+if TYPE_CHECKING:
+    from rmfs.analysis.figures.rendering import RenderedFigure
 
 
 def write_analysis(results: pd.DataFrame, out: Path, options: AnalysisOptions, about: About) -> str:
-    """Write statistics, tables, figures and the report, and return the text for the terminal."""
+    """Write statistics, tables, figures and the report, and return the text for the terminal.
+
+    Raises:
+        InputError: If the table does not suit the options.
+    """
     if results.empty:
         return "There are no runs to analyse."
-    statistics = analyze(results, options, about)
-    out = Path(out)
-    tables = list(paper_tables(statistics))
+    statistics, out = analyze(results, options, about), Path(out)
+    tables = paper_tables(statistics)
     _write_tables(statistics, tables, out)
-    if options.figures or options.report:
-        _write_pages(statistics, tables, out)
+    figures, notes = _write_figures(statistics, out) if options.figures else ([], [])
+    statistics = replace(statistics, about=replace(about, notes=(*about.notes, *notes)))
+    if options.report:
+        from rmfs.analysis.report.page import render_report
+
+        page = render_report(statistics, report_tables(statistics, tables), figures)
+        (out / "report.html").write_text(page, encoding="utf-8", errors="replace")
     return terminal_text(statistics)
 
 
 def _write_tables(statistics: Statistics, tables: Iterable[Table], out: Path) -> None:
     folder = out / "tables"
     folder.mkdir(parents=True, exist_ok=True)
-    for name in _STATISTICS:
-        data = getattr(statistics, name)
-        if len(data) or (name == "comparisons" and len(data.columns)):
-            write_csv(data, out / f"{name}.csv")
+    for name, data in statistics.files().items():
+        write_csv(data, out / f"{name}.csv")
     for table in tables:
         write_csv(
             table.data[[column.key for column in table.columns]], folder / f"{table.name}.csv"
@@ -43,19 +54,16 @@ def _write_tables(statistics: Statistics, tables: Iterable[Table], out: Path) ->
         (folder / f"{table.name}.tex").write_text(as_latex(table), encoding="utf-8")
 
 
-def _write_pages(statistics: Statistics, tables: list[Table], out: Path) -> None:
-    # matplotlib and Jinja take longer to load than all the statistics take to compute.
-    from rmfs.analysis.report.page import render_report
+def _write_figures(statistics: Statistics, out: Path) -> tuple[list["RenderedFigure"], list[str]]:
+    """The figures, and what a reader should know of their fonts."""
+    if statistics.is_single_run and statistics.convergence.curves.empty:
+        return [], []
+    # matplotlib takes longer to load than all the statistics take to compute.
+    from rmfs.analysis.figures.selection import figures_of
 
-    figures = []
-    if statistics.runs.options.figures:
-        from rmfs.analysis.figures.selection import figures_of
-
-        figures = list(figures_of(statistics))
-    for rendered in figures:
+    figures, notes = figures_of(statistics)
+    for figure in figures:
         (out / "figures").mkdir(exist_ok=True)
-        (out / "figures" / f"{rendered.name}.png").write_bytes(rendered.png)
-        (out / "figures" / f"{rendered.name}.pdf").write_bytes(rendered.pdf)
-    if statistics.runs.options.report:
-        page = render_report(statistics, tables, figures)
-        (out / "report.html").write_text(page, encoding="utf-8", errors="replace")
+        for kind, data in figure.files.items():
+            (out / "figures" / f"{figure.name}.{kind}").write_bytes(data)
+    return figures, notes

@@ -81,3 +81,10 @@ COLUMNS = {column.name: column for column in _TABLE}
 PARAMETERS, MEASURES, BOOKKEEPING = (
     tuple(column.name for column in _TABLE if column.kind is kind) for kind in Kind
 )
+
+_SHAPE_THE_INSTANCE = "case instance orders racks N R M K demand storage seed stock_cover read"
+
+
+def shapes_instance(key: str) -> bool:
+    """Whether two values of this built-in key can give different orders, racks or quantities."""
+    return key.partition(".")[0] in _SHAPE_THE_INSTANCE.split()

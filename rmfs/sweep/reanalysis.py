@@ -1,16 +1,34 @@
-"""Analyse results again, from a results folder or from anyone's CSV file."""
+"""Analyse results again, from results folders or from anyone's CSV files."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import pandas as pd
+
+from rmfs.analysis.data.dimensions import determines
+from rmfs.analysis.data.filters import Condition, Where, conditions, filtered
+from rmfs.analysis.data.merging import SOURCE, Results, merge
 from rmfs.analysis.data.results import read_results
 from rmfs.analysis.options import About, AnalysisOptions
-from rmfs.config.keys import flatten
+from rmfs.config.keys import defaults, flatten
+from rmfs.config.schema import CellConfig
+from rmfs.model.errors import InputError
 from rmfs.sweep.storage.folder import PROVENANCE, Provenance, claim, read_provenance
 from rmfs.sweep.storage.provenance import environment
 
 _SHOWN = ("command", "started", "runs", "warnings", "versions", "git", "machine", "inputs", "code")
+
+
+class _Stored(NamedTuple):
+    """What one path holds. ``folder`` is set, and ``options`` filled, for a sweep's folder."""
+
+    path: Path
+    folder: Path | None
+    results: Results
+    options: Mapping[str, Any]
+    about: About
 
 
 def about(provenance: Provenance, folder: Path | None = None) -> About:
@@ -43,31 +61,143 @@ def _held(folder: Path | None, name: str) -> tuple[Path, ...]:
 
 
 def reanalyze(
-    results: Path,
+    results: Path | Sequence[Path],
     out: str | Path | None,
     changes: Mapping[str, Any],
     *,
+    where: Where = (),
     overwrite: bool = False,
     command: str | None = None,
 ) -> tuple[Path, str]:
-    """The folder written, and the text for the terminal. ``changes`` are ``analysis.*`` keys."""
+    """Analyse stored results, and return the folder written and the text for the terminal.
+
+    Args:
+        results: Results folders and CSV files. A run that several of them hold counts once.
+        out: The folder to write; by default a new one under ``outputs/``.
+        changes: ``analysis.*`` keys. The others are those of the first results folder.
+        where: Conditions on the rows to keep, such as ``"S=2,3"``.
+        overwrite: Whether ``out`` may hold something else.
+        command: The command to record.
+
+    Raises:
+        InputError: If the results cannot be read or merged, or do not suit the options.
+    """
     from rmfs.analysis.output import write_analysis
 
-    table = read_results(results)
-    home = (results if results.is_dir() else results.parent).resolve()
-    ours = (results.is_dir() or results.name == "results.csv") and (home / PROVENANCE).exists()
-    sweep = read_provenance(home) if ours else {}
-    options = AnalysisOptions(**{**sweep.get("analysis", {}), **changes})
-    source = str(results.resolve())
+    wanted = conditions(where)
+    paths = [results] if isinstance(results, Path) else results
+    stored = [_read(path) for path in {path.resolve(): path for path in paths}.values()]
+    if not stored:
+        raise InputError("Name at least one results folder or CSV file.")
+    options = _options(stored, changes)
+    table, facts = stored[0].results.table, stored[0].about
+    if len(stored) > 1:
+        named = {options.compare, options.x, *options.by, *(one.column for one in wanted)}
+        apart = SOURCE in named and not any(SOURCE in one.results.table for one in stored)
+        table, by, notes = merge([one.results for one in stored], options.measure, apart=apart)
+        options = replace(options, by=options.by or (*by, "strategy"))
+        facts = _about_all(stored, table, notes)
+    if wanted:
+        table, facts = _kept(table, facts, wanted)
+        if "strategies" not in changes:
+            left = set(table["strategy"])
+            options = replace(options, strategies=tuple(s for s in options.strategies if s in left))
+    sources = [str(one.path.resolve()) for one in stored]
+    source = sources[0] if len(sources) == 1 else sources
 
     def replaces(path: Path, earlier: Provenance) -> bool:
-        return (ours and path.resolve() == home) or earlier.get("analysis_of") == source
+        at_home = len(stored) == 1 and path.resolve() == stored[0].folder
+        return at_home or earlier.get("analysis_of") == source
 
     with claim(out, "analysis", overwrite=overwrite, replaces=replaces) as folder:
-        text = write_analysis(table, folder.draft, options, about(sweep, home))
+        text = write_analysis(table, folder.draft, options, facts)
         if folder.earlier is not None and "run_files" in folder.earlier:
             # An analysis never takes a sweep's runs and plans away.
             folder.commit(folder.earlier, keep=folder.earlier["run_files"])
         else:
             folder.commit({**environment(command), "analysis_of": source})
     return folder.path, text
+
+
+def _read(path: Path) -> _Stored:
+    table = read_results(path)
+    warnings = tuple(table.attrs.pop("notes", ()))
+    home = (path if path.is_dir() else path.parent).resolve()
+    is_folder = path.is_dir() or path.name == "results.csv"
+    ours = is_folder and (home / PROVENANCE).exists()
+    sweep = read_provenance(home) if ours else {}
+    facts = about(sweep, home if is_folder else None)
+    facts = replace(facts, alerts=(*facts.alerts, *warnings))
+    options, results = sweep.get("analysis", {}), Results(str(path), table)
+    if "analysis" in sweep:
+        config = flatten(sweep.get("config", {}))
+        derived = tuple(key for key, value in config.items() if "${" in str(value))
+        by = tuple(options.get("by", ()))
+        results = Results(str(path), table, by, _settings(config, derived), derived)
+    return _Stored(path, home if ours else None, results, options, facts)
+
+
+def _settings(config: Mapping[str, Any], derived: Sequence[str]) -> dict[str, Any]:
+    """The keys that held for all runs. One that came after the sweep's release had its default."""
+    settings = {**defaults(CellConfig), "storage": "random", **config}
+    # Of these, a run has a column if they applied. With files they are idle.
+    idle = {"N", "R", "M", "K", "demand", *derived, *(["storage"] if config.get("racks") else [])}
+    return {k: v for k, v in settings.items() if k not in idle and not isinstance(v, list)}
+
+
+def _options(stored: Sequence[_Stored], changes: Mapping[str, Any]) -> AnalysisOptions:
+    options = dict(next((one.options for one in stored if one.options), {}))
+    if len(stored) > 1:
+        strategies = (name for one in stored for name in one.options.get("strategies", ()))
+        options |= {"by": (), "strategies": tuple(dict.fromkeys(strategies))}
+        if any(one.options.get("title") != options.get("title") for one in stored):
+            options["title"] = None
+    # What was said of one key or measure does not hold for another.
+    for key, dependent in (("compare", "order"), ("measure", "better")):
+        if changes.get(key, options.get(key)) != options.get(key):
+            options.pop(dependent, None)
+    return AnalysisOptions(**{**options, **changes})
+
+
+def _about_all(stored: Sequence[_Stored], table: pd.DataFrame, notes: list[str]) -> About:
+    """No one command repeats merged results, and no one plan stands for them."""
+    first = stored[0].about
+    if any(one.about.design != first.design for one in stored) or (
+        first.design
+        and not all(determines(table, ["point"], c) for c in table.filter(like="unit."))
+    ):
+        raise InputError(
+            "Results of a sampled design merge only with results of the same design and "
+            "design.seed. Analyse them one by one."
+        )
+    swept: dict[str, list[Any]] = {SOURCE: [one.results.name for one in stored]}
+    for one in stored:
+        notes += [*one.about.notes, *_unfinished(one.results.name, one.results.table, one.about)]
+        for key, value in [*one.about.swept.items(), *one.results.settings.items()]:
+            swept.setdefault(key, []).extend(value if isinstance(value, list) else [value])
+    return About(
+        provenance={one.results.name: one.about.provenance for one in stored},
+        notes=tuple(dict.fromkeys(notes)),
+        design=first.design,
+        alerts=tuple(f"{one.results.name}: {text}" for one in stored for text in one.about.alerts),
+        convergence=tuple(path for one in stored for path in one.about.convergence),
+        swept=swept,
+    )
+
+
+def _kept(
+    table: pd.DataFrame, facts: About, wanted: Sequence[Condition]
+) -> tuple[pd.DataFrame, About]:
+    kept = filtered(table, wanted)
+    if len(kept) == len(table):
+        return kept, facts
+    which = f"Only the runs with {' and '.join(map(str, wanted))}: {len(kept):,} of {len(table):,}."
+    notes = (which, *_unfinished("The sweep", table, facts), *facts.notes)
+    # The best plan of all the runs need not be among these.
+    return kept, replace(facts, notes=notes, expected_runs=None, plan={}, plan_figures={})
+
+
+def _unfinished(name: str, table: pd.DataFrame, facts: About) -> list[str]:
+    if len(table) >= (facts.expected_runs or 0):
+        return []
+    return [f"{name} is unfinished: it has {len(table):,} of {facts.expected_runs:,} runs."]

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 from rmfs.analysis.data.results import read_results, write_csv
-from rmfs.analysis.figures import selection
+from rmfs.analysis.figures import means
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.output import write_analysis
 
@@ -71,7 +71,7 @@ def all_failed(table):
 @pytest.mark.parametrize(
     ("build", "finding", "figure"),
     [
-        (lambda grid: grid().head(1), "One run of sim", "runs"),
+        (lambda grid: grid().head(1), "Strategy sim Rack moves", None),
         (lambda grid: grid(reps=70), "sim beats assoc by", "runs"),
         (lambda grid: grid(("sim",), K=[1, 2]), "ranges from", "curves"),
         (lambda grid: grid(reps=1, K=[1, 4]), "needs at least two replications", "curves"),
@@ -83,12 +83,12 @@ def test_small_and_odd_tables(grid, tmp_path, build, finding, figure):
     results = build(grid).drop(columns="seconds", errors="ignore")
     assert finding in analyse(results, tmp_path, AnalysisOptions(bound=True))
     assert {"summary.csv", "comparisons.csv", "report.html"} <= set(contents(tmp_path))
-    drawn = {path.stem for path in tmp_path.glob("figures/*")} - {"variance"}
+    drawn = {path.stem for path in tmp_path.glob("figures/*")} - {"variance", "difference"}
     assert drawn == ({figure} if figure else set())
 
 
 def test_panels_past_the_cap_are_announced(grid, tmp_path, monkeypatch):
-    monkeypatch.setattr(selection, "_PER_PAGE", 1)
+    monkeypatch.setattr(means, "MOST_PANELS", 1)
     results = grid(("sim",), demand=["paper", "sparse"], S=[1, 2], K=[1, 2]).drop(columns="seconds")
     analyse(results[:-5], tmp_path, AnalysisOptions())
     assert len(list(tmp_path.glob("figures/curves*.png"))) == 3

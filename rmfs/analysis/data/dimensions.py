@@ -13,6 +13,7 @@ from rmfs.analysis.data.labels import label
 from rmfs.model.columns import BOOKKEEPING, MEASURES, PARAMETERS
 
 _RUN = ["strategy", "rep"]
+_STRATEGY_ORDER = ("exact", "podmatch", "greedy", "fcfs", "sim", "assoc", "joint")
 _PRECEDENCE = (
     *("case", "instance", "point", "own", "orders", "racks"),
     *("S", "C", "K", "N", "R", "M", "BW", "demand", "time_limit", "other", "Q"),
@@ -38,6 +39,9 @@ def ranks(column: pd.Series) -> np.ndarray:
     except TypeError:  # Lists have no hash.
         return ranks(column.map(label))
     keys = [natural(value) for value in values]
+    if column.name == "strategy":
+        usual = {name: index for index, name in enumerate(_STRATEGY_ORDER)}
+        keys = [(usual.get(value, len(usual)), natural(value)) for value in values]
     return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))[codes]
 
 
@@ -67,17 +71,17 @@ def infer_dimensions(
     dimensions in any case. The seed is part of the replication.
     """
     leading = leading_columns(results)
-    skipped = {*BOOKKEEPING, *(name for name in MEASURES if name not in leading), *measures, "seed"}
+    skipped = {*BOOKKEEPING, *(name for name in MEASURES if name not in leading), *measures}
     names = [name for name in results if name not in skipped and not name.startswith("unit.")]
     codes = pd.DataFrame({name: ranks(results[name]) for name in [*_RUN, *names]})
-    if "seed" in results and _recurrence(codes.assign(seed=ranks(results["seed"])), ["seed"]) > 0.5:
-        codes["rep"] = group_numbers(results, ["seed", "rep"])
     fixed = [name for name in names if name in known]
     varying = [name for name in names if name not in known and varies(results, name)]
     ours = sorted((name for name in varying if _is_parameter(results, name, codes)), key=precedence)
     recurrence = {name: _recurrence(codes, [name]) for name in varying if name not in ours}
     theirs = [name for name, share in recurrence.items() if share > 0.5]
-    theirs.sort(key=lambda name: (name in MEASURES, -recurrence[name], codes[name].max()))
+    theirs.sort(
+        key=lambda name: (name in (*MEASURES, "seed"), -recurrence[name], codes[name].max())
+    )
 
     kept = fixed + ours + theirs
     for name in reversed(ours + theirs):
@@ -92,7 +96,8 @@ def infer_dimensions(
     ignored = [
         name for name in recurrence if name not in MEASURES and not _determine(codes, kept, name)
     ]
-    return [name for name in names if name in kept], ignored
+    dimensions = [name for name in names if name in kept and (name != "seed" or name in known)]
+    return dimensions, [name for name in ignored if name != "seed"]
 
 
 def leading_columns(results: pd.DataFrame) -> list[str]:
@@ -130,7 +135,7 @@ def varies(results: pd.DataFrame, name: str) -> bool:
 def _is_parameter(results: pd.DataFrame, name: str, codes: pd.DataFrame) -> bool:
     """In a sweep's table the position tells, as a user's metric may have a parameter's name."""
     if {"run", "status"} <= set(results.columns) and name in leading_columns(results):
-        return True
+        return name != "seed"
     if name == "instance":
         return not is_numeric(results[name]) and _recurrence(codes, [name]) > 0.5
     return "." in name or name in _PRECEDENCE[: _PRECEDENCE.index("other")] or name == "Q"

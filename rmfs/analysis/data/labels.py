@@ -10,8 +10,6 @@ import pandas as pd
 from rmfs.model.columns import BOOKKEEPING as RECORDS  # noqa: F401
 from rmfs.model.columns import COLUMNS, MEASURES, PARAMETERS  # noqa: F401
 
-STRATEGY_ORDER = ("exact", "podmatch", "greedy", "fcfs", "sim", "assoc", "joint")
-
 
 def words(column: str) -> str:
     """The name of a column on an axis."""
@@ -35,6 +33,11 @@ def label(value: Any) -> str:
 def place(names: Iterable[str], values: Iterable[Any]) -> str:
     """``S=2, K=3``."""
     return ", ".join(f"{name}={label(value)}" for name, value in zip(names, values, strict=True))
+
+
+def method_name(key: str, value: Any) -> str:
+    """A value of the compared key as people read it: ``sim``, or ``C=2``."""
+    return str(value) if key == "strategy" else place([key], [value])
 
 
 def decimals(size: float) -> int:

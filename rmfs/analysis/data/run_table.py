@@ -1,45 +1,66 @@
 """A result table, checked and put in an order that does not depend on that of its rows."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.dimensions import (
+    determines,
     group_numbers,
     infer_dimensions,
     is_numeric,
-    natural,
+    leading_columns,
     ranks,
 )
-from rmfs.analysis.data.labels import STRATEGY_ORDER, label, place
+from rmfs.analysis.data.labels import label, method_name
+from rmfs.analysis.data.validation import checked, failed_runs, refuse_repeats
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.model.columns import COLUMNS
-from rmfs.model.errors import InputError, listing, unknown
-
-_FAILED = ("failed", "fail", "error", "crashed", "timeout")
+from rmfs.model.columns import COLUMNS, shapes_instance
+from rmfs.model.errors import InputError, listing
 
 
 @dataclass(frozen=True, eq=False)
 class RunTable:
-    """Runs by cell, strategy and replication.
+    """Runs by cell, method and replication.
+
+    A method is a value of the compared key: a strategy, unless ``analysis.compare`` names another
+    key, in which case the strategy is a dimension. A replication is a ``seed`` and a ``rep``.
 
     Attributes:
         rows: The runs, sorted.
-        keys: For each run, the numbers from 0 of its ``cell``, ``strategy`` and ``rep``.
+        keys: For each run, the numbers from 0 of its ``cell``, ``method`` and ``rep``.
         cells: A row per cell with its value of each dimension.
-        methods: The names; the first is the baseline.
+        methods: The values of the compared key; the first is the baseline.
         options: How to analyse.
         ignored: Varying columns that were taken to describe single runs.
+        repeats: How many rows were dropped because they repeat a run.
     """
 
     rows: pd.DataFrame
     keys: pd.DataFrame
     cells: pd.DataFrame
-    methods: list[str]
+    methods: list[Any]
     options: AnalysisOptions
     ignored: list[str]
+    repeats: int = 0
+
+    @property
+    def compared(self) -> str:
+        """The column whose values are the methods."""
+        return self.options.compare
+
+    def name(self, method: Any) -> str:
+        """A method as people read it: ``sim``, or ``C=2``."""
+        return method_name(self.compared, method)
+
+    def noun(self, count: int = 1) -> str:
+        """What this many methods are called: ``strategies``, or ``values of C``."""
+        if self.compared == "strategy":
+            return "strategy" if count == 1 else "strategies"
+        return f"{'value' if count == 1 else 'values'} of {self.compared}"
 
     @cached_property
     def dimensions(self) -> dict[str, int]:
@@ -55,7 +76,8 @@ class RunTable:
         return max(
             reversed(self.dimensions),
             key=lambda name: (
-                name != "seed" and is_numeric(self.cells[name]),
+                name not in ("seed", "instance") and is_numeric(self.cells[name]),
+                name != "strategy",
                 self.dimensions[name],
             ),
             default=None,
@@ -73,10 +95,8 @@ class RunTable:
 
     @cached_property
     def failed(self) -> np.ndarray:
-        """Whether each run is recorded as failed."""
-        if "status" not in self.rows:
-            return np.zeros(len(self.rows), dtype=bool)
-        return self.rows["status"].astype(str).str.lower().isin(_FAILED).to_numpy()
+        """Whether each run is recorded as failed or timed out."""
+        return failed_runs(self.rows)
 
     @property
     def sign(self) -> int:
@@ -84,6 +104,10 @@ class RunTable:
         known = COLUMNS.get(self.options.measure)
         usual = "higher" if known and not known.lower_is_better else "lower"
         return 1 if (self.options.better or usual) == "lower" else -1
+
+    def measuring(self, measure: str) -> "RunTable":
+        """The same runs with another measure."""
+        return replace(self, options=replace(self.options, measure=measure, better=None))
 
     def values(self, column: str | None = None) -> np.ndarray:
         """A number for each run, by default the measure; NaN where it failed or has none."""
@@ -95,98 +119,148 @@ class RunTable:
         """Whether some run has a number in this column."""
         return column in self.rows and not np.isnan(self.values(column)).all()
 
+    def by_replication(self, values: np.ndarray) -> pd.DataFrame:
+        """A value per run, as a row per (cell, rep) and a column per method number."""
+        long = self.keys.assign(value=values)
+        return long.pivot(index=["cell", "rep"], columns="method", values="value")
+
     @cached_property
     def paired(self) -> pd.DataFrame:
-        """The measure, with a row per (cell, rep) and a column per strategy number."""
-        long = self.keys.assign(value=self.values())
-        return long.pivot(index=["cell", "rep"], columns="strategy", values="value")
+        """The measure by replication."""
+        return self.by_replication(self.values())
+
+    @cached_property
+    def fingerprints(self) -> np.ndarray:
+        """A number for the instance of each entry of ``paired``; NaN where it says nothing.
+
+        Fingerprints say nothing where the compared key shapes the instance, so that they must
+        differ. A column of numbers is a user's metric of that name.
+        """
+        prints = self.rows.get("fingerprint")
+        if prints is None or _all_numbers(prints):
+            return np.full(self.paired.shape, np.nan)
+        known = prints.notna().to_numpy() & (not self._shapes_instance)
+        return self.by_replication(np.where(known, pd.factorize(prints)[0], np.nan)).to_numpy()
+
+    def mismatched(self, first: Any, second: Any) -> np.ndarray:
+        """For each row of ``paired``, whether these methods' runs solved different instances."""
+        return np.abs(self.fingerprints[:, first] - self.fingerprints[:, second]) > 0
+
+    @property
+    def _shapes_instance(self) -> bool:
+        """A user's own key shapes the instance if a key that does so follows it."""
+        if self.compared in ("strategy", "source"):
+            return False
+        shaping = [name for name in leading_columns(self.rows) if shapes_instance(name)]
+        cells = [*self.cells, *(["seed"] if "seed" in self.rows else [])]
+        return shapes_instance(self.compared) or not all(
+            determines(self.rows, cells, name) for name in shaping
+        )
 
     def located(self, table: pd.DataFrame, names: list[str] | None = None) -> pd.DataFrame:
         """A table indexed by cell number, with the cells' dimensions (or these) in front."""
         cells = (self.cells if names is None else self.cells[names]).loc[table.index]
         for name in cells.columns.intersection(table.columns):
-            raise InputError(
-                f"The dimension '{name}' has the name of a column of the statistics. Rename it."
-            )
+            raise _name_taken(name)
         parts = [cells.reset_index(drop=True), table.reset_index(drop=True)]
         return pd.concat(parts, axis=1).set_axis(table.index.rename(None))
 
+    def with_methods(self, table: pd.DataFrame, numbers: Any) -> pd.DataFrame:
+        """The table with these methods as its first column, named after the compared key."""
+        if self.compared in table:
+            raise _name_taken(self.compared)
+        methods = np.array(self.methods, dtype=object)[np.asarray(numbers, dtype=int)]
+        column = pd.Series(methods, index=table.index, name=self.compared).infer_objects()
+        return pd.concat([column, table], axis=1)
+
+
+def _name_taken(name: str) -> InputError:
+    return InputError(
+        f"The dimension '{name}' has the name of a column of the statistics. Rename it."
+    )
+
+
+def _all_numbers(column: pd.Series) -> bool:
+    return bool(pd.to_numeric(column.dropna(), errors="coerce").notna().all())
+
 
 def as_run_table(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULTS) -> RunTable:
-    """Check and sort a result table. A RunTable is returned as it is, with its own options."""
+    """Check and sort a result table. A RunTable is returned as it is, with its own options.
+
+    Raises:
+        InputError: If a column is missing, or two different runs take the same place.
+    """
     if isinstance(results, RunTable):
         return results
-    rows = _checked(results, options)
+    rows = checked(results, options)
+    names, ignored = _dimensions(rows, options)
+    methods, numbers = _methods(rows[options.compare], options)
+    replication = [name for name in ("seed", "rep") if name in rows and name not in names]
+    keys = pd.DataFrame(
+        {
+            "cell": group_numbers(rows, names),
+            "method": numbers,
+            "rep": group_numbers(rows, replication),
+        }
+    )
+    keys = _each_run_once(rows, keys, options.measure).sort_values(["cell", "method", "rep"])
+    repeats = len(rows) - len(keys)
+    rows, keys = rows.loc[keys.index].reset_index(drop=True), keys.reset_index(drop=True)
+    refuse_repeats(rows, keys, [*names, options.compare, *replication], ignored)
+    cells = rows.loc[~keys["cell"].duplicated(), names].reset_index(drop=True)
+    return RunTable(rows, keys, cells, methods, options, ignored, repeats)
+
+
+def _dimensions(rows: pd.DataFrame, options: AnalysisOptions) -> tuple[list[str], list[str]]:
+    """The columns that tell cells apart, and the varying ones that were passed over."""
     names = [name for name in options.by if name not in ("strategy", "rep")]
     ignored: list[str] = []
     if not options.by:
         names, ignored = infer_dimensions(rows, [options.measure, options.trace])
-        if options.x and options.x not in names and options.x in ignored:
-            ignored.remove(options.x)
+        if options.x and (options.x in ignored or options.x == "seed") and options.x not in names:
             names.append(options.x)
-    strategies = _ordered(set(rows["strategy"]), options.strategies)
-    keys = pd.DataFrame(
-        {
-            "cell": group_numbers(rows, names),
-            "strategy": pd.Index(strategies).get_indexer(rows["strategy"]),
-            "rep": ranks(rows["rep"]),
-        }
-    ).sort_values(["cell", "strategy", "rep"])
-    rows, keys = rows.loc[keys.index].reset_index(drop=True), keys.reset_index(drop=True)
-    _refuse_repeats(rows, keys, names, ignored)
-    cells = rows.loc[~keys["cell"].duplicated(), names].reset_index(drop=True)
-    runs = RunTable(rows, keys, cells, strategies, options, ignored)
-    if options.x and options.x not in names and ranks(rows[options.x]).any():
-        raise InputError(
-            f"analysis.x={options.x} is not a dimension. Choose from: {listing(names) or 'none'}."
-        )
-    return runs
+    if options.compare != "strategy":
+        names = [*_without_aliases(rows, names, options.compare), "strategy"]
+    names = [name for name in names if name != options.compare]
+    x = options.x
+    if x and x not in (*names, options.compare) and ranks(rows[x]).any():
+        others = _without_aliases(rows, names, x)
+        if others == names or not determines(rows, names, x):
+            choices = listing(names) or "none"
+            raise InputError(f"analysis.x={x} is not a dimension. Choose from: {choices}.")
+        names = [*others, x]
+    return names, [name for name in ignored if name not in (*names, options.compare)]
 
 
-def _checked(results: pd.DataFrame, options: AnalysisOptions) -> pd.DataFrame:
-    rows = results.rename(columns=str).reset_index(drop=True).infer_objects()
-    if rows.empty:
-        raise InputError("The table has no runs to analyse.")
-    for name in ("strategy", "rep"):
-        if name not in rows or rows[name].isna().any():
-            raise InputError(f"Every run needs a value in the column '{name}'. Fill it in.")
-    rows["strategy"] = rows["strategy"].map(label).astype(object)
-    all_failed = "status" in rows and rows["status"].isin(_FAILED).all()
-    for name in filter(None, (options.measure, options.trace)):
-        if all_failed and name not in rows:
-            rows[name] = np.nan
-        _require_numbers(rows, name)
-    for name in filter(None, (*options.by, options.x)):
-        if name not in rows:
-            raise unknown("dimension", name, rows.columns)
-    return rows
+def _without_aliases(rows: pd.DataFrame, names: list[str], key: str) -> list[str]:
+    """The dimensions but those for which ``key`` can stand, as K can for a key that it follows."""
+    if key in names:
+        return names
+    varying = [name for name in names if ranks(rows[name]).any()]
+    return [name for name in names if name not in varying or not determines(rows, [key], name)]
 
 
-def _require_numbers(rows: pd.DataFrame, name: str) -> None:
-    if name not in rows:
-        numeric = rows.drop(columns="rep").select_dtypes(["number", "bool"]).columns
-        advice = "Check analysis.measure and analysis.trace."
-        raise InputError(f"{unknown('column', name, numeric)} {advice}")
-    wrong = rows[name].notna() & pd.to_numeric(rows[name], errors="coerce").isna()
-    if wrong.any():
-        example = min(rows[name][wrong].map(str))
-        raise InputError(f"The column '{name}' must hold numbers, but it holds '{example}'.")
+def _methods(column: pd.Series, options: AnalysisOptions) -> tuple[list[Any], np.ndarray]:
+    """The values of the compared key in order, and each run's place among them."""
+    codes = ranks(column)
+    values = column.iloc[np.unique(codes, return_index=True)[1]].tolist()
+    asked = options.order or (options.strategies if options.compare == "strategy" else ())
+    places = {text: index for index, text in enumerate(asked)}
+
+    def position(index: int) -> int:
+        value = values[index]
+        return places.get(label(value), places.get(str(value), len(asked)))
+
+    order = sorted(range(len(values)), key=position)
+    methods = ["null" if pd.isna(values[index]) is True else values[index] for index in order]
+    return methods, np.argsort(order)[codes]
 
 
-def _ordered(present: set[str], asked: tuple[str, ...]) -> list[str]:
-    order = dict.fromkeys([*asked, *STRATEGY_ORDER, *sorted(present, key=natural)])
-    return [name for name in order if name in present]
-
-
-def _refuse_repeats(
-    rows: pd.DataFrame, keys: pd.DataFrame, names: list[str], ignored: list[str]
-) -> None:
-    repeated = keys.duplicated()
-    if repeated.any():
-        columns = [*names, "strategy", "rep"]
-        hint = f" (perhaps with {listing(ignored)})" if ignored else ""
-        raise InputError(
-            f"More than one row has {place(columns, rows.loc[repeated.idxmax(), columns])}. "
-            "Remove the repeats, give them their own rep, or name all the columns that tell "
-            f"cells apart with analysis.by{hint}."
-        )
+def _each_run_once(rows: pd.DataFrame, keys: pd.DataFrame, measure: str) -> pd.DataFrame:
+    """Of rows in the same place with the same ``run`` key, one is kept: a finished one if any."""
+    if not {"run", "status"} <= set(rows.columns) or not keys.duplicated().any():
+        return keys
+    ordered = keys.assign(run=rows["run"], failed=failed_runs(rows), value=ranks(rows[measure]))
+    ordered = ordered.sort_values(["failed", "value"], kind="stable")
+    repeated = ordered.duplicated([*keys, "run"]) & ordered["run"].notna()
+    return keys.loc[ordered.index[~repeated]]

@@ -5,8 +5,8 @@ from matplotlib.axes import Axes
 
 from rmfs.analysis.data.dimensions import is_numeric
 from rmfs.analysis.data.labels import label, words
-from rmfs.analysis.plots.curves import scale_x
-from rmfs.analysis.plots.style import COLOURS, literal, name_ticks, styled
+from rmfs.analysis.plots.style import colour, literal, name_ticks, styled
+from rmfs.analysis.plots.x_axis import scale_x
 
 
 def plot_trace(
@@ -17,7 +17,7 @@ def plot_trace(
     *,
     measure: str = "rack_moves",
 ) -> Axes:
-    """One strategy's rows of a summary: the measure on the left axis and ``trace`` on the right."""
+    """One method's rows of a summary: the measure on the left axis and ``trace`` on the right."""
     ax = styled(ax)
     at = summary[x] if is_numeric(summary[x]) else pd.Series(range(len(summary)))
     if is_numeric(summary[x]):
@@ -27,21 +27,21 @@ def plot_trace(
     right = styled(ax.twinx(), grid=None)
     right.spines["right"].set_visible(True)
     sides = [
-        (ax, summary["mean"], measure, COLOURS[0], "o-"),
+        (ax, summary["mean"], measure, colour(0), "o-"),
         (
             right,
             summary.get(f"mean_{trace}", summary["mean"] * float("nan")),
             trace,
-            COLOURS[1],
+            colour(1),
             "s--",
         ),
     ]
-    for side, values, column, colour, look in sides:
+    for side, values, column, shade, look in sides:
         name, every = literal(words(column)), -(-len(at) // 60)
-        side.plot(at, values, look, color=colour, label=name, lw=1.4, ms=3.5, markevery=every)
-        side.set_ylabel(name, color=colour)
+        side.plot(at, values, look, color=shade, label=name, lw=1.4, ms=3.5, markevery=every)
+        side.set_ylabel(name, color=shade)
         if (values % 1 == 0).all():
             side.locator_params(axis="y", integer=True)
-    ax.fill_between(at, summary["ci_low"], summary["ci_high"], color=COLOURS[0], alpha=0.15, lw=0)
+    ax.fill_between(at, summary["ci_low"], summary["ci_high"], color=colour(0), alpha=0.15, lw=0)
     ax.set_xlabel(literal(words(x)))
     return ax

@@ -4,18 +4,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rmfs.analysis.data.labels import percent
+from rmfs.analysis.data.labels import label, percent
 from rmfs.analysis.statistics import Statistics
-from rmfs.analysis.stats.comparisons import family_scope
+from rmfs.analysis.stats.comparisons import OTHER_INSTANCES, OTHER_SEEDS, family_scope
 from rmfs.analysis.stats.inference.power import with_replications
 from rmfs.analysis.stats.inference.wilcoxon import pairs_to_reach
 from rmfs.model.errors import counted, listing
 
 
 def caveats(statistics: Statistics) -> list[str]:
-    """Missing runs first, then the sweep's own notes, the tests and what was assumed."""
+    """Missing and unpaired runs first, then the sweep's notes, the tests and what was assumed."""
+    if statistics.is_single_run:
+        return [*_missing(statistics), *statistics.about.notes]
     return [
         *_missing(statistics),
+        *_unpaired(statistics),
         *statistics.about.notes,
         *_tests(statistics),
         *_assumed(statistics),
@@ -26,7 +29,11 @@ def _missing(statistics: Statistics) -> Iterator[str]:
     runs, pairs = statistics.runs, statistics.comparisons
     count, failed = len(runs.rows), int(runs.failed.sum())
     if failed:
-        yield f"{failed:,} of {counted(count, 'run')} failed."
+        late = int((runs.rows["status"] == "timeout").sum())
+        how = f", {late:,} of them by timing out" if late else ""
+        yield f"{failed:,} of {counted(count, 'run')} failed{how}."
+    if runs.repeats:
+        yield f"Each run counts once: {counted(runs.repeats, 'repeated row')} left out."
     if empty := int(np.isnan(runs.values()).sum()) - failed:
         yield f"There is no value of {runs.options.measure} for {counted(empty, 'run')}."
     if (expected := statistics.about.expected_runs or 0) > count:
@@ -38,6 +45,38 @@ def _missing(statistics: Statistics) -> Iterator[str]:
         )
     if runs.has("seconds") and runs.has("reused") and (old := np.nansum(runs.values("reused"))):
         yield f"Times are those of an earlier sweep for {counted(int(old), 'reused run')}."
+
+
+def _unpaired(statistics: Statistics) -> Iterator[str]:
+    runs, pairs, tests = statistics.runs, statistics.comparisons, statistics.ranking.friedman
+    if runs.compared != "strategy" and len(runs.methods) == 1:
+        yield f"All runs have {runs.name(runs.methods[0])}, so there is nothing to compare it with."
+    if pairs.empty:
+        return
+    total = counted(len(pairs), "comparison")
+    if count := pairs["note"].str.contains(OTHER_SEEDS).sum():
+        yield (
+            f"In {count:,} of {total} the two {runs.noun(2)} ran with different seeds. Such runs "
+            "are not paired and not tested. Run both with the same seed; or, if the seed does not "
+            "shape the instance, drop that column to pair by rep alone."
+        )
+    if count := pairs["note"].str.contains(OTHER_INSTANCES).sum():
+        yield (
+            f"In {count:,} of {total}, runs of the same seed and rep have different fingerprints, "
+            "so they solved different instances. They are not paired and not tested."
+        )
+    if runs.keys.groupby("cell")["method"].nunique().max() == 1:
+        yield (
+            f"No cell has runs of two {runs.noun(2)}: they differ in {listing(runs.dimensions)}. "
+            "Run them with the same values, or leave a key out of analysis.by."
+        )
+    if len(tests) and (left := tests["missing"].sum()):
+        yield (
+            f"Ranks leave out {counted(left, 'instance')} without a comparable result of every "
+            f"{runs.noun()}. In the profile, a missing result counts against its {runs.noun()}."
+        )
+    if len(tests) and np.isinf(tests["critical_difference"]).any():
+        yield "There are too few instances for any difference of ranks to be significant."
 
 
 def _tests(statistics: Statistics) -> Iterator[str]:
@@ -74,21 +113,32 @@ def _tests(statistics: Statistics) -> Iterator[str]:
 
 def _assumed(statistics: Statistics) -> Iterator[str]:
     runs, options = statistics.runs, statistics.runs.options
-    if absent := [name for name in options.strategies if name not in runs.methods]:
+    present, methods = set(runs.rows["strategy"]), [label(method) for method in runs.methods]
+    if absent := [name for name in options.strategies if name not in present]:
         yield f"The results have no run of {listing(absent)}."
-    if len(runs.methods) > 1 and not options.strategies and not statistics.about.design:
+    if absent := [
+        name for name in options.order if name not in (*methods, *map(str, runs.methods))
+    ]:
+        yield f"analysis.order names {listing(absent)}, which no run has as its {runs.compared}."
+    key = "strategies" if runs.compared == "strategy" else "order"
+    if len(methods) > 1 and not (options.order or getattr(options, key) or statistics.about.design):
         yield (
-            f"No order of strategies was given, so it is {listing(runs.methods)}, with the "
-            "first as the baseline. Set it with analysis.strategies."
+            f"No order of {runs.noun(2)} was given, so it is {listing(methods)}, with the first as "
+            f"the baseline. Set it with analysis.{key}."
         )
     if not options.by and runs.dimensions:
         yield f"Cells are told apart by {listing(runs.dimensions)}. Set this with analysis.by."
     if runs.ignored:
         yield f"Taken to describe single runs, and ignored: {listing(runs.ignored)}."
-    if runs.sign < 0:
+    if runs.sign < 0 and len(methods) > 1:
         yield f"Higher {options.measure} counts as better. Set this with analysis.better."
     wanted = len(runs.dimensions) > 1 and not options.trace and not statistics.about.design
-    if wanted and statistics.variance.empty and statistics.summary["mean"].nunique() > 1:
+    if (
+        wanted
+        and "instance" not in runs.dimensions
+        and statistics.variance.empty
+        and statistics.summary["mean"].nunique() > 1
+    ):
         yield "There are no variance shares: the finished runs do not fill a grid."
 
 

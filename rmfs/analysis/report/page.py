@@ -4,16 +4,18 @@ import json
 from base64 import b64encode
 from collections.abc import Iterator, Mapping, Sequence
 from numbers import Real
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from rmfs.analysis.data.dimensions import ranks
+from rmfs.analysis.data.dimensions import leading_columns, ranks
 from rmfs.analysis.data.labels import label, phrase, place
 from rmfs.analysis.report.caveats import advice, caveats
 from rmfs.analysis.report.findings.overview import findings
-from rmfs.analysis.report.tables import Table, detail_tables
+from rmfs.analysis.report.plan_facts import plan_facts, run_measures
+from rmfs.analysis.report.tables.layout import Table
 from rmfs.analysis.statistics import Statistics
 from rmfs.model.columns import PARAMETERS
 from rmfs.model.errors import counted, listing
@@ -27,7 +29,7 @@ _MOST_ROWS = 300
 def render_report(
     statistics: Statistics, tables: Sequence[Table], figures: Sequence["RenderedFigure"]
 ) -> str:
-    """The page, with these tables ahead of the detailed ones."""
+    """The page, with these tables and figures."""
     environment = Environment(
         loader=PackageLoader("rmfs.analysis.report", "."),
         autoescape=True,
@@ -36,19 +38,23 @@ def render_report(
         lstrip_blocks=True,
     )
     environment.filters["base64"] = lambda data: b64encode(data).decode()
-    details = list(detail_tables(statistics))
-    names = {table.name for table in details}
+    about = statistics.about
     return environment.get_template("report.html.j2").render(
         title=_title(statistics),
         scope=_scope(statistics),
+        alerts=about.alerts,
+        plan=plan_facts(statistics),
+        plan_figures=[(path.read_bytes(), text) for path, text in about.plan_figures.items()],
+        plan_first=statistics.is_single_run,
+        measures=run_measures(statistics),
         findings=findings(statistics),
         caveats=caveats(statistics),
         advice=advice(statistics),
         figures=figures,
-        tables=[*(table for table in tables if table.name not in names), *details],
+        tables=tables,
         rows=_rows,
         most_rows=_MOST_ROWS,
-        provenance=list(_provenance(statistics.about.provenance, statistics.about.command)),
+        provenance=list(_provenance(about.provenance, about.command)),
     )
 
 
@@ -56,7 +62,11 @@ def _title(statistics: Statistics) -> str:
     runs, design = statistics.runs, statistics.about.design
     along = design["keys"] if design else runs.dimensions
     subject = phrase(runs.options.measure)
-    title = f"{listing(runs.methods, 4)}: {subject}" + (f" by {listing(along)}" if along else "")
+    methods = listing(map(runs.name, runs.methods), 4)
+    title = f"{methods}: {subject}" + (f" by {listing(along)}" if along else "")
+    if statistics.is_single_run:
+        files = f" for {Path(str(runs.rows['orders'][0])).name}" if "orders" in runs.rows else ""
+        title = f"Plan{files} by {runs.rows['strategy'][0]}"
     return runs.options.title or title
 
 
@@ -66,10 +76,12 @@ def _scope(statistics: Statistics) -> str:
     count, cells = counted(len(runs.rows), "run"), counted(len(runs.cells), "cell")
     fixed = [
         name
-        for name in PARAMETERS
-        if name in runs.rows and runs.rows[name].notna().all() and not ranks(runs.rows[name]).any()
+        for name in leading_columns(runs.rows)
+        if name in PARAMETERS and runs.rows[name].notna().all() and not ranks(runs.rows[name]).any()
     ]
     settings = f" Fixed: {place(fixed, [runs.rows[name][0] for name in fixed])}." if fixed else ""
+    if statistics.is_single_run:
+        return settings.removeprefix(" Fixed: ")
     return f"{count} in {cells}, {counted(runs.keys['rep'].nunique(), 'replication')}.{settings}"
 
 

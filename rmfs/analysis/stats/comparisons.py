@@ -1,10 +1,11 @@
-"""Every pair of strategies in every cell, corrected for the number of tests."""
+"""Every pair of methods in every cell, corrected for the number of tests."""
 
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
+from rmfs.analysis.data.dimensions import ranks
 from rmfs.analysis.data.labels import place
 from rmfs.analysis.data.run_table import RunTable, as_run_table
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
@@ -14,23 +15,51 @@ from rmfs.analysis.stats.inference.wilcoxon import pairs_to_reach
 from rmfs.analysis.stats.summary import replications
 from rmfs.model.errors import InputError, counted
 
-MOST_STRATEGIES = 100
+MOST_METHODS = 100
+OTHER_SEEDS = "runs with different seeds are not paired"
+OTHER_INSTANCES = "runs on different instances are not paired"
 
 
 def compare(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULTS) -> pd.DataFrame:
-    """A row per cell and pair of strategies, joined by replication.
+    """Paired tests of every two strategies, or values of another key, in every cell.
 
-    ``winner`` names the better strategy where ``p_t_holm`` is below alpha. The index is the
-    number of the cell.
+    Two runs are a pair if they have the same cell, ``seed`` and ``rep``, and their fingerprints do
+    not show different instances. P-values are corrected by Holm's method.
+
+    Args:
+        results: A row per run with ``strategy``, ``rep`` and the measure, such as the table of
+            `run_sweep`.
+        options: The measure, the key to ``compare``, the level and the family of the tests.
+
+    Returns:
+        The rows of ``comparisons.csv``, one per cell and pair, indexed by the number of the cell.
+        ``diff_mean`` is baseline minus method, ``winner`` names the better one where ``p_t_holm``
+        is below alpha, and ``note`` says what could not be paired or tested.
+
+    Raises:
+        InputError: If a column is missing, two rows have the same cell, strategy and replication,
+            or there are more than 100 values to compare.
+
+    Example:
+        >>> import pandas as pd
+        >>> import rmfs
+        >>> moves = {"fcfs": [9, 8, 9, 7, 9], "sim": [6, 6, 5, 5, 6]}
+        >>> runs = pd.DataFrame(moves).rename_axis("rep").reset_index()
+        >>> runs = runs.melt("rep", var_name="strategy", value_name="rack_moves")
+        >>> rmfs.compare(runs)[["baseline", "method", "diff_mean", "p_t", "winner"]].round(4)
+          baseline method  diff_mean     p_t winner
+        0     fcfs    sim        2.8  0.0017    sim
     """
     runs = as_run_table(results, options)
     options = runs.options
-    first, second = strategy_pairs(runs).T
+    first, second = method_pairs(runs).T
     values, width = runs.paired.to_numpy(), len(first)
     cell_of_row = runs.paired.index.get_level_values("cell").to_numpy()
     groups = (cell_of_row[:, None] * width + np.arange(width)).ravel()
     cells = np.repeat(np.arange(len(runs.cells)), width)
+    mismatched = runs.mismatched(first, second).ravel()
     baseline, method = values[:, first].ravel(), values[:, second].ravel()
+    method = np.where(mismatched, np.nan, method)
     table = paired_tests(baseline, method, groups, len(cells), options.alpha, runs.sign)
 
     names = np.array(runs.methods, dtype=object)
@@ -45,23 +74,27 @@ def compare(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULT
     better = table["method"].where(runs.sign * table["diff_mean"] > 0, table["baseline"])
     table["winner"] = better.where(table["p_t_holm"] < options.alpha)
     table["reps_needed"] = replications_needed(table, options)
-    table["note"] = _notes(table, options.alpha)
+    unpaired = {
+        OTHER_SEEDS: _seeds_differ(runs, first, second),
+        OTHER_INSTANCES: np.bincount(groups, mismatched, len(cells)) > 0,
+    }
+    table["note"] = _notes(table, unpaired, options.alpha)
     return runs.located(table.set_axis(cells))
 
 
-def strategy_pairs(runs: RunTable) -> np.ndarray:
+def method_pairs(runs: RunTable) -> np.ndarray:
     """The numbers of the baseline and the method, a row per pair."""
-    if len(runs.methods) > MOST_STRATEGIES:
+    if len(runs.methods) > MOST_METHODS:
         raise InputError(
-            f"{len(runs.methods):,} strategies are too many to compare in pairs; the limit is "
-            f"{MOST_STRATEGIES}. Give their settings columns of their own."
+            f"{len(runs.methods):,} {runs.noun(2)} are too many to compare in pairs; the limit "
+            f"is {MOST_METHODS}. Keep fewer with where=, or give settings columns of their own."
         )
     return np.array(list(combinations(range(len(runs.methods)), 2)), dtype=int).reshape(-1, 2)
 
 
 def family_scope(runs: RunTable) -> str:
     """What one Holm family spans, such as ``3 pairs of strategies and the values of K``."""
-    pairs = f"{counted(len(strategy_pairs(runs)), 'pair')} of strategies"
+    pairs = f"{counted(len(method_pairs(runs)), 'pair')} of {runs.noun(2)}"
     if runs.x is None:
         return pairs
     span = "all cells" if runs.options.family == "sweep" else f"the values of {runs.x}"
@@ -76,11 +109,25 @@ def _family_names(runs: RunTable) -> np.ndarray:
     return np.array([f"{scope} for {place(facets, panel)}" for panel in panels], dtype=object)
 
 
-def _notes(table: pd.DataFrame, alpha: float) -> list[str]:
+def _seeds_differ(runs: RunTable, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """For each cell and pair, whether both methods ran there, but not with the same seeds."""
+    seeds = ranks(runs.rows["seed"]) if "seed" in runs.rows else np.zeros(1)
+    if not seeds.any():
+        return np.zeros(len(runs.cells) * len(first), dtype=bool)
+    ran = runs.keys.assign(seed=seeds).value_counts(["cell", "seed", "method"]).unstack().notna()
+    ran, methods = ran.sort_index().sort_index(axis=1), ran.groupby(level="cell").any()
+    differ = pd.DataFrame(ran.to_numpy()[:, first] != ran.to_numpy()[:, second], ran.index)
+    present = methods.sort_index(axis=1).to_numpy()
+    both = present[:, first] & present[:, second]
+    return np.asarray(differ.groupby(level="cell").any().to_numpy() & both).ravel()
+
+
+def _notes(table: pd.DataFrame, unpaired: dict[str, np.ndarray], alpha: float) -> list[str]:
     n, constant, same = table["n"], table["diff_sd"] == 0, table["diff_mean"] == 0
     least = pairs_to_reach(alpha / table["family_size"].clip(lower=1))
     cases = {
         "no complete pair": n == 0,
+        **unpaired,
         "one pair: no test": n == 1,
         "identical in every pair": constant & same,
         "constant difference: p_t is the sign test's": constant & ~same,

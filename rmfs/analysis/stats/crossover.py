@@ -1,4 +1,4 @@
-"""Where one strategy overtakes another along x."""
+"""Where one method overtakes another along x."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr, stdtrit
 
 from rmfs.analysis.data.dimensions import is_numeric
 from rmfs.analysis.data.run_table import RunTable, as_run_table
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.analysis.stats.comparisons import strategy_pairs
+from rmfs.analysis.stats.comparisons import method_pairs
+from rmfs.analysis.stats.inference.distributions import normal_cdf, t_quantile
 from rmfs.analysis.stats.inference.intervals import NOISE
 
 _COLUMNS = [
@@ -23,28 +23,52 @@ _COLUMNS = [
 def crossovers(
     results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULTS
 ) -> pd.DataFrame:
-    """A row per panel and pair of strategies; none unless x is numeric.
+    """Where one strategy, or value of the compared key, overtakes another along x.
 
-    ``crossover`` is the last x at which the mean paired difference changes sign, by linear
-    interpolation, and NaN if it never does. ``ahead`` leads from the swept value ``ahead_from``
-    on. The interval resamples whole replications. An end of it is infinite where the crossing
-    may lie outside the swept range, or not exist. The index is the panel's first cell.
+    The crossover is the last x at which the mean paired difference changes sign, by linear
+    interpolation. Its interval resamples whole replications.
+
+    Args:
+        results: A row per run with ``strategy``, ``rep``, the measure and a numeric dimension.
+        options: The measure, the key to ``compare``, the dimension ``x`` and the level.
+
+    Returns:
+        The rows of ``crossovers.csv``, one per panel and pair, indexed by the panel's first cell;
+        none unless x is numeric. ``crossover`` is NaN if the sign never changes. ``ahead`` leads
+        from the swept value ``ahead_from`` on. An end of the interval is infinite where the
+        crossing may lie outside the swept range, or not exist.
+
+    Raises:
+        InputError: As for `compare`.
+
+    Example:
+        >>> import pandas as pd
+        >>> import rmfs
+        >>> runs = pd.DataFrame({"K": [1, 2, 1, 2], "rep": 0, "rack_moves": [21, 10, 20, 13]})
+        >>> runs["strategy"] = ["sim", "sim", "assoc", "assoc"]
+        >>> rmfs.crossovers(runs)[["crossover", "ahead", "ahead_from"]]
+           crossover ahead  ahead_from
+        0       1.25   sim         2.0
     """
     runs = as_run_table(results, options)
     rows, cells = [], []
-    for cell, xs, values in _panels(runs):
-        for first, second in strategy_pairs(runs):
+    for cell, xs, values, prints in _panels(runs):
+        for first, second in method_pairs(runs):
             baseline, method = values[:, :, first], values[:, :, second]
+            method = np.where(abs(prints[:, :, first] - prints[:, :, second]) > 0, np.nan, method)
             names = runs.methods[first], runs.methods[second]
             noise = NOISE * np.nan_to_num(np.abs(baseline)).max()
             found = _crossover(xs, runs.sign * (baseline - method), noise, names, runs.options)
             rows.append({"baseline": names[0], "method": names[1], "x_name": runs.x, **found})
             cells.append(cell)
-    return runs.located(pd.DataFrame(rows, index=cells, columns=_COLUMNS), runs.facets)
+    table = pd.DataFrame(rows, index=cells, columns=_COLUMNS)
+    # As objects, whole numbers among the methods stay whole beside a gap.
+    table["ahead"] = np.array([row.get("ahead", np.nan) for row in rows], dtype=object)
+    return runs.located(table, runs.facets)
 
 
-def _panels(runs: RunTable) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-    """Each panel's first cell, its x values, and the measure by replication, x and strategy."""
+def _panels(runs: RunTable) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
+    """Each panel's first cell, its x values, and measure and fingerprint by rep, x and method."""
     if runs.x is None or not is_numeric(runs.cells[runs.x]):
         return
     cell, rep = (runs.paired.index.get_level_values(name).to_numpy() for name in ("cell", "rep"))
@@ -52,16 +76,16 @@ def _panels(runs: RunTable) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
     for _, rows in sorted(pd.Series(cell).groupby(runs.panels[cell]).indices.items()):
         xs, column = np.unique(x[rows], return_inverse=True)
         reps, row = np.unique(rep[rows], return_inverse=True)
-        values = np.full((len(reps), len(xs), len(runs.methods)), np.nan)
-        values[row, column] = measured[rows]
-        yield cell[rows[0]], xs, values
+        values, prints = np.full((2, len(reps), len(xs), len(runs.methods)), np.nan)
+        values[row, column], prints[row, column] = measured[rows], runs.fingerprints[rows]
+        yield cell[rows[0]], xs, values, prints
 
 
 def _crossover(
     xs: np.ndarray,
     leads: np.ndarray,
     noise: float,
-    names: tuple[str, str],
+    names: tuple[Any, Any],
     options: AnalysisOptions,
 ) -> dict[str, Any]:
     """``leads`` has the method's lead over the baseline by replication and x."""
@@ -125,6 +149,6 @@ def _percentiles(points: np.ndarray, n: int, alpha: float) -> tuple[float, float
 
     Each tail is Φ(√(n / (n - 1)) · t(alpha/2, n - 1)) in place of alpha/2.
     """
-    tail = ndtr(np.sqrt(n / (n - 1)) * stdtrit(n - 1, alpha / 2))
+    tail = normal_cdf(np.sqrt(n / (n - 1)) * t_quantile(n - 1, alpha / 2))
     ordered, outside = np.sort(points), int(tail * len(points))
     return ordered[outside], ordered[-1 - outside]

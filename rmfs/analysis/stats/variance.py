@@ -24,14 +24,14 @@ def variance_shares(
 ) -> pd.DataFrame:
     """Each term's sum of squares as a share of the total (η²), largest first.
 
-    The terms are the replication as a block, and the dimensions and the strategy with their
+    The terms are the replication as a block, and the dimensions and the method with their
     interactions of up to three. ``rest`` is noise and higher interactions. The table is empty if
     the cells are no full grid, if nothing varies, or if a very large grid lacks runs.
     """
     runs = as_run_table(results, options)
     values = runs.values()
     codes = {name: ranks(runs.rows[name]) for name in runs.dimensions}
-    factors = pd.DataFrame({**codes, "strategy": runs.keys["strategy"], "rep": runs.keys["rep"]})
+    factors = pd.DataFrame({**codes, runs.compared: runs.keys["method"], "rep": runs.keys["rep"]})
     factors, values = factors[np.isfinite(values)], values[np.isfinite(values)]
     factors = factors.loc[:, factors.nunique() > 1].apply(ranks)
     crossed = [name for name in factors if name != "rep"]
@@ -43,6 +43,10 @@ def variance_shares(
     if crossed and _is_grid(factors[crossed]) and np.ptp(values) > NOISE * np.abs(values).max():
         values = values - values.mean()
         squares = (_balanced if _is_grid(factors) else _sequential)(values, factors, terms)
+        if squares is None and ("rep",) in terms and not _is_grid(factors[[crossed[0], "rep"]]):
+            # Cells with seeds of their own share no replications, which are then no blocks.
+            terms.remove(("rep",))
+            squares = _sequential(values, factors, terms)
     if squares is None:
         return pd.DataFrame(columns=["term", "df", "sum_sq", "share_pct"])
     return _shares(values, terms, [_freedom(factors, term) for term in terms], squares)

@@ -1,4 +1,4 @@
-"""The best strategy of each cell, and whether the data can tell."""
+"""The best method of each cell, and whether the data can tell."""
 
 import numpy as np
 import pandas as pd
@@ -7,9 +7,9 @@ from rmfs.analysis.data.run_table import RunTable
 
 
 def winners(runs: RunTable, summary: pd.DataFrame, comparisons: pd.DataFrame) -> pd.DataFrame:
-    """A row per cell in which two strategies have a finished run.
+    """A row per cell in which two methods have a finished run.
 
-    The ``leader`` has the best mean. The cell is ``decided`` if it beats every other strategy
+    The ``leader`` has the best mean. The cell is ``decided`` if it beats every other method
     there after Holm's correction; figures star those. ``margin_pct`` is its lead over the
     ``runner_up``. Leaders with equal means are ``tied``.
     """

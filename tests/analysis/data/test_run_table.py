@@ -58,7 +58,9 @@ def test_null_and_booleans_are_values_like_any_other(grid):
 @pytest.mark.parametrize("extra", [lambda table: table, with_per_run_columns])
 def test_repeated_runs_are_refused_not_averaged(grid, repeats, extra):
     results = grid(K=[1, 2])
-    with pytest.raises(InputError, match=r"More than one row has K=1, strategy=sim, rep=\d"):
+    with pytest.raises(
+        InputError, match=r"More than one row has K=1, strategy=sim, (seed=\d+, )?rep=\d"
+    ):
         as_run_table(extra(pd.concat([results, results.head(repeats)])))
 
 

@@ -40,7 +40,7 @@ def test_the_report_works_offline_on_a_phone(page, grid, tmp_path):
     assert f"sim beats {NAME}" in page.inner_text("#findings")
     assert page.locator("b").count() == 0
     assert (
-        page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 2
+        page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 3
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 

@@ -14,7 +14,8 @@ _MOST_STEPS = 4
 
 def steps(runs: RunTable, summary: pd.DataFrame) -> Iterator[str]:
     """A sentence per step of S and of C, for the strategy with the best mean."""
-    if "orders" not in runs.rows or not {"S", "C"} & set(runs.dimensions):
+    on_files = "orders" in runs.rows and runs.compared == "strategy"
+    if not on_files or not {"S", "C"} & set(runs.dimensions):
         return
     strategy = (runs.sign * summary.groupby("strategy")["mean"].mean()).idxmin()
     rows = summary[summary["strategy"] == strategy]

@@ -1,200 +1,116 @@
-"""What the statistics say, in plain sentences."""
+"""The findings in their order, and those on the level of the measure and what moves it."""
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
-from rmfs.analysis.data.dimensions import is_numeric, ranks
-from rmfs.analysis.data.labels import label, number, p_value, percent, phrase, place
+from rmfs.analysis.data.labels import number, percent, phrase, place
 from rmfs.analysis.data.run_table import RunTable
+from rmfs.analysis.report.findings.across_instances import rank_findings, record_findings
 from rmfs.analysis.report.findings.marginal_gains import steps
+from rmfs.analysis.report.findings.pairwise import crossover_findings, pair_findings
+from rmfs.analysis.report.findings.sentences import few, interval
+from rmfs.analysis.report.findings.time_to_quality import convergence_findings
 from rmfs.analysis.statistics import Statistics
 from rmfs.analysis.stats.variance import REST
-from rmfs.model.errors import counted, listing
-
-_MOST = 6  # sentences of one kind
+from rmfs.model.errors import listing
 
 
 def findings(statistics: Statistics) -> list[str]:
     """The main results, the most important first."""
-    runs = statistics.runs
+    runs, ranking = statistics.runs, statistics.ranking
     if not statistics.summary["n"].any():
         return [f"No run has a value of {runs.options.measure}, so there is nothing to compare."]
     if statistics.about.design:
-        return _few(list(_sensitivity(statistics)), "sensitivity.csv")
+        return few(_sensitivity(statistics), "sensitivity.csv")
+    timing = few(convergence_findings(runs, statistics.convergence.times), "convergence_times.csv")
+    if statistics.is_single_run:
+        return timing
+    # With one run per instance, the ranks say all that the cells' comparisons would.
+    by_cell = statistics.is_replicated or ranking.ranks.empty
     return [
-        *_leaders(statistics),
-        *_few(list(_pairs(statistics)), "comparisons.csv"),
-        *_few(list(_levels(statistics)), "summary.csv"),
+        *few(rank_findings(runs, ranking), "ranks.csv"),
+        *few(record_findings(runs, ranking.instances), "instances.csv"),
+        *(_leaders(statistics) if by_cell else ()),
+        *(few(pair_findings(statistics), "comparisons.csv") if by_cell else ()),
+        *few(_levels(statistics), "summary.csv"),
+        *(sentence for other in statistics.secondary for sentence in _secondary(other)),
         *steps(runs, statistics.summary),
-        *_few(list(_crossings(statistics)), "crossovers.csv"),
+        *few(crossover_findings(statistics), "crossovers.csv"),
+        *timing,
         *_variance(statistics),
         *_gaps(statistics),
     ]
-
-
-def _few(sentences: list[str], file: str) -> list[str]:
-    if len(sentences) <= _MOST + 1:
-        return sentences
-    return [*sentences[:_MOST], f"{len(sentences) - _MOST:,} more of this kind are in {file}."]
-
-
-def _interval(runs: RunTable, low: float, high: float) -> str:
-    return f"{percent(1 - runs.options.alpha)} interval {number(low)} to {number(high)}"
 
 
 def _leaders(statistics: Statistics) -> Iterator[str]:
     runs, best = statistics.runs, statistics.winners
     if len(runs.methods) < 3 or best.empty or best["tied"].all():
         return
-    counts = best["leader"][~best["tied"]].value_counts()
-    name = max(runs.methods, key=lambda strategy: counts.get(strategy, 0))
-    decided = (best["decided"] & (best["leader"] == name)).sum()
-    if len(runs.cells) == 1:
-        verdict = "and beats every other strategy" if decided else "but no clear lead over all"
-        yield f"{name} has the best mean {verdict}."
+    counts = best["leader"][~best["tied"]].value_counts().to_dict()
+    leader = max(runs.methods, key=lambda method: counts.get(method, 0))
+    name, decided = runs.name(leader), (best["decided"] & (best["leader"] == leader)).sum()
+    cells = f" in {counts[leader]:,} of {len(runs.cells):,} cells" * (len(runs.cells) > 1)
+    others = f"every other {runs.noun()}"
+    if not statistics.is_replicated:
+        yield f"{name} has the best result{cells}."
+    elif cells:
+        yield f"{name} has the best mean{cells}, and beats {others} in {decided:,}."
+    elif decided:
+        yield f"{name} has the best mean and beats {others}."
     else:
-        yield (
-            f"{name} has the best mean in {counts[name]:,} of {len(runs.cells):,} cells, "
-            f"and beats every other strategy in {decided:,}."
-        )
-
-
-def _pairs(statistics: Statistics) -> Iterator[str]:
-    runs = statistics.runs
-    for _, rows in statistics.comparisons.groupby(["baseline", "method"], sort=False):
-        if len(rows) == 1:
-            yield _one_cell(runs, rows.iloc[0])
-        else:
-            yield (_many_cells if rows["p_t"].notna().any() else _untested)(runs, rows)
-
-
-def _one_cell(runs: RunTable, row: pd.Series) -> str:
-    pair = f"{row['baseline']} and {row['method']}"
-    if row["n"] == 0:
-        return f"{pair} have no finished replication in common."
-    if row["diff_mean"] == 0 and not row["diff_sd"] > 0:
-        return f"{pair} give the same result in every replication."
-    better, worse = row["baseline"], row["method"]
-    if runs.sign * row["diff_mean"] > 0:
-        better, worse = worse, better
-    by = "" if np.isnan(row["margin_pct"]) else f" by {number(row['margin_pct'], 1)}%"
-    if row["n"] == 1:
-        return f"{better} is ahead of {worse}{by} in one replication, which allows no test."
-    low, high = sorted(np.copysign(1, row["diff_mean"]) * row[["diff_ci_low", "diff_ci_high"]])
-    evidence = (
-        f"the mean difference in {phrase(runs.options.measure)} is "
-        f"{number(abs(row['diff_mean']))} ({_interval(runs, low, high)}, "
-        f"adjusted p = {p_value(row['p_t_holm'])})"
-    )
-    if pd.notna(row["winner"]):
-        return f"{better} beats {worse}{by}: {evidence}."
-    lead = f", though {better} is ahead{by}" if row["diff_mean"] else ""
-    return f"The data cannot tell {pair} apart{lead}: {evidence}."
-
-
-def _untested(runs: RunTable, rows: pd.DataFrame) -> str:
-    leads = runs.sign * rows["diff_mean"].dropna()
-    return (
-        f"{rows['baseline'].iloc[0]} is ahead in {(leads < 0).sum():,} and "
-        f"{rows['method'].iloc[0]} in {(leads > 0).sum():,} of {counted(len(leads), 'cell')}. "
-        "A test needs at least two replications."
-    )
-
-
-def _many_cells(runs: RunTable, rows: pd.DataFrame) -> str:
-    names = rows["baseline"].iloc[0], rows["method"].iloc[0]
-    same = (rows["diff_mean"] == 0) & (rows["diff_sd"] == 0)
-    if same.all():
-        return f"{names[0]} and {names[1]} are identical in all {len(rows):,} cells."
-    parts = []
-    for name, other in sorted([names, names[::-1]], key=lambda p: -(rows["winner"] == p[0]).sum()):
-        if len(won := rows[rows["winner"] == name]):
-            margins = won["margin_pct"].dropna().agg(["min", "max"]).dropna()
-            span = " to ".join(dict.fromkeys(f"{number(margin, 1)}%" for margin in margins))
-            parts.append(
-                f"{name} beats {other} in {len(won):,} of {len(rows):,} cells"
-                f"{span and f', by {span}'}{_where(runs, won)}."
-            )
-    parts = parts or [f"Neither {names[0]} nor {names[1]} clearly wins any of {len(rows):,} cells."]
-    rest = {
-        "They are identical in": same,
-        "The data cannot tell them apart in": rows["p_t"].notna() & rows["winner"].isna() & ~same,
-        "There are too few pairs for a test in": rows["p_t"].isna(),
-    }
-    for text, chosen in rest.items():
-        if chosen.any():
-            parts.append(f"{text} {counted(chosen.sum(), 'cell')}{_where(runs, rows[chosen])}.")
-    return " ".join(parts)
-
-
-def _where(runs: RunTable, rows: pd.DataFrame, most: int = 4) -> str:
-    """``(S=1; S=2, K=1 to 3, 7)``: a panel alone stands for all its values of x."""
-    if len(rows) == len(runs.cells):
-        return ""
-    x, facets = str(runs.x), runs.facets
-    panels, steps = runs.panels[rows.index], ranks(runs.cells[x])[rows.index]
-    shown = np.unique(panels)
-    parts = []
-    for panel in shown[:most]:
-        own = rows[panels == panel]
-        texts = [place(facets, [own[name].iloc[0] for name in facets])] if facets else []
-        if not facets or len(own) < (runs.panels == panel).sum():
-            texts.append(f"{x}={_spans(own[x], steps[panels == panel])}")
-        parts.append(", ".join(texts))
-    more = [f"and in {counted(len(shown) - most, 'more panel')}"] * (len(shown) > most)
-    return f" ({'; '.join(parts + more)})"
-
-
-def _spans(values: pd.Series, steps: np.ndarray) -> str:
-    """Three or more neighbouring numbers are written as a range."""
-    texts: list[str] = []
-    for run in np.split(values.to_numpy(), np.flatnonzero(np.diff(steps) != 1) + 1):
-        is_range = len(run) > 2 and is_numeric(values)
-        texts += [f"{label(run[0])} to {label(run[-1])}"] if is_range else map(label, run)
-    return listing(texts, limit=5)
+        yield f"{name} has the best mean but no clear lead over all."
 
 
 def _levels(statistics: Statistics) -> Iterator[str]:
     """Where there is nothing to compare, or only a trace, the level of the measure."""
+    if statistics.winners.empty or statistics.runs.options.trace:
+        yield from _ranges(statistics)
+
+
+def _ranges(statistics: Statistics) -> Iterator[str]:
     runs, summary = statistics.runs, statistics.summary
-    if len(statistics.winners) and not runs.options.trace:
-        return
     measure, names = phrase(runs.options.measure), list(runs.dimensions)
-    for strategy, rows in summary[summary["n"] > 0].groupby("strategy", sort=False):
-        low, high = (rows.iloc[at] for at in (rows["mean"].argmin(), rows["mean"].argmax()))
-        start = f"For {strategy}, the mean of {measure}"
+    for method, rows in summary[summary["n"] > 0].groupby(runs.compared, sort=False):
+        low, high = (rows.iloc[at] for at in _ends(rows))
+        start = f"For {runs.name(method)}, the mean of {measure}"
         if low["mean"] < high["mean"]:
             ends = [f"{number(end['mean'])} ({place(names, end[names])})" for end in (low, high)]
             yield f"{start} ranges from {ends[0]} to {ends[1]}."
         elif len(rows) > 1:
             yield f"{start} is {number(low['mean'])} in all {len(rows):,} cells."
         elif low["n"] > 1:
-            interval = _interval(runs, low["ci_low"], low["ci_high"])
-            yield f"{start} is {number(low['mean'])} over {low['n']:,} runs ({interval})."
+            spread = interval(runs, low["ci_low"], low["ci_high"])
+            yield f"{start} is {number(low['mean'])} over {low['n']:,} runs ({spread})."
         else:
-            yield f"One run of {strategy} gives {number(low['mean'])} for {measure}."
+            yield f"The only result of {runs.name(method)} is {low['mean']:.6g} for {measure}."
 
 
-def _crossings(statistics: Statistics) -> Iterator[str]:
-    runs, table = statistics.runs, statistics.crossovers
-    if table.empty:
-        return
-    if table["crossover"].isna().all() and table["ahead"].notna().any():
-        yield f"No two curves cross within the swept values of {runs.x}."
-    for row in table[table["crossover"].notna()].to_dict("records"):
-        behind = row["baseline"] if row["ahead"] == row["method"] else row["method"]
-        panel = place(runs.facets, [row[name] for name in runs.facets])
-        detail = row["note"]
-        if np.isfinite([row["ci_low"], row["ci_high"]]).all():
-            detail = _interval(runs, row["ci_low"], row["ci_high"]) + (detail and f"; {detail}")
-        verb = "cross" if row["crossings"] == 1 else f"cross {row['crossings']} times, last"
-        yield (
-            f"{panel and f'At {panel}, '}{row['ahead']} is ahead of {behind} from "
-            f"{runs.x}={label(row['ahead_from'])} on. The curves {verb} at "
-            f"{number(row['crossover'])} ({detail})."
-        )
+def _secondary(statistics: Statistics) -> Iterator[str]:
+    """The range of a second measure, and whether the methods differ in it."""
+    runs, rows = statistics.runs, statistics.summary[statistics.summary["n"] > 0]
+    measure, names = phrase(runs.options.measure), list(runs.dimensions)
+    means = rows.groupby(level=0)["mean"]
+    if (means.max() == means.min()).all():
+        alike = f", alike for all {runs.noun(2)}" * (len(runs.methods) > 1)
+        ends = dict.fromkeys(_level(runs, names, rows.iloc[at]) for at in _ends(rows))
+        verb = "ranges from" if len(ends) > 1 else "is"
+        yield f"The mean of {measure} {verb} {' to '.join(ends)}{alike}."
+    else:
+        yield from few(_ranges(statistics), f"tables/{runs.options.measure}.csv")
+    if runs.options.measure == "unfilled":
+        yield "Unfilled orders take no rack moves, so compare moves only where as many are filled."
+
+
+def _ends(rows: pd.DataFrame) -> tuple[int, int]:
+    return rows["mean"].argmin(), rows["mean"].argmax()
+
+
+def _level(runs: RunTable, names: list[str], row: pd.Series) -> str:
+    """``3.20 (K=2; 95% interval 1.00 to 5.40)``."""
+    spread = interval(runs, row["ci_low"], row["ci_high"]) if row["sd"] > 0 else ""
+    details = "; ".join(filter(None, [place(names, row[names]), spread]))
+    return number(row["mean"]) + (details and f" ({details})")
 
 
 def _variance(statistics: Statistics) -> Iterator[str]:
@@ -211,15 +127,18 @@ def _variance(statistics: Statistics) -> Iterator[str]:
 
 
 def _gaps(statistics: Statistics) -> Iterator[str]:
-    means = statistics.by_strategy
-    if "mean_gap_pct" in means and len(means := means.dropna(subset="mean_gap_pct")):
-        gaps = [f"{row.strategy} {number(row.mean_gap_pct, 1)}%" for row in means.itertuples()]
-        yield f"The mean gap between rack moves and their lower bound: {listing(gaps)}."
-    if "mean_optimal" in means and len(means := means[means["mean_optimal"] > 0]):
-        shares = [
-            f"{row.strategy} {percent(round(row.mean_optimal, 3))}" for row in means.itertuples()
-        ]
-        yield f"Plans that meet the bound, and so are optimal: {listing(shares)}."
+    """On a warehouse's own files the bound is weak, so its gap is left to the report's table."""
+    runs, means = statistics.runs, statistics.by_method
+    if runs.options.measure not in ("rack_moves", "gap_pct", "seconds"):
+        return
+    means = means.set_axis([runs.name(method) for method in means[runs.compared]])
+    on_files = "orders" in runs.rows or "instance" in runs.cells
+    if "mean_gap_pct" in means and not on_files and len(gaps := means["mean_gap_pct"].dropna()):
+        texts = [f"{name} {number(gap, 1)}%" for name, gap in gaps.items()]
+        yield f"The mean gap between rack moves and their lower bound: {listing(texts)}."
+    if "mean_optimal" in means and len(shares := means["mean_optimal"][means["mean_optimal"] > 0]):
+        texts = [f"{name} {percent(round(share, 3))}" for name, share in shares.items()]
+        yield f"Plans that meet the bound, and so are optimal: {listing(texts)}."
 
 
 def _sensitivity(statistics: Statistics) -> Iterator[str]:
@@ -238,7 +157,7 @@ def _sensitivity(statistics: Statistics) -> Iterator[str]:
         yield (
             f"{start}, {top['parameter']} moves {phrase(statistics.runs.options.measure)} most: "
             f"its {name} is {number(top[index])} "
-            f"({_interval(statistics.runs, top[f'{index}_low'], top[f'{index}_high'])})."
+            f"({interval(statistics.runs, top[f'{index}_low'], top[f'{index}_high'])})."
             + (f" Then come {rest}." if rest else "")
             + (f" Its interval overlaps that of {listing(close)}." if len(close) else "")
             + (f" Note that {top['note']}." if top["note"] else "")

@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-# scipy.special has the distributions that we need and loads far faster than scipy.stats.
-from scipy.special import stdtrit
+from rmfs.analysis.stats.inference.distributions import t_quantile
 
 #: Variation below this share of the values is rounding error, which would test as significant.
 NOISE = 1e-12
@@ -52,7 +51,7 @@ def mean_intervals(
         sd = np.where(n > 1, np.sqrt(squares / (n - 1)), np.nan)
         sd[sd <= NOISE * size] = 0
         mean[np.abs(mean) <= NOISE * size] = 0
-        half = stdtrit(n - 1, 1 - alpha / 2) * sd / np.sqrt(n)
+        half = t_quantile(n - 1, 1 - alpha / 2) * sd / np.sqrt(n)
     return pd.DataFrame(
         {"n": n, "mean": mean, "sd": sd, "ci_low": mean - half, "ci_high": mean + half}
     )

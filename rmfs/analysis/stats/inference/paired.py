@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtr
 
+from rmfs.analysis.stats.inference.distributions import t_cdf
 from rmfs.analysis.stats.inference.intervals import NOISE, mean_intervals
 from rmfs.analysis.stats.inference.wilcoxon import signed_rank_p
 
@@ -68,7 +68,7 @@ def _t_test(sample: pd.DataFrame) -> np.ndarray:
     """
     n, mean, sd = (sample[name].to_numpy(dtype=float) for name in ("n", "mean", "sd"))
     with np.errstate(all="ignore"):
-        p = 2 * stdtr(n - 1, -np.abs(mean) * np.sqrt(n) / sd)
+        p = 2 * t_cdf(n - 1, -np.abs(mean) * np.sqrt(n) / sd)
         return np.where(sd == 0, np.where(mean == 0, 1, 2 ** (1 - n)), p)
 
 

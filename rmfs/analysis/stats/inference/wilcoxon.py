@@ -8,7 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 import pandas as pd
-from scipy.special import ndtr
+
+from rmfs.analysis.stats.inference.distributions import normal_cdf
 
 EXACT_UP_TO = 50
 
@@ -29,11 +30,13 @@ def signed_rank_p(differences: np.ndarray, groups: np.ndarray, count: int) -> np
     total = np.bincount(groups, ranks, count)
     positive = np.bincount(groups, ranks * (differences > 0), count)
     smaller = np.minimum(positive, total - positive)
-    with np.errstate(invalid="ignore"):
-        tail = ndtr((2 * smaller - total) / np.sqrt(np.bincount(groups, ranks**2.0, count)))
+    tail, large = np.empty(count), n > EXACT_UP_TO
+    if large.any():
+        spread = np.sqrt(np.bincount(groups, ranks**2.0, count))
+        tail[large] = normal_cdf((2 * smaller - total)[large] / spread[large])
     in_order = ranks[np.lexsort((ranks, groups))].tolist()
     ends = np.cumsum(n)
-    for group in np.flatnonzero(n <= EXACT_UP_TO):
+    for group in np.flatnonzero(~large):
         own = tuple(in_order[ends[group] - n[group] : ends[group]])
         tail[group] = _distribution(own)[int(smaller[group])]
     return np.minimum(1, 2 * tail)

@@ -1,0 +1,1 @@
+"""Tables for people: which columns each has, under which headings."""

@@ -1,0 +1,154 @@
+"""Which tables a result gets, in ``tables/`` and in the report."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from rmfs.analysis.data.labels import percent
+from rmfs.analysis.report.tables.layout import Table, columns
+from rmfs.analysis.report.tables.measures import instances_table, means_table, runs_table
+from rmfs.analysis.statistics import Statistics
+from rmfs.analysis.stats.comparisons import compare
+from rmfs.analysis.stats.sensitivity import INDICES
+from rmfs.analysis.stats.summary import summarize
+
+_DIFFERENCES = "baseline method n diff_mean diff_ci_low diff_ci_high p_t_holm winner"
+
+
+def paper_tables(statistics: Statistics) -> list[Table]:
+    """The tables for ``tables/``."""
+    runs, ranking, pairs = statistics.runs, statistics.ranking, statistics.comparisons
+    tables = [*_across_instances(statistics)]
+    if len(ranking.instances):
+        tables.append(instances_table(runs, ranking.instances))
+    if not statistics.about.design:
+        for found in (statistics, *statistics.secondary):
+            tables.append(means_table(found.runs, found.summary, found.comparisons))
+        if runs.has("seconds") and runs.options.measure != "seconds":
+            timed = runs.measuring("seconds")
+            tables.append(means_table(timed, summarize(timed), compare(timed)))
+        if len(runs.cells) == 1:
+            tables.append(runs_table(runs))
+    if len(pairs) and pairs["p_t"].notna().any():
+        caption = f"{_differences(statistics)} p Holm is the paired t-test's, corrected."
+        tables += _table(statistics, "comparisons", "Comparisons", caption, pairs, _DIFFERENCES)
+    return [*tables, *_convergence(statistics), *importance_tables(statistics)]
+
+
+def report_tables(statistics: Statistics, for_papers: list[Table]) -> list[Table]:
+    """The report has the tables for papers, the comparisons in full, and further details."""
+    if statistics.is_single_run:
+        return list(_convergence(statistics))
+    tables = [table for table in for_papers if table.name != "comparisons"]
+    return [*tables, *_details(statistics)]
+
+
+def _table(
+    statistics: Statistics, name: str, title: str, caption: str, data: pd.DataFrame, keys: str
+) -> Iterator[Table]:
+    """The table, if it has rows."""
+    if len(data):
+        yield Table(name, title, caption, data, columns(statistics.runs, data, keys.split()))
+
+
+def _level(statistics: Statistics) -> str:
+    return percent(1 - statistics.runs.options.alpha)
+
+
+def _differences(statistics: Statistics) -> str:
+    runs = statistics.runs
+    of = "" if runs.compared == "strategy" else f"Baseline and method are {runs.noun(2)}. "
+    return f"{of}The difference is baseline minus method, with its {_level(statistics)} interval."
+
+
+def _across_instances(statistics: Statistics) -> Iterator[Table]:
+    ranking = statistics.ranking
+    yield from _table(
+        statistics,
+        "ranks",
+        "Mean ranks",
+        "Over n instances; rank 1 is best. Wins counts the instances with the best mean, ties "
+        "included. The gap is the mean of the instances' gaps.",
+        ranking.ranks,
+        "n mean_rank wins gap_pct",
+    )
+    yield from _table(
+        statistics,
+        "rank_pairs",
+        "Tests of the ranks",
+        "The difference of mean ranks is baseline minus method. A winner needs both Friedman's "
+        f"p and p Holm below {statistics.runs.options.alpha:g}.",
+        ranking.rank_pairs,
+        "baseline method n rank_diff z p p_holm winner",
+    )
+
+
+def _convergence(statistics: Statistics) -> Iterator[Table]:
+    runs = statistics.runs
+    caption = (
+        "Mean rack moves of the first and the final plan, and the median time to the first plan, "
+        "to one within 1% of the final, and to the final"
+    )
+    if len(runs.methods) > 1:
+        caption += f". Baseline is the time to match the final plan of {runs.name(runs.methods[0])}"
+    keys = "n first_moves final_moves first_s near_s final_s match_s"
+    times = statistics.convergence.times
+    yield from _table(statistics, "convergence", "Convergence", f"{caption}.", times, keys)
+
+
+def importance_tables(statistics: Statistics) -> Iterator[Table]:
+    """A design's sensitivity indices, or a grid's shares of variance."""
+    yield from _table(
+        statistics,
+        "sensitivity",
+        "Sensitivity indices",
+        f"With {_level(statistics)} bootstrap intervals, from n whole samples.",
+        statistics.sensitivity,
+        " ".join(["parameter", *INDICES["sobol"], *INDICES["morris"], "n note"]),
+    )
+    yield from _table(
+        statistics,
+        "variance",
+        "Shares of variance",
+        "Each term's share of the total sum of squares. rep is the replication as a block; "
+        "rest is noise and higher interactions.",
+        statistics.variance,
+        "term df share_pct",
+    )
+
+
+def _details(statistics: Statistics) -> Iterator[Table]:
+    runs, means = statistics.runs, statistics.by_method
+    if statistics.is_replicated:
+        yield from _table(
+            statistics,
+            "comparisons",
+            "Comparisons",
+            f"{_differences(statistics)} Reps needed would detect a difference of "
+            f"{runs.options.difference:g}%.",
+            statistics.comparisons,
+            "baseline method n winner improvement_pct diff_mean diff_ci_low diff_ci_high "
+            "p_t p_t_holm p_wilcoxon reps_needed note",
+        )
+    yield from _table(
+        statistics,
+        "crossovers",
+        "Crossovers",
+        f"The last value of {runs.x} at which two curves cross, with its {_level(statistics)} "
+        "bootstrap interval. Support is the share of resamples that cross the same way.",
+        statistics.crossovers,
+        "baseline method n crossover ci_low ci_high support ahead note",
+    )
+    if {"mean_gap_pct", "mean_lower_bound", "mean_seconds"} & set(means):
+        yield from _table(
+            statistics,
+            "gaps",
+            "Gap to the lower bound, and time",
+            f"Means over the cells that all {runs.noun(2)} finished. No plan can beat the bound, "
+            "and the best plan may be above it.",
+            means,
+            "cells mean mean_lower_bound mean_gap_pct mean_optimal mean_seconds",
+        )
+    caption = "They count in no mean and no comparison."
+    failed = runs.rows[runs.failed]
+    yield from _table(statistics, "failed", "Failed runs", caption, failed, "rep status error")

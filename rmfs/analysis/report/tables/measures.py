@@ -1,0 +1,101 @@
+"""Tables of the measure: means with intervals, single runs, and results per instance."""
+
+import numpy as np
+import pandas as pd
+
+from rmfs.analysis.data.dimensions import ranks
+from rmfs.analysis.data.labels import label, percent, phrase, words
+from rmfs.analysis.data.run_table import RunTable
+from rmfs.analysis.report.tables.layout import Column, Table, columns, tenths, writer_for
+from rmfs.model.columns import MEASURES
+
+
+def against_baseline(runs: RunTable, summary: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
+    """The summary, with each method's comparison to the first beside it."""
+    table = summary.copy()
+    if len(pairs):
+        others = np.arange(len(table)) % len(runs.methods) > 0
+        first = pairs[pairs["baseline"] == runs.methods[0]]
+        for key in ("improvement_pct", "p_t_pct", "p_t_holm"):
+            table[key] = np.nan
+            table.loc[others, key] = first[key].to_numpy()
+    return table
+
+
+def result_columns(runs: RunTable, data: pd.DataFrame, keys: str) -> list[Column]:
+    """These columns of a summary. Without replications, its means are plain results."""
+    if (data["n"] > 1).any():
+        return columns(runs, data, keys.split())
+    plain = Column("mean", words(runs.options.measure), writer_for(data["mean"]))
+    shown = columns(runs, data, [key for key in keys.split() if key != "n"])
+    counts = [c._replace(write=writer_for(data[c.key])) if c.key in _COUNTS else c for c in shown]
+    return [plain if column.key == "mean" else column for column in counts]
+
+
+_COUNTS = ("mean_rounds", "mean_lower_bound")
+
+
+def means_table(runs: RunTable, summary: pd.DataFrame, pairs: pd.DataFrame) -> Table:
+    """Each method's mean in each cell, and its improvement on the baseline."""
+    measure = runs.options.measure
+    data = against_baseline(runs, summary, pairs)
+    keys = "n mean sd ci_low ci_high improvement_pct p_t_pct p_t_holm"
+    baseline = runs.name(runs.methods[0])
+    if (data["n"] > 1).any():
+        caption = f"Mean, SD and {percent(1 - runs.options.alpha)} interval of {phrase(measure)}."
+        against = (
+            f" Improvement is the mean over runs of the percentage gained on {baseline}."
+            " p (%) tests those percentages; p Holm tests the paired differences, corrected."
+        )
+    else:
+        caption = f"Each run's {phrase(measure)}."
+        against = f" Improvement is the percentage gained on {baseline}."
+    name = measure if measure in MEASURES else "measure"
+    caption += against * bool(len(pairs))
+    return Table(name, words(measure), caption, data, result_columns(runs, data, keys))
+
+
+def runs_table(runs: RunTable) -> Table:
+    """A row per replication of a single cell, as in the paper's Tables 4 and 5."""
+    measures = [name for name in dict.fromkeys([runs.options.measure, "seconds"]) if runs.has(name)]
+    first = runs.keys["rep"].drop_duplicates().sort_values().index
+    shown = [Column("rep", "Replication", label)]
+    if "seed" in runs.rows and ranks(runs.rows["seed"]).any():
+        shown.insert(0, Column("seed", "Seed", label))
+    data = {column.key: runs.rows[column.key][first].to_numpy() for column in shown}
+    for measure in measures:
+        wide, write = runs.by_replication(runs.values(measure)), writer_for(runs.values(measure))
+        for index, name in enumerate(map(runs.name, runs.methods)):
+            key = f"{name} {measure}"
+            data[key] = wide[index].to_numpy()
+            shown.append(Column(key, name if measure == measures[0] else f"{name} (s)", write))
+    caption = f"Each replication's {' and '.join(map(phrase, measures)) or 'result'}."
+    return Table("runs", "Runs", caption, pd.DataFrame(data), shown)
+
+
+def instances_table(runs: RunTable, instances: pd.DataFrame) -> Table:
+    """A row per instance, with the best, the mean and the gap of each method side by side."""
+    width = len(runs.methods)
+    first = instances[::width]
+    data = first[[*runs.cells, "reference"]].copy()
+    known = first["reference_from"] == "best known"
+    heading = "Best known" if known.all() else "Reference" if known.any() else "Best found"
+    names = [name for name in runs.cells if name == "instance" or name in runs.dimensions]
+    shown = [Column(name, name, label) for name in names]
+    shown.append(Column("reference", heading, writer_for(data["reference"])))
+    for index, name in enumerate(map(runs.name, runs.methods)):
+        for key, title, write in [
+            ("best", "Best", writer_for(instances["best"])),
+            ("mean", "Mean", writer_for(instances["mean"])),
+            ("gap_pct", "Gap (%)", tenths),
+        ]:
+            data[f"{name} {key}"] = instances[key].to_numpy()[index::width]
+            shown.append(Column(f"{name} {key}", title, write, name))
+    reference = "the best result of any run"
+    if known.any():
+        reference = "the best known result" + f", or else {reference}" * (not known.all())
+    caption = (
+        f"Best and mean {phrase(runs.options.measure)} over each instance's replications. The gap "
+        f"is by how much the mean is worse than {reference}."
+    )
+    return Table("instances", "Results per instance", caption, data, shown)
