@@ -108,7 +108,7 @@ def _finish(work: Work, simulation: Simulation | None) -> str:
 
 
 def _left_out(problem: Problem, source: FromFiles) -> str:
-    parts = list(getattr(source.files.reading, "left_out", ()))
+    parts = list(source.files.reading.left_out)
     if unfilled := problem.instance.unfilled:
         parts.insert(0, f"{counted(len(unfilled), 'order')} unfilled for lack of stock")
     return "; ".join(parts) or "nothing"

@@ -58,6 +58,7 @@ class Remarks:
                     f"Your metric '{name}' keeps its name, and takes the place of the built-in "
                     "column. Rename it to have both."
                 )
+        alerts += [f"Runs are not reused: {reason}" for reason in _unkeyed(self._sweep)]
         return alerts + _idle_keys(self._sweep)
 
     def notes(self) -> list[str]:
@@ -102,6 +103,11 @@ def caveats(sweep: Sweep) -> list[str]:
     if any(cell.time_limit is not None for cell in sweep.cells):
         notes.append("Under a time limit, results also depend on the speed of the machine.")
     return list(dict.fromkeys(notes))
+
+
+def _unkeyed(sweep: Sweep) -> list[str]:
+    """Why some of the sweep's code has no fingerprint."""
+    return list(dict.fromkeys(target.unkeyed for target in sweep.targets if target.unkeyed))
 
 
 def _idle_keys(sweep: Sweep) -> list[str]:

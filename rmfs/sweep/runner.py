@@ -93,11 +93,12 @@ class Runner:
     def _settle(self, end: Run, keys: list[str]) -> None:
         """Store and record what a job gave. If its plan failed, so have all its runs."""
         reused = end.key in self.stored_plans
+        keyed = not self.pending[keys[0]][0].strategy.unkeyed
         runs = {key: replace(end, key=key) for key in keys}
         runs |= {run.key: replace(run, output=end.output) for run in end.measured}
         try:
             for run in (runs if reused else {end.key: end} | runs).values():
-                if self._store is not None and run.error is None:
+                if self._store is not None and run.error is None and keyed:
                     self._store.save(run)
         finally:
             for run in runs.values():

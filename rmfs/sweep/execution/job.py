@@ -90,7 +90,7 @@ class Job(Task):
 
     @property
     def has_user_code(self) -> bool:
-        return any(component.target.code for component in self.components)
+        return any(component.has_user_code for component in self.components)
 
     @property
     def solves(self) -> bool:

@@ -169,9 +169,10 @@ class CellMaker:
         racks = GeneratedRacks(config.R, config.K, storage, config.stock_cover)
         source: Source
         if config.orders is not None:
-            read = config.orders, config.racks, config.read
+            read = config.orders, config.racks, config.read, config.counts_stock
             if read not in self.files:
-                self.files[read] = Files(config.orders, config.racks, read_files(*read))
+                reading = read_files(*read[:3], keep_unstocked=config.counts_stock)
+                self.files[read] = Files(config.orders, config.racks, reading)
             source = FromFiles(self.files[read], config.N, racks, config.counts_stock)
         elif config.racks is not None:
             raise InputError("racks= needs orders= too. Name the file of orders.")
