@@ -4,6 +4,7 @@ Each line is opened once and picked once, and either moves each rack that holds 
 step in a ranking. So the work grows with the order lines and the racks per SKU.
 """
 
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from numpy.typing import NDArray
 from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.compiled_sets import contains, places
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.model.instance import Problem
+from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan, StationPlan
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.slices import slice_sizes
@@ -56,6 +57,16 @@ class _Ranking(NamedTuple):
 def greedy(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """Order i goes to station i mod S. A tie goes to a rack that serves the oldest open order."""
     return Outcome(greedy_plan(problem, round_robin(problem), context.clock))
+
+
+def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
+    """One kernel serves every problem."""
+    return [_warm_up]
+
+
+def _warm_up() -> None:
+    problem = Problem.of(Instance.from_sets(["A"], ["A"]), 1, 1)
+    greedy_plan(problem, round_robin(problem))
 
 
 def round_robin(problem: Problem) -> Sets:

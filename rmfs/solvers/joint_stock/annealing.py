@@ -1,0 +1,74 @@
+"""The cooling schedule, and the best valid plan that it passes."""
+
+import numpy as np
+
+from rmfs.model.instance import Problem
+from rmfs.model.plan import Plan
+from rmfs.solvers.context import Context
+from rmfs.solvers.joint_stock.conversion import Snapshot, state_of
+from rmfs.solvers.joint_stock.moves import make_moves
+from rmfs.stock.units import Units
+
+HOT, COLD = 0.15, 0.05
+_SLICE = 1_000_000
+_FEWEST_SLICES = 50
+_TUNING = {
+    "reserve": 0.1,
+    "theft": 1,
+    "enough": 0.2,
+    "slack": 0.6,
+    "anchors": 16,
+    "busy": 0.3,
+    "whole": 0.5,
+    "local": 0.5,
+    "rent": 0.1,
+    "reach": 4,
+    "p_single": 0.3,
+    "p_replace": 0.3,
+    "p_shift": 0.2,
+    "p_pair": 0.15,
+    "p_evict": 0.5,
+    "noise": 0.1,
+    "pool_bonus": 0.3,
+    "most_touched": 12,
+    "eviction_price": 0.3,
+    "reuse_price": 0.3,
+    "excess_price": 1,
+}
+
+
+def anneal(
+    problem: Problem, start: Plan, work: float, rng: np.random.Generator, context: Context
+) -> Plan | None:
+    """Repair a plan whose picks may overdraw, and anneal it for so much work, or until time is up.
+
+    Returns the best plan met, or None if each had a station above Q.
+    """
+    clock, units = context.clock, Units.of(problem.instance)
+    began = clock.elapsed()
+    state = state_of(problem, units, start)
+    # To turn the state into a plan again takes about as long.
+    margin = clock.elapsed() - began
+    status = state.status[0]
+    state.value[1:] = 1 - 0.3 / np.arange(1, len(state.value))
+    for name, value in _TUNING.items():
+        status[name] = value
+    status["seed"] = rng.integers(2**63)
+    if status["waiting"]:
+        make_moves(state, int(status["work"]) + 1, 0)
+    status["work"] = 0
+    best = None if status["excess"] else Snapshot.of(state)
+    began = clock.elapsed()
+    seconds, size = clock.remaining() - margin, int(min(_SLICE, 1 + work / _FEWEST_SLICES))
+    while seconds > 0 and work > 0 and (best is None or best.moves > context.lower_bound):
+        done = max(status["work"] / work, (clock.elapsed() - began) / seconds)
+        clock.report(done, best and best.moves)
+        if done >= 1:
+            break
+        status["temperature"] = HOT * (COLD / HOT) ** done
+        # A copy of a long plan is dear, so it is taken for more than one move saved.
+        record = 2**62 if best is None else best.moves - best.moves // 1000
+        make_moves(state, int(status["work"]) + size, record)
+        if not status["excess"] and (best is None or status["moves"] < best.moves):
+            best = Snapshot.of(state)
+    return best and best.plan(units.denominator)
