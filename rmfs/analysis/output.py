@@ -32,6 +32,7 @@ def write_analysis(results: pd.DataFrame, out: Path, options: AnalysisOptions, a
     tables = paper_tables(statistics)
     _write_tables(statistics, tables, out)
     figures, notes = _write_figures(statistics, out) if options.figures else ([], [])
+    about = statistics.about
     statistics = replace(statistics, about=replace(about, notes=(*about.notes, *notes)))
     if options.report:
         from rmfs.analysis.report.page import render_report

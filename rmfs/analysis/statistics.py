@@ -1,12 +1,13 @@
 """All the statistics of one table, computed once for tables, figures and findings."""
 
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.labels import label
-from rmfs.analysis.data.run_table import RunTable, as_run_table
+from rmfs.analysis.data.run_table import NameTakenError, RunTable, as_run_table
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.stats.comparisons import compare
 from rmfs.analysis.stats.convergence import Convergence, convergence, read_improvements
@@ -75,6 +76,35 @@ def analyze(results: pd.DataFrame, options: AnalysisOptions, about: About) -> St
     Raises:
         InputError: If the table does not suit the options.
     """
+    try:
+        return _analyze(results, options, about)
+    except NameTakenError as error:
+        return analyze(*_renamed(results, options, about, error.name))
+
+
+def _renamed(
+    results: pd.DataFrame, options: AnalysisOptions, about: About, key: str
+) -> tuple[pd.DataFrame, AnalysisOptions, About]:
+    """A user's key may be called ``method`` or ``n``, like a column that stands beside it."""
+    alias = f"{key}_key"
+    while alias in results:
+        alias += "_"
+
+    def renamed(name: Any) -> Any:
+        return {key: alias, f"unit.{key}": f"unit.{alias}"}.get(name, name)
+
+    x, compared, by = renamed(options.x), renamed(options.compare), tuple(map(renamed, options.by))
+    note = f"The key {key} is called {alias} here, since the statistics have a column {key}."
+    about = replace(
+        about,
+        notes=(*about.notes, note),
+        swept={renamed(name): values for name, values in about.swept.items()},
+        design=about.design and {**about.design, "keys": list(map(renamed, about.design["keys"]))},
+    )
+    return results.rename(columns=renamed), replace(options, x=x, compare=compared, by=by), about
+
+
+def _analyze(results: pd.DataFrame, options: AnalysisOptions, about: About) -> Statistics:
     if about.design:
         runs = as_design_table(results, about.design, options)
         indices = sensitivity_indices(runs, about.design)

@@ -5,10 +5,12 @@ from pathlib import Path
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.cli.arguments import command_line, single_values
 from rmfs.config.keys import key_types, under
+from rmfs.instances.readers.options import ReadOptions
 from rmfs.model.errors import InputError
 from rmfs.sweep.reanalysis import reanalyze
 
 _USAGE = "analyze RESULTS [MORE RESULTS] [where=S=2,3] [compare=C] [measure=seconds] [out=DIR]"
+_KEYS = ("out", "overwrite", "where", "analysis.*", "read.*")
 _WHERE = ("where=", "analysis.where=")
 
 
@@ -18,12 +20,13 @@ def main(arguments: list[str]) -> int:
         raise InputError(f"Name a results folder or a CSV file, as in: rmfs {_USAGE}")
     where = [text.partition("=")[2] for text in arguments if text.startswith(_WHERE)]
     overrides = [text for text in arguments if text not in paths and not text.startswith(_WHERE)]
-    keys = single_values(map(_in_full, overrides), ["out", "overwrite", "where", "analysis.*"])
+    keys = single_values(map(_in_full, overrides), _KEYS)
     folder, text = reanalyze(
         [Path(path).expanduser() for path in paths],
         keys.get("out"),
         under("analysis", keys),
         where=where,
+        read=ReadOptions(**under("read", keys)),
         overwrite=keys.get("overwrite", False),
         command=command_line(["analyze", *arguments]),
     )

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from rmfs.analysis.data.dimensions import determines
+from rmfs.analysis.data.dimensions import determines, leading_columns
 from rmfs.analysis.data.filters import Condition, Where, conditions, filtered
 from rmfs.analysis.data.merging import SOURCE, Results, merge
 from rmfs.analysis.data.results import read_results
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.config.keys import defaults, flatten
 from rmfs.config.schema import CellConfig
+from rmfs.instances.readers.options import ReadOptions
 from rmfs.model.errors import InputError
 from rmfs.sweep.storage.folder import PROVENANCE, Provenance, claim, read_provenance
 from rmfs.sweep.storage.provenance import environment
@@ -66,6 +67,7 @@ def reanalyze(
     changes: Mapping[str, Any],
     *,
     where: Where = (),
+    read: ReadOptions | None = None,
     overwrite: bool = False,
     command: str | None = None,
 ) -> tuple[Path, str]:
@@ -76,6 +78,7 @@ def reanalyze(
         out: The folder to write; by default a new one under ``outputs/``.
         changes: ``analysis.*`` keys. The others are those of the first results folder.
         where: Conditions on the rows to keep, such as ``"S=2,3"``.
+        read: How to read files whose encoding, delimiter or sheet cannot be guessed.
         overwrite: Whether ``out`` may hold something else.
         command: The command to record.
 
@@ -86,7 +89,7 @@ def reanalyze(
 
     wanted = conditions(where)
     paths = [results] if isinstance(results, Path) else results
-    stored = [_read(path) for path in {path.resolve(): path for path in paths}.values()]
+    stored = [_read(path, read) for path in {path.resolve(): path for path in paths}.values()]
     if not stored:
         raise InputError("Name at least one results folder or CSV file.")
     options = _options(stored, changes)
@@ -119,8 +122,8 @@ def reanalyze(
     return folder.path, text
 
 
-def _read(path: Path) -> _Stored:
-    table = read_results(path)
+def _read(path: Path, read: ReadOptions | None) -> _Stored:
+    table = read_results(path, read)
     warnings = tuple(table.attrs.pop("notes", ()))
     home = (path if path.is_dir() else path.parent).resolve()
     is_folder = path.is_dir() or path.name == "results.csv"
@@ -131,7 +134,8 @@ def _read(path: Path) -> _Stored:
     options, results = sweep.get("analysis", {}), Results(str(path), table)
     if "analysis" in sweep:
         config = flatten(sweep.get("config", {}))
-        derived = tuple(key for key, value in config.items() if "${" in str(value))
+        # A key that follows a group or an instance is left out of the config.
+        derived = tuple(key for key in leading_columns(table) if "${" in str(config.get(key, "${")))
         by = tuple(options.get("by", ()))
         results = Results(str(path), table, by, _settings(config, derived), derived)
     return _Stored(path, home if ours else None, results, options, facts)

@@ -7,8 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from rmfs.model.columns import BOOKKEEPING as RECORDS  # noqa: F401
-from rmfs.model.columns import COLUMNS, MEASURES, PARAMETERS  # noqa: F401
+from rmfs.model.columns import COLUMNS, MEASURES
 
 
 def words(column: str) -> str:

@@ -22,6 +22,16 @@ from rmfs.model.columns import COLUMNS, shapes_instance
 from rmfs.model.errors import InputError, listing
 
 
+class NameTakenError(InputError):
+    """A dimension has the name of a column of the statistics."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            f"The dimension '{name}' has the name of a column of the statistics. Rename it."
+        )
+        self.name = name
+
+
 @dataclass(frozen=True, eq=False)
 class RunTable:
     """Runs by cell, method and replication.
@@ -161,23 +171,17 @@ class RunTable:
         """A table indexed by cell number, with the cells' dimensions (or these) in front."""
         cells = (self.cells if names is None else self.cells[names]).loc[table.index]
         for name in cells.columns.intersection(table.columns):
-            raise _name_taken(name)
+            raise NameTakenError(name)
         parts = [cells.reset_index(drop=True), table.reset_index(drop=True)]
         return pd.concat(parts, axis=1).set_axis(table.index.rename(None))
 
     def with_methods(self, table: pd.DataFrame, numbers: Any) -> pd.DataFrame:
         """The table with these methods as its first column, named after the compared key."""
         if self.compared in table:
-            raise _name_taken(self.compared)
+            raise NameTakenError(self.compared)
         methods = np.array(self.methods, dtype=object)[np.asarray(numbers, dtype=int)]
         column = pd.Series(methods, index=table.index, name=self.compared).infer_objects()
         return pd.concat([column, table], axis=1)
-
-
-def _name_taken(name: str) -> InputError:
-    return InputError(
-        f"The dimension '{name}' has the name of a column of the statistics. Rename it."
-    )
 
 
 def _all_numbers(column: pd.Series) -> bool:
