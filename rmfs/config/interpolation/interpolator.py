@@ -4,12 +4,14 @@ OmegaConf takes milliseconds over a whole config. So it is shown only the keys t
 to, and is asked once for each set of their values.
 """
 
+import contextlib
+import functools
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from omegaconf import OmegaConf
+from omegaconf import OmegaConf, _utils, base, grammar_parser
 from omegaconf.errors import OmegaConfBaseException
 
 from rmfs.config.interpolation.arithmetic import evaluate, refusal
@@ -17,6 +19,8 @@ from rmfs.config.interpolation.templates import referred, substitute
 from rmfs.config.keys import Flat, nest
 from rmfs.config.schema import GROUPS
 from rmfs.model.errors import InputError
+
+_cached_parse = functools.lru_cache(1024)(grammar_parser.parse)
 
 
 class Interpolator:
@@ -57,12 +61,12 @@ class Interpolator:
             nested["_environment_"] = variables
         key, found = keys[0], {}
         try:
-            root = OmegaConf.create(nested, flags={"allow_objects": True})
-            for key in keys:
-                value = OmegaConf.select(root, key, throw_on_missing=True)
-                if OmegaConf.is_config(value):
-                    value = OmegaConf.to_container(value, resolve=True)
-                found[key] = value
+            with _parsing_once():
+                root = OmegaConf.create(nested, flags={"allow_objects": True})
+                for key in keys:
+                    value = OmegaConf.select(root, key, throw_on_missing=True)
+                    is_nested = OmegaConf.is_config(value)
+                    found[key] = OmegaConf.to_container(value, resolve=True) if is_nested else value
         except (OmegaConfBaseException, RecursionError) as error:
             cause = str(error).splitlines()[0].split("while resolving interpolation: ")[-1]
             key = getattr(error, "full_key", None) or key
@@ -111,6 +115,17 @@ class Interpolator:
         if set(formula) & set("'\"\\") or formula.count("#") != len(operands):
             raise InputError(f"{refusal(expression)}.")
         return "${rmfs.eval:" + ",".join([f"'{formula}'", *operands]) + "}"
+
+
+@contextlib.contextmanager
+def _parsing_once() -> Iterator[None]:
+    """OmegaConf 2.3 parses a text anew each time that it meets it, which is most of its time."""
+    parse = vars(base)["parse"]
+    vars(base)["parse"] = vars(_utils)["parse"] = _cached_parse
+    try:
+        yield
+    finally:
+        vars(base)["parse"] = vars(_utils)["parse"] = parse
 
 
 def _eval(formula: str, *operands: Any) -> Any:
