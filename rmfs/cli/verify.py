@@ -4,7 +4,7 @@ from rmfs.cli.arguments import single_values, subject
 from rmfs.config.keys import under
 from rmfs.instances.readers import ReadOptions, read_files
 from rmfs.model.errors import InputError, InvalidPlanError, counted
-from rmfs.plans.document import load_plan, stated_problem, verify_plan
+from rmfs.plans.document import has_picks, load_plan, stated_problem, verify_plan
 from rmfs.stock.overdraft import overdraft
 
 _USAGE = "verify plan.json orders=FILE racks=FILE [S=4 C=6 stock=true]"
@@ -13,13 +13,18 @@ _USAGE = "verify plan.json orders=FILE racks=FILE [S=4 C=6 stock=true]"
 def main(arguments: list[str]) -> int:
     path, overrides = subject([text.removeprefix("plan=") for text in arguments], _USAGE)
     keys = single_values(overrides, ["orders", "racks", "S", "C", "Q", "stock", "read.*"])
-    if not (keys.get("orders") and keys.get("racks")):
-        raise InputError(f"Name the plan's orders and racks, as in: rmfs {_USAGE}")
-    reading = read_files(keys["orders"], keys["racks"], ReadOptions(**under("read", keys)))
-    print(reading.summary)
+    unnamed = InputError(f"Name the plan's orders and racks, as in: rmfs {_USAGE}")
+    if not keys.get("orders"):
+        raise unnamed
     document, stock = load_plan(path), keys.get("stock", False)
     if not isinstance(stock, bool):
         raise InputError(f"stock must be true or false, not {stock!r}.")
+    stock = stock or has_picks(document)
+    options = ReadOptions(**under("read", keys))
+    reading = read_files(keys["orders"], keys.get("racks"), options, keep_unstocked=stock)
+    if reading.racks is None:
+        raise unnamed
+    print(reading.summary)
     given = reading.instance(), document, *map(keys.get, "SCQ")
     try:
         moves = verify_plan(*given, stock=stock)

@@ -1,11 +1,9 @@
 """Write plans and instances into a folder."""
 
-import csv
 import io
 import json
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from os import PathLike
 from pathlib import Path
 
@@ -16,7 +14,7 @@ from rmfs.model.instance import Instance, Problem, Shortage
 from rmfs.model.picklist import PickLine, pick_list
 from rmfs.model.plan import Plan
 from rmfs.model.quantities import Quantities, Quantity, spelt, stated
-from rmfs.model.text import spreadsheet_safe
+from rmfs.model.text import csv_bytes, spreadsheet_safe
 from rmfs.model.timetable import timetable
 from rmfs.plans.document import plan_to_dict
 from rmfs.plans.timeline import draw_timeline
@@ -62,10 +60,12 @@ def write_plan(
     document = plan_to_dict(problem, plan, len(visits))
     files = {
         "plan.json": (json.dumps(document, indent=2) + "\n").encode(),
-        "picklist.csv": _csv(columns, (row[: len(columns)] for row in pick_list(instance, visits))),
+        "picklist.csv": csv_bytes(
+            columns, (row[: len(columns)] for row in pick_list(instance, visits))
+        ),
     }
     if with_stock:
-        files["unfilled.csv"] = _csv(Shortage._fields, instance.shortages)
+        files["unfilled.csv"] = csv_bytes(Shortage._fields, instance.shortages)
     if timeline and visits:
         figure = draw_timeline(problem, visits)
         for kind in ("png", "pdf"):
@@ -106,7 +106,7 @@ def save_instance(instance: Instance, folder: str | PathLike[str]) -> list[Path]
         _require_readable(ids, noun)
         width = 2 if quantities is None and sets.sizes().all() else 3
         rows = (line[:width] for line in _lines(ids, sets, quantities, instance.sku_ids))
-        files[f"{noun}s.csv"] = _csv((noun, "sku", "quantity")[:width], rows)
+        files[f"{noun}s.csv"] = csv_bytes((noun, "sku", "quantity")[:width], rows)
     return _write(Path(folder), files)
 
 
@@ -133,25 +133,6 @@ def _require_readable(ids: Iterable[str], noun: str) -> None:
                 raise CellError(f"the {noun} {name!r} would read back as {read!r}. Rename it.")
         except CellError as error:
             raise InputError(f"This instance cannot be saved: {error}") from None
-
-
-def _csv(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
-    """No cell runs as a formula, and accents get the byte-order mark that Excel needs.
-
-    Plain ASCII gets no mark, which simpler programs would take for part of the first name.
-    """
-    text = io.StringIO()
-    writer = csv.writer(text)
-    writer.writerow(header)
-    writer.writerows([_cell(value) for value in row] for row in rows)
-    content = text.getvalue()
-    return content.encode("ascii" if content.isascii() else "utf-8-sig")
-
-
-def _cell(value: object) -> object:
-    if isinstance(value, str):
-        return spreadsheet_safe(value)
-    return spelt(value) if type(value) is Fraction else value
 
 
 def _write(folder: Path, files: dict[str, bytes]) -> list[Path]:

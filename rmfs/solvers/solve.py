@@ -11,7 +11,7 @@ from rmfs.model.plan import Plan
 from rmfs.model.streams import Stream, stream
 from rmfs.model.timetable import visit_lengths
 from rmfs.solvers.balance import aimed
-from rmfs.solvers.compilation import prepare, tiny_problem
+from rmfs.solvers.compilation import prepare
 from rmfs.solvers.context import Clock, Context, Progress
 from rmfs.solvers.result import Result
 from rmfs.solvers.settings import Settings
@@ -117,7 +117,3 @@ def _workers(n_jobs: int) -> int:
     import joblib
 
     return max(1, int(joblib.cpu_count()) + 1 + n_jobs)
-
-
-def warm_up(strategy: Callable[..., Any]) -> None:
-    prepare(strategy, tiny_problem())

@@ -31,9 +31,8 @@ def with_stock(instance: Instance, cover: float, seed: int = 0, rep: int = 0) ->
 
     Example:
         >>> import rmfs
-        >>> from rmfs.stock.cover import with_stock
         >>> instance = rmfs.Instance.from_sets(["A", "A", "A"], ["A", "A"])
-        >>> sorted(with_stock(instance, 1.5).rack_quantities.to_list())
+        >>> sorted(rmfs.with_stock(instance, 1.5).rack_quantities.to_list())
         [2, 3]
     """
     require_between("stock_cover", cover, 0)

@@ -60,10 +60,10 @@ def podmatch_plan(problem: Problem, clock: Clock | None = None) -> Plan:
 
 def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
     """One kernel serves with and without stock."""
-    return [warm_up]
+    return [_warm_up]
 
 
-def warm_up() -> None:
+def _warm_up() -> None:
     podmatch_plan(Problem.of(Instance.from_sets(["A"], ["A"]), 1, 1))
 
 
