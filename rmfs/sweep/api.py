@@ -1,5 +1,6 @@
 """Sweeps and analyses from Python, with the keys of the command line."""
 
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -15,18 +16,46 @@ from rmfs.sweep.execution.progress import say
 from rmfs.sweep.grid.expansion import expand
 from rmfs.sweep.reanalysis import reanalyze
 
+Place = str | PathLike[str]
+
 
 def run_sweep(
     *overrides: str,
-    config_dir: str | PathLike[str] | None = None,
+    config_dir: Place | None = None,
     progress: bool = True,
     **keys: Any,
 ) -> pd.DataFrame:
-    """Run a sweep, and return a row per run. A results folder is written only with ``out``.
+    """Run every combination of the keys' values, as ``rmfs -m`` does.
 
-    Keys come as on the command line, ``"K=1..8"``, or as keywords: ``S=[1, 2]``, ``K=range(1, 9)``,
-    ``ga={"population": [30, 60]}``, ``strategy=["sim", my_function]``. A failed run is a row whose
-    ``status`` is ``failed``.
+    Runs go through the run store, so a second call computes only what is new. A results folder,
+    with statistics and figures, is written only if ``out`` is given.
+
+    Args:
+        *overrides: Keys as on the command line: ``"K=1..8"``, ``"+density=1,2"``.
+        config_dir: A further folder of studies, config groups and modules.
+        progress: Whether to show progress. Warnings are always shown.
+        **keys: Keys as keywords, which win over ``overrides``. A list or range is swept:
+            ``S=[1, 2]``, ``K=range(1, 9)``. A dict sets dotted keys: ``ga={"population": 30}``.
+            A function can be a component: ``strategy=["sim", mine]``. A key of your own acts
+            where another refers to it: ``density=[1, 2], K="${density}"``.
+
+    Returns:
+        A row per run, with the columns of ``results.csv``. A run that fails is a row whose
+        ``status`` says so. With ``dry_run=True`` the rows have only their parameters.
+
+    Raises:
+        InputError: Before the first run, if any key, value or file is wrong.
+
+    Example:
+        >>> import rmfs
+        >>> runs = rmfs.run_sweep(
+        ...     crew=[1, 2], S="${crew}", N="${eval:10*${crew}}",
+        ...     strategy="greedy", reps=1, progress=False,
+        ... )
+        >>> runs[["crew", "N", "S", "status"]]
+           crew   N  S status
+        0     1  10  1     ok
+        1     2  20  2     ok
     """
     named = [f"experiment={keys.pop('experiment')}"] if "experiment" in keys else []
     study, *others = read_studies([*named, *overrides], [Path(config_dir)] if config_dir else [])
@@ -48,17 +77,39 @@ def run_sweep(
 
 
 def analyze(
-    results: str | PathLike[str],
-    out: str | PathLike[str] | None = None,
+    results: Place | Sequence[Place],
+    out: Place | None = None,
     *,
     overwrite: bool = False,
+    where: str | Sequence[str] | Mapping[str, Any] = (),
     **options: Any,
 ) -> Path:
-    """Write statistics, figures and report for a results folder or CSV file; return the folder.
+    """Write statistics, figures and a report for stored results, as ``rmfs analyze`` does.
 
-    The keywords are the ``analysis.*`` keys, such as ``measure="seconds"``.
+    Args:
+        results: A results folder or CSV file, or several to merge. A run in two counts once.
+        out: The folder to write; by default a new one under ``outputs/``.
+        overwrite: Whether ``out`` may already hold something else.
+        where: The rows to keep: ``"S=2,3"``, a list of such conditions, or ``{"S": [2, 3]}``.
+        **options: The fields of ``AnalysisOptions``, such as ``measure="seconds"``. The others
+            are those of the first results folder.
+
+    Returns:
+        The folder that was written.
+
+    Raises:
+        InputError: If the results cannot be read or merged, or do not suit the options.
+
+    Example:
+        >>> import pandas as pd, rmfs
+        >>> runs = {"strategy": ["a", "a", "b", "b"], "rep": [0, 1, 0, 1]}
+        >>> pd.DataFrame(runs).assign(rack_moves=[10, 20, 9, 16]).to_csv("runs.csv", index=False)
+        >>> folder = rmfs.analyze("runs.csv", "again", figures=False, report=False)
+        >>> pd.read_csv(folder / "comparisons.csv")["improvement_pct"].tolist()
+        [15.0]
     """
     for name in options.keys() - key_types(AnalysisOptions):
         raise unknown("option", name, key_types(AnalysisOptions))
+    paths = [Path(results)] if isinstance(results, str | PathLike) else list(map(Path, results))
     folder = None if out is None else Path(out)
-    return reanalyze(Path(results), folder, options, overwrite=overwrite)[0]
+    return reanalyze(paths, folder, options, where=where, overwrite=overwrite)[0]
