@@ -28,7 +28,7 @@ def main(arguments: list[str]) -> int:
 
         return show(studies, options.info, options.package, resolve=options.resolve)
     study = studies[0]
-    if not (options.multirun or study.multirun or study.name):
+    if not (options.multirun or study.multirun or study.name or study.groups):
         for key in (key for key in study.swept() if not study.is_from_file(key)):
             raise InputError(f"{key} has several values. Add -m to sweep over them.")
     sweeps = [expand(study) for study in studies]
@@ -54,8 +54,8 @@ def main(arguments: list[str]) -> int:
 def run(sweep: Sweep, command: str) -> int:
     for warning in sweep.warnings:
         say(f"Warning: {warning}")
-    for files in sweep.files:
-        print(files.reading.summary, flush=True)
+    for summary in sweep.summaries():
+        print(summary, flush=True)
     if sweep.config.dry_run:
         print(dry_run(sweep))
         return 0

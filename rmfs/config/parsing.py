@@ -8,6 +8,7 @@ from typing import Any
 
 from rmfs.config.interpolation.templates import has_template, substitute
 from rmfs.config.keys import FILE_KEYS, KEY_TYPES, holds_list, is_own, is_text, typed
+from rmfs.config.schema import COMPONENTS
 from rmfs.config.values import Interval, LogList, Values, joined, listed, whole_range
 from rmfs.model.errors import InputError
 
@@ -61,6 +62,20 @@ def scalar(key: str, text: str) -> Any:
     kinds = KEY_TYPES.get(key, ())
     fits = type(value) in kinds or (type(value) is int and float in kinds)
     return value if fits and not (value is None and str in kinds) else text
+
+
+def holds_keys(key: str, value: Any) -> bool:
+    """Whether a value is a mapping of further keys, and no component or measure written out."""
+    if not isinstance(value, Mapping) or key == "measures":
+        return False
+    return not (key in COMPONENTS and "_target_" in value)
+
+
+def are_mappings(value: Any) -> bool:
+    """Whether a value is a list of mappings, or the text of one or more."""
+    if isinstance(value, str):
+        return re.match(r"\s*(choice\(\s*)?\{", value) is not None
+    return isinstance(value, list) and bool(value) and all(isinstance(v, Mapping) for v in value)
 
 
 def _items(key: str, value: Any, *, typed_in: bool) -> list[Any]:

@@ -20,7 +20,7 @@ from rmfs.config.keys import (
     is_parameter,
 )
 from rmfs.config.own_keys import check_key, check_no_column
-from rmfs.config.parsing import parse_values, read_values
+from rmfs.config.parsing import are_mappings, holds_keys, parse_values, read_values
 from rmfs.config.schema import COMPONENTS, GROUPS
 from rmfs.config.search_path import group_options, packaged
 from rmfs.config.targets import target_name
@@ -61,7 +61,8 @@ class Study:
         folders: Where to look for config groups, study files and Python modules.
         primary: The user's replacement for our config.yaml.
         groups: The keys that are config groups of the user's.
-        overruling: Those of them whose files win over single values in the study file.
+        overruling: For each, the keys that study files had set before it was chosen. Its files
+            win over those, unless they are swept.
         presets: The keys that a choice brings with it, by ``key=choice``.
         origins: The file that last set each key, or ``TYPED``, ``ADDED`` or ``PYTHON``.
         environment: The environment variables that interpolations have read.
@@ -75,7 +76,7 @@ class Study:
     folders: list[str] = field(default_factory=list)
     primary: str | None = None
     groups: list[str] = field(default_factory=list)
-    overruling: list[str] = field(default_factory=list)
+    overruling: dict[str, list[str]] = field(default_factory=dict)
     presets: dict[str, Grid] = field(default_factory=dict)
     origins: dict[str, str] = field(default_factory=dict)
     environment: dict[str, str | None] = field(default_factory=dict)
@@ -112,13 +113,13 @@ class Study:
                 self.assign(ours, item, origin, typed_in=typed_in)
         elif key == "cases":
             self._set_cases(value, origin)
-        elif _holds_keys(key, value):
+        elif holds_keys(key, value):
             for name, inner in value.items():
                 self.assign(f"{key}.{name}", inner, origin)
         else:
             values = self._read(key, value, origin, typed_in=typed_in)
-            if isinstance(values, list) and len(values) == 1 and _holds_keys(key, values[0]):
-                self.assign(key, values[0], origin)
+            if not is_swept(values) and not is_parameter(key) and holds_keys(key, first(values)):
+                self._set_mapping(key, first(values), origin)
             else:
                 self._set(key, values, origin)
 
@@ -153,13 +154,24 @@ class Study:
             raise InputError(f"{key} holds for the whole sweep. Give it one value.")
         earlier = [self.values.get(key), *(case.pop(key) for case in self.cases if key in case)]
         # A key that was referred to is no typo, even if the reference is now overridden.
-        self.origins |= dict.fromkeys(referred(earlier, self.origins), ADDED)
+        self.origins |= dict.fromkeys(referred(earlier, filter(is_own, self.origins)), ADDED)
+        self.overruling = {g: [k for k in keys if k != key] for g, keys in self.overruling.items()}
         self.values[key] = values
         self._note_origin(key, origin)
 
+    def _set_mapping(self, key: str, mapping: Mapping[str, Any], origin: str) -> None:
+        """One that is a value, as ``{a:[1,2]}`` on the command line. It sweeps no own key."""
+        for name, value in flatten({key: mapping}).items():
+            if is_own(name):
+                check_key(name)
+                self._set(name, [value], origin)
+            else:
+                self.assign(name, value, origin)
+
     def _note_origin(self, key: str, origin: str) -> None:
-        if key in self.groups and key not in self.origins and origin in (TYPED, ADDED, PYTHON):
-            self.overruling.append(key)
+        if key in self.groups and key not in self.overruling:
+            earlier = (name for name in self.values if self.is_from_file(name))
+            self.overruling[key] = [name for name in earlier if self.origins[name] != origin]
         is_declared = self.origins.get(key, TYPED) != TYPED
         self.origins[key] = ADDED if origin == TYPED and is_declared else origin
 
@@ -169,12 +181,12 @@ class Study:
         self.globbed.discard(key)
         if key in COMPONENTS and isinstance(value, str) and value.lstrip().startswith("glob("):
             self.globbed.add(key)
-        if not (options or _are_mappings(value)):
+        if not (options or (are_mappings(value) and not is_value)):
             check_key(key)
         values = read_values(key, value, options, typed_in=typed_in)
         if key in COMPONENTS:
             return self._components(key, listed(key, values), origin)
-        if isinstance(values, list) and all(_holds_keys(key, item) for item in values):
+        if not is_value and isinstance(values, list) and all(holds_keys(key, v) for v in values):
             return values if len(values) == 1 else [self._bundle(key, v, origin) for v in values]
         if options and key not in GROUPS:
             return self._options(key, values, options)
@@ -195,13 +207,13 @@ class Study:
     def _bundle(self, key: str, mapping: Mapping[str, Any], origin: str) -> str:
         """Name one of several mappings, as in ``ga={population:30},{population:60}``."""
         part = self.part()
-        part.assign(key, mapping, origin)
+        part._set_mapping(key, mapping, origin)
         name = " ".join(f"{k}={value}" for k, value in flatten(mapping).items()) or "defaults"
         self.presets[f"{key}={name}"] = part.values
         return name
 
     def _components(self, group: str, choices: list[Any], origin: str) -> list[Any]:
-        if len(choices) == 1 and _holds_keys(group, choices[0]):
+        if len(choices) == 1 and holds_keys(group, choices[0]):
             return choices
         names = [
             self._define(group, c, origin) if callable(c) or isinstance(c, Mapping) else str(c)
@@ -240,7 +252,9 @@ class Study:
             [cases] = listed("cases", parse_values("cases", cases))[:1]
         if not isinstance(cases, list | tuple) or not all(isinstance(c, Mapping) for c in cases):
             raise InputError("cases must be a list of mappings: [{N: 50, R: 50}, {N: 100}].")
-        self.cases = [self._read_case(case, ADDED if origin == TYPED else origin) for case in cases]
+        self.cases = [
+            self._read_case(case, PYTHON if origin == TYPED else origin) for case in cases
+        ]
         for key in chain(*self.cases):
             self.values.pop(key, None)
 
@@ -253,19 +267,6 @@ class Study:
             read[key] = values[0]
             self._note_origin(key, origin)
         return read
-
-
-def _holds_keys(key: str, value: Any) -> bool:
-    """Whether a value is a mapping of further keys, and no component or measure written out."""
-    if not isinstance(value, Mapping) or key == "measures":
-        return False
-    return not (key in COMPONENTS and "_target_" in value)
-
-
-def _are_mappings(value: Any) -> bool:
-    if isinstance(value, str):
-        return re.match(r"\s*(choice\(\s*)?\{", value) is not None
-    return isinstance(value, list) and bool(value) and all(isinstance(v, Mapping) for v in value)
 
 
 def _with_grids(data: Mapping[str, Any], convert: Any) -> dict[str, Any]:

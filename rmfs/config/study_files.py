@@ -71,7 +71,7 @@ def assign_layer(study: Study, layer: Layer, keys: Mapping[str, Any]) -> None:
     except InputError as error:
         raise InputError(f"In {layer.file}: {error}") from None
     if layer.choices_win:
-        study.overruling += layer.choices
+        study.overruling |= {group: list(study.values) for group in layer.choices}
 
 
 def without_package(layer: Layer) -> Layer:

@@ -66,8 +66,8 @@ def run_sweep(
     sweep = expand(study)
     for warning in sweep.warnings:
         say(f"Warning: {warning}")
-    for files in sweep.files if progress else ():
-        say(files.reading.summary)
+    for summary in sweep.summaries() if progress else ():
+        say(summary)
     if sweep.config.dry_run:
         say(dry_run(sweep))
         return pd.DataFrame([cell.columns | {"rep": rep} for cell, rep in sweep.runs()])

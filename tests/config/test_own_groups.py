@@ -60,6 +60,18 @@ def test_a_study_chooses_an_option(text, orders):
     assert grid(sweep_of("experiment=g/s.yaml", "site=large"), "S") == [(4,)]
 
 
+def test_a_study_s_group_wins_over_its_parent_and_says_where_it_loses():
+    write("g/s.yaml", "defaults: [table5]\nsite: [small, large]\nS: 1\nstrategy: greedy")
+    sweep = sweep_of("experiment=g/s.yaml")
+    assert grid(sweep, "N", "S") == [(20, 1), (40, 1)]
+    assert sweep.warnings == [f"S does not follow site: {Path('g/s.yaml')} sets it."]
+
+
+def test_one_case_s_keys_leave_the_group_of_another_alone():
+    write("g/s.yaml", "cases: [{N: 7}, {site: large}]")
+    assert grid(sweep_of("experiment=g/s.yaml"), "site", "N") == [(None, 7), ("large", 40)]
+
+
 def test_a_group_in_its_own_package_acts_through_interpolation():
     write("g/fleet/few.yaml", "S: 1\nspeeds: [1, 2]")
     write("g/fleet/many.yaml", "S: 5\nspeeds: [3, 4]")

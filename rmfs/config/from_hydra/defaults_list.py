@@ -111,9 +111,9 @@ class _Files(ConfigSource):
         has_header = header["package"] is not None
         if not has_header and config_path.startswith(("..", "experiment/")):
             header["package"] = "_global_"
-        entries, choices, win = content.pop("defaults", None) or [], {}, False
-        if isinstance(entries, list):
-            entries, choices, win = self._without_choices(config_path, file, entries)
+        if not isinstance(entries := content.pop("defaults", None) or [], list):
+            raise InputError(f"In {file}: defaults must be a list, as in defaults: [parent].")
+        entries, choices, win = self._without_choices(config_path, file, entries)
         layer = Layer(str(file), config_path, None, None, "", has_header, content, choices, win)
         self.read[config_path] = layer
         config = OmegaConf.create({"defaults": entries})

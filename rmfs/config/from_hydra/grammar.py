@@ -51,7 +51,7 @@ def _swept(key: str, sweep: Any) -> Values:
     log = "log" in sweep.tags
     values: Values
     if isinstance(sweep, IntervalSweep):
-        ends: Any = sorted([sweep.start, sweep.end])  # type: ignore[type-var]
+        ends: Any = sorted([sweep.start, sweep.end])
         values = Interval(ends[0], ends[1], log)
     else:
         values = _steps(key, sweep) if isinstance(sweep, RangeSweep) else sweep.list

@@ -4,11 +4,11 @@ from typing import Any
 
 from rmfs.config.grids.grids import Grids
 from rmfs.config.interpolation.templates import followers
-from rmfs.config.keys import Flat, flatten, nest, under
+from rmfs.config.keys import Flat, nest, under
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Study
 from rmfs.config.targets import target_name
-from rmfs.config.values import Interval, LogList, Values, first, is_swept
+from rmfs.config.values import Interval, LogList, Values, first, is_swept, listed
 
 
 def varying(grids: Grids) -> list[str]:
@@ -22,59 +22,45 @@ def varying(grids: Grids) -> list[str]:
 def describe(grids: Grids, resolved: Flat, unresolved: Flat) -> dict[str, Any]:
     """From the first cell's config. A key that follows one that varies shows its ``${...}``."""
     study, changing = grids.study, varying(grids)
+    given = {k: v for k, v in grids.all[0].items() if all(g.get(k) == v for g in grids.all)}
+    given |= {k: v for k, v in study.values.items() if is_swept(v) or k == "instance"}
     config = resolved | {key: unresolved[key] for key in followers(unresolved, changing)}
-    common = {k: v for k, v in grids.all[0].items() if all(g.get(k) == v for g in grids.all)}
-    given = common | {key: study.values[key] for key in study.swept()}
-    # What varies with a choice is told by that choice.
-    config = {key: v for key, v in config.items() if key in given or key not in changing}
-    config |= {key: _shown(values) for key, values in given.items() if is_swept(values)}
-    config |= {key: first(v) for key, v in study.values.items() if key == "instance" not in config}
-    if "instances" in study.values:
-        config = {k: v for k, v in config.items() if k not in ("orders", "racks", "best")}
+    config |= {k: _shown(v) for k, v in given.items() if is_swept(v) or k == "instance"}
+    # What a choice brings with it is told by that choice.
+    brought = {key for key in changing if key not in given}
+    brought |= {"orders", "racks", "best"} if config.get("instances") else set()
+    config = {key: value for key, value in config.items() if key not in brought}
 
-    choosing = [
-        key for key in given if key in GROUPS or _presets(study, key) or key in study.groups
-    ]
-    apart = list(dict.fromkeys([*GROUPS, *choosing]))
+    choosing = {*study.groups, *(label.partition("=")[0] for label in study.presets)}
+    apart = [*GROUPS, *(key for key in given if key in choosing - {*GROUPS, "instances"})]
     plain = [key for key in config if key.partition(".")[0] not in apart]
     # The paper's letters first, then the other plain keys, then the groups.
     plain.sort(key=lambda key: ("." in key, not key.isupper()))
     described = nest({key: _plain(config[key]) for key in plain})
-    for key in apart:
-        if key in given or key not in changing:
-            described[key] = _choices(study, key, given.get(key) or [resolved[f"{key}.name"]])
-        parameters = {
-            name: value
-            for name, value in under(key, config).items()
-            if f"{key}.{name}" in given or key not in GROUPS or _is_told(name, value, key, changing)
-        }
-        described |= {f"{key}.{name}": _plain(value) for name, value in parameters.items()}
+    for group in apart:
+        if group not in brought:
+            names = listed(group, given.get(group) or [resolved[f"{group}.name"]])
+            written = [_written_out(study, group, name) for name in names]
+            described[group] = written if len(written) > 1 else written[0]
+        for name, value in under(group, config).items():
+            is_told = group not in changing and name not in ("name", "_target_")
+            if f"{group}.{name}" in given or group not in GROUPS or (is_told and value is not None):
+                described[f"{group}.{name}"] = _plain(value)
     return described | ({"cases": _plain(study.cases)} if study.cases else {})
 
 
-def _is_told(name: str, value: Any, group: str, changing: list[str]) -> bool:
-    return group not in changing and name not in ("name", "_target_") and value is not None
-
-
-def _presets(study: Study, key: str) -> bool:
-    return key != "instances" and any(label.startswith(f"{key}=") for label in study.presets)
-
-
-def _choices(study: Study, key: str, names: Any) -> Any:
-    """Names, and what was written out in place."""
-
-    def written(name: Any) -> Any:
-        if key in study.groups or (preset := study.presets.get(f"{key}={name}")) is None:
-            preset = None
-        keys = {k: _shown(v) if is_swept(v) else v[0] for k, v in under(key, preset or {}).items()}
-        if (defined := study.defined.get(f"{key}/{name}")) is not None:
-            return _plain(nest({"name": name} | flatten(defined) | keys))
-        return name if preset is None else _plain(nest(keys))
-
-    return [written(name) for name in names] if len(names) > 1 else written(names[0])
+def _written_out(study: Study, key: str, name: str) -> Any:
+    """A component or mapping that was written out in place, or else just its name."""
+    defined, preset = study.defined.get(f"{key}/{name}"), study.presets.get(f"{key}={name}")
+    if key in study.groups or (defined is None and preset is None):
+        return name
+    keys = {inner: _shown(values) for inner, values in under(key, preset or {}).items()}
+    return _plain(nest(keys if defined is None else {"name": name} | defined | keys))
 
 
 def _shown(values: Values) -> Any:
+    if not is_swept(values):
+        return first(values)
     if isinstance(values, Interval):
         text = f"interval({values.low},{values.high})"
         text = f"int({text})" if isinstance(values.low, int) else text

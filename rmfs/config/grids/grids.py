@@ -42,6 +42,10 @@ class Grids:
         """The keys of any grid."""
         return list(dict.fromkeys(itertools.chain(self.study.values, *self.all)))
 
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
     def first_cell(self) -> Flat:
         return {key: first(values) for key, values in self.all[0].items()}
 
@@ -68,7 +72,8 @@ class Grids:
         whole = study.values | self._case_keys(case, cases)
         groups = [group for group in study.groups if group in whole]
         for grid in self._split(whole, groups):
-            preset = dict(group_keys(study, {g: first(grid[g]) for g in groups})) if groups else {}
+            choices = {group: first(grid[group]) for group in groups}
+            preset = dict(group_keys(study, choices, self.warn)) if choices else {}
             inner = listed("cases", preset.pop("cases", []))
             winning = {k: v for k, v in preset.items() if k not in grid or self._yields(k, case)}
             if winning or inner or not preset:
@@ -100,7 +105,7 @@ class Grids:
             raise InputError(f"instances= names the files already. Leave {key}= out.")
         presets = self.study.presets
         if f"instances={folder}" not in presets:
-            found = instance_folder.read_folder(Path(folder), self.warnings.append)
+            found = instance_folder.read_folder(Path(folder), self.warn)
             presets[f"instances={folder}"] = {"instance": list(found)}
             presets |= {f"instances={folder}/{name}": keys for name, keys in found.items()}
         names = listed("instance", presets[f"instances={folder}"]["instance"])
@@ -142,7 +147,7 @@ class Grids:
                 )
         for group in self.study.groups:
             if group in self.swept and group not in self._acting:
-                self.warnings.append(f"{group} changes nothing: all that it sets is overridden.")
+                self.warn(f"{group} changes nothing: all that it sets is overridden.")
 
 
 def _case_name(case: Flat) -> str:

@@ -1,6 +1,6 @@
 """The keys that a user's own config groups set, such as those of ``+site=small``."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from rmfs.config.compose import composition
@@ -14,7 +14,9 @@ from rmfs.config.study_files import assign_layer, without_package
 from rmfs.model.errors import InputError, unknown
 
 
-def group_keys(study: Study, choices: Mapping[str, str | None]) -> Grid:
+def group_keys(
+    study: Study, choices: Mapping[str, str | None], warn: Callable[[str], None]
+) -> Grid:
     """What these options set together. Hydra composes them once, and the study keeps them."""
     label = " ".join(f"{group}={option}" for group, option in choices.items())
     if label not in study.presets:
@@ -22,14 +24,15 @@ def group_keys(study: Study, choices: Mapping[str, str | None]) -> Grid:
             options = group_options(group, study.folders)
             if option is not None and option not in options and not has_template(option):
                 raise unknown(group, option, options)
-        study.presets[label] = _read(study, composition(choices, study.folders, study.primary)[0])
+        layers = composition(choices, study.folders, study.primary)[0]
+        study.presets[label] = _read(study, layers, warn)
     return study.presets[label]
 
 
-def _read(study: Study, layers: list[Layer]) -> Grid:
+def _read(study: Study, layers: list[Layer], warn: Callable[[str], None]) -> Grid:
     part = study.part()
     everything = [study.values, study.cases, *(layer.content for layer in layers)]
-    overruling = {group.partition("@")[0] for group in study.overruling}
+    overruled = {group.partition("@")[0]: keys for group, keys in study.overruling.items()}
     for layer in layers:
         if layer.group is None:
             for key in flatten(layer.keys):
@@ -37,10 +40,13 @@ def _read(study: Study, layers: list[Layer]) -> Grid:
         elif layer.group not in GROUPS:
             is_referred_to = referred(everything, flatten(layer.keys))
             _assign(part, layer if is_referred_to else without_package(layer))
-            if layer.group not in overruling:
-                for key in [key for key in part.values if part.origins.get(key) == layer.file]:
-                    if study.is_from_file(key):
-                        del part.values[key]
+            for key in [key for key in part.values if key in study.values]:
+                if part.origins[key] != layer.file or not study.is_from_file(key):
+                    continue
+                if key not in overruled.get(layer.group, ()):
+                    del part.values[key]
+                    if layer.group in study.swept():
+                        warn(f"{key} does not follow {layer.group}: {study.origins[key]} sets it.")
     for group in part.groups:
         raise InputError(f"A group's file must choose {group} under defaults: - /{group}: name.")
     return part.values | ({"cases": part.cases} if part.cases else {})

@@ -33,7 +33,7 @@ def cross(maker: CellMaker, grids: Grids, points: list[tuple[Flat, Flat]]) -> It
             cell.columns.update(labels)
             if given.get("best") is not None and not grids.is_indexed(given, cell.columns):
                 cell.columns["best"] = None
-                grids.warnings += [_STALE_BEST] * (_STALE_BEST not in grids.warnings)
+                grids.warn(_STALE_BEST)
             if may_coincide:  # R=${N},50 has one value where N is 50.
                 if cell.columns in seen[-1000:]:
                     continue

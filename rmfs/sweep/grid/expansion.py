@@ -54,6 +54,17 @@ class Sweep:
     def strategies(self) -> list[str]:
         return list(dict.fromkeys(cell.columns["strategy"] for cell in self.cells))
 
+    def summaries(self) -> list[str]:
+        """How the files were read. Of a folder of instances, only those that lost something."""
+        readings = [files.reading for files in self.files]
+        if "instance" not in self.dimensions:
+            return [reading.summary for reading in readings]
+        sizes = [reading.orders.size for reading in readings]
+        read = (
+            f"Read {counted(len(sizes), 'instance')}, of {min(sizes):,} to {max(sizes):,} orders."
+        )
+        return [read, *(reading.summary for reading in readings if reading.left_out)]
+
     def runs(self) -> Iterator[tuple[Cell, int]]:
         """A replication of every cell before the next, so that a sweep cut short has pairs."""
         return ((cell, rep) for rep in range(self.config.reps) for cell in self.cells)
