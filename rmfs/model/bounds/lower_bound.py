@@ -1,37 +1,65 @@
 """Numbers of rack moves that no plan can undercut."""
 
+import math
 from collections.abc import Callable
+from fractions import Fraction
 
 import numpy as np
 
+from rmfs.kernels.sets import Ints
 from rmfs.model.bounds.multicover import multicover_bound
 from rmfs.model.bounds.order_covers import fewest_racks
+from rmfs.model.bounds.spacing import is_promising, spacing_bound
 from rmfs.model.instance import Instance, Problem
 
 
 def lower_bound(problem: Problem) -> int:
-    """The higher of the slot bound and the cover bound."""
-    return cover_bound(problem, known=slot_bound(problem))
+    """A number of rack moves that no plan undercuts. Every run reports it.
+
+    It is the highest of the slot bound, the cover bound and, on large catalogues, the spacing
+    bound. It depends on the problem alone, and takes no account of quantities.
+
+    Args:
+        problem: The instance and its stations.
+
+    Returns:
+        The bound, which is at least 1.
+
+    Example:
+        Two orders need two racks each. With one slot they can share only one visit.
+
+        >>> import rmfs
+        >>> instance = rmfs.Instance.from_sets(["AB", "AB"], ["A", "B"])
+        >>> [rmfs.lower_bound(rmfs.Problem.of(instance, 1, slots)) for slots in (1, 2)]
+        [3, 2]
+    """
+    by_slots = slot_bound(problem)
+    known = math.ceil(by_slots)
+    if is_promising(problem.instance):
+        known = max(known, spacing_bound(problem, visits_per_sku(problem), float(by_slots)))
+    return cover_bound(problem, known)
 
 
-def slot_bound(problem: Problem) -> int:
-    """ceil(N / Q) + ceil(Σ(c − 1) / C), where c is the fewest racks that cover an order.
+def slot_bound(problem: Problem) -> Fraction:
+    """ceil(N / Q) + Σ(c − 1) / C, where c is the fewest racks that cover an order.
 
     Each station in use needs a first rack. An order then keeps its slot through c − 1 rack
     changes or more, and one change carries at most C orders.
     """
     changes = int((fewest_racks(problem.instance) - 1).sum())
-    return fewest_stations(problem) + -(-changes // problem.slots)
+    return fewest_stations(problem) + Fraction(changes, problem.slots)
 
 
 def cover_bound(problem: Problem, known: int = 0) -> int:
-    """A SKU in f orders must reach ceil(f / Q) stations, so racks must bring it that often.
+    """The racks must bring each SKU often enough. Returns at least ``known``."""
+    return multicover_bound(problem.instance.racks, visits_per_sku(problem), known)
 
-    Returns at least ``known``.
-    """
+
+def visits_per_sku(problem: Problem) -> Ints:
+    """A SKU in f orders must reach ceil(f / Q) stations."""
     instance = problem.instance
     orders_per_sku = np.bincount(instance.orders.items, minlength=instance.num_skus)
-    return multicover_bound(instance.racks, -(-orders_per_sku // problem.capacity), known)
+    return -(-orders_per_sku // min(problem.capacity, instance.num_orders))
 
 
 def fewest_stations(problem: Problem) -> int:
@@ -41,7 +69,11 @@ def fewest_stations(problem: Problem) -> int:
 
 def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
     """Calls that compile the bounds' kernels."""
-    return [_warm_up_order_covers, _warm_up_multicover]
+    return [
+        _warm_up_order_covers,
+        _warm_up_multicover,
+        *[_warm_up_spacing] * is_promising(problem.instance),
+    ]
 
 
 def _warm_up_order_covers() -> None:
@@ -50,3 +82,8 @@ def _warm_up_order_covers() -> None:
 
 def _warm_up_multicover() -> None:
     multicover_bound(Instance.from_sets(["A"], ["A"]).racks, [1])
+
+
+def _warm_up_spacing() -> None:
+    problem = Problem.of(Instance.from_sets(["AB"], ["A", "B"]), 1, 1)
+    spacing_bound(problem, visits_per_sku(problem), 2.0)

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from itertools import combinations, combinations_with_replacement, count
 
 import pytest
@@ -22,7 +23,13 @@ def smallest_cover(order, racks):
 
 @given(tiny_problems())
 def test_no_bound_exceeds_the_optimum(problem):
-    assert lower_bound(problem) == max(slot_bound(problem), cover_bound(problem))
+    assert max(slot_bound(problem), cover_bound(problem)) <= lower_bound(problem)
+    assert lower_bound(problem) <= brute_force(problem)
+
+
+@given(tiny_problems())
+def test_no_bound_exceeds_the_optimum_when_a_station_may_take_every_order(problem):
+    problem = replace(problem, capacity=problem.instance.num_orders)
     assert lower_bound(problem) <= brute_force(problem)
 
 
@@ -41,8 +48,8 @@ def test_an_order_beyond_one_machine_word_gets_a_valid_and_useful_bound(lines):
 
 def test_the_slot_bound_follows_its_formula():
     instance = Instance.from_sets(["ABC", "ABC", "AB", "A", "C"], ["A", "B", "C"])
-    # Two stations, and ceil((2 + 2 + 1) / 2) changes.
-    assert slot_bound(Problem.of(instance, 2, 2)) == 2 + 3
+    # Two stations, and (2 + 2 + 1) / 2 changes.
+    assert slot_bound(Problem.of(instance, 2, 2)) == 2 + 2.5
 
 
 @given(tiny_problems())
