@@ -6,7 +6,7 @@ from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +54,7 @@ class Numbering(dict[str, int]):
 
     def of_all(self, cells: list[str]) -> list[int]:
         """The numbers of many cells. New ids are nearly always plain, and then enter at once."""
-        new = [cell for cell in dict.fromkeys(cells) if cell not in self]
+        new = list(dict.fromkeys(filterfalse(self.__contains__, cells)))
         if are_plain(new):
             self.update(zip(new, range(len(self.ids), len(self.ids) + len(new)), strict=True))
             self.ids += new
@@ -110,7 +110,8 @@ class Contents:
             return
         self.owner_column.extend([self.owners[owner]] * len(numbers))
         self.sku_column.extend(numbers)
-        self.amount_column.extend(map(self.amounts.__getitem__, amounts))
+        if amounts:
+            self.amount_column.extend(map(self.amounts.__getitem__, amounts))
         limits.require_within(limits.LINES, len(self.sku_column), "lines", self.name)
 
     def add_counted(self, owner: str, pairs: list[tuple[str, str]], line: int) -> None:
@@ -152,9 +153,9 @@ class Contents:
         sizes = counted(self.sets.size, self.noun), counted(lines, "line"), counted(skus, "SKU")
         facts = [f"Read as {self.form}.", *self.omissions.sentences(), *self.notes]
         facts += [*islice(self.owners.lookalikes(), 3), *islice(self.skus.lookalikes(), 3)]
-        listed = "\n".join(self.skus.ids)
+        listed = "\n".join(["", *self.skus.ids, ""])
         for pattern, likeness in _SUSPECT.items():
-            if found := re.search(f"\n({pattern})\n", f"\n{listed}\n"):
+            if found := re.search(f"\n({pattern})\n", listed):
                 facts.append(f"The SKU {found[1][:40]!r} looks like {likeness}.")
         if repeats := len(self.sku_column) - lines:
             facts.append(f"Merged {counted(repeats, 'repeated line')}.")

@@ -1,11 +1,12 @@
 """Read a file of orders, and one of racks."""
 
-import functools
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Set
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache, cached_property
 from pathlib import Path
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 from rmfs.instances.readers.advice import Settings, tried_advice
 from rmfs.instances.readers.columns.roles import Role
@@ -14,6 +15,7 @@ from rmfs.instances.readers.formats.opening import File, Source
 from rmfs.instances.readers.layouts.recognition import possible_skus, read_contents
 from rmfs.instances.readers.options import ReadOptions
 from rmfs.instances.readers.reading import Reading, join
+from rmfs.model.errors import InputError
 
 Result = TypeVar("Result")
 
@@ -52,23 +54,45 @@ class Files:
         return join(*self._read(options), options, keep_unstocked=self.keep_unstocked)
 
     def _read(self, options: ReadOptions) -> tuple[Contents, Contents | None]:
-        file = self.racks
-        order_role = Role.orders(options)
-        rack_role = Role.racks(options, shares_file=file in (self.orders, None))
-        if file is not None and (
-            file is not self.orders or file.is_workbook or options.racks_range
-        ):
-            paired = replace(rack_role, other_skus=frozenset)
-            on_racks = functools.cache(functools.partial(possible_skus, file, paired))
-            order_role = replace(order_role, other_skus=on_racks)
+        file, order_role = self.racks, Role.orders(options)
+        shared = file in (self.orders, None)
+        racks = _Racks(file or self.orders, Role.racks(options, shares_file=shared))
+        if file is not None and (not shared or file.is_workbook or options.racks_range):
+            order_role = replace(order_role, other_skus=lambda: racks.skus)
         orders = read_contents(self.orders, order_role)
-        if orders.layout == "counted" and file in (self.orders, None):
-            counted = replace(options, racks_format=options.racks_format or "counted")
-            file, rack_role = self.orders, Role.racks(counted, shares_file=True)
-        if file is None:
-            return orders, None
-        ordered = functools.cache(lambda: frozenset(orders.skus.ids))
-        return orders, read_contents(file, replace(rack_role, other_skus=ordered))
+        if orders.layout == "counted" and shared:
+            return orders, racks.read(orders, "counted")
+        return orders, None if file is None else racks.read(orders)
+
+
+class _Racks:
+    """The SKUs of each file help to choose the SKU column of the other. Racks are read once."""
+
+    def __init__(self, file: File, role: Role) -> None:
+        self.file, self.role = file, role
+        self.contents: Contents | None = None
+
+    @cached_property
+    def skus(self) -> Set[str]:
+        """Those of the racks, or all that they might be if that depends on the orders."""
+        with suppress(_NeedsOrdersError, InputError):
+            self.contents = read_contents(self.file, replace(self.role, other_skus=_needs_orders))
+            return frozenset(self.contents.skus.ids)
+        return possible_skus(self.file, replace(self.role, other_skus=frozenset))
+
+    def read(self, orders: Contents, form: str | None = None) -> Contents:
+        options = replace(self.role.options, racks_format=self.role.form or form)
+        ordered = cache(lambda: frozenset(orders.skus.ids))
+        role = replace(self.role, options=options, other_skus=ordered)
+        return self.contents or read_contents(self.file, role)
+
+
+class _NeedsOrdersError(Exception):
+    pass
+
+
+def _needs_orders() -> NoReturn:
+    raise _NeedsOrdersError
 
 
 def _same(one: Source, other: Source) -> bool:

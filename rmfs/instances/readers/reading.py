@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from itertools import compress, count, repeat
 
 import numpy as np
 
@@ -135,7 +136,7 @@ def _better_column(orders: Contents, racks: Contents) -> str:
 
 
 def _used(contents: Contents, sets: Sets) -> set[str]:
-    return {contents.skus.ids[sku] for sku in np.flatnonzero(np.bincount(sets.items)).tolist()}
+    return set(compress(contents.skus.ids, np.bincount(sets.items).tolist()))
 
 
 def _sorted(ids: set[str]) -> tuple[str, ...]:
@@ -145,8 +146,8 @@ def _sorted(ids: set[str]) -> tuple[str, ...]:
 def _renumbered(
     contents: Contents, sets: Sets, amounts: Quantities | None, sku_ids: tuple[str, ...]
 ) -> tuple[Sets, Quantities | None]:
-    number = {sku: index for index, sku in enumerate(sku_ids)}
-    renamed = np.array([number.get(sku, -1) for sku in contents.skus.ids])
+    number = dict(zip(sku_ids, count()))
+    renamed = np.array(list(map(number.get, contents.skus.ids, repeat(-1))))
     items = renamed[sets.items]
     order = np.argsort(sets.owners() * len(sku_ids) + items, kind="stable")
     return Sets(sets.start, items[order]), amounts and amounts.take(order)

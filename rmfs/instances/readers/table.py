@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice, starmap
+from operator import itemgetter
 from typing import NamedTuple
 
 from rmfs.instances.readers import limits
@@ -112,9 +113,13 @@ def batches_of(rows: Iterable[Row]) -> Iterator[Batch]:
         yield [line for line, _ in some], [cells for _, cells in some]
 
 
+def column(rows: list[list[str]], position: int) -> list[str]:
+    return list(map(itemgetter(position), rows))
+
+
 def without_blanks(lines: Sequence[int], rows: list[list[str]]) -> Iterator[Batch]:
     """The batch of those rows that hold anything, unless there are none."""
-    if all(rows) and all(cells[0].strip() for cells in rows):
+    if all(rows) and all(map(str.strip, column(rows, 0))):
         if rows:
             yield lines, rows
     else:
@@ -134,9 +139,9 @@ def column_number(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(letters[::-1])) - 1
 
 
-def cell_name(line: int, column: int) -> str:
+def cell_name(line: int, position: int) -> str:
     """Line 3 of column 1 is B3."""
     letters = ""
-    while column >= 0:
-        letters, column = chr(65 + column % 26) + letters, column // 26 - 1
+    while position >= 0:
+        letters, position = chr(65 + position % 26) + letters, position // 26 - 1
     return f"{letters}{line}"

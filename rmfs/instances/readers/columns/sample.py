@@ -5,7 +5,7 @@ from collections.abc import Set
 from functools import cached_property
 from itertools import groupby, islice
 
-from rmfs.instances.readers.cells import CellError, is_positive, read_id, shown
+from rmfs.instances.readers.cells import CellError, are_plain, is_positive, read_id, shown
 from rmfs.instances.readers.columns.header import Header
 from rmfs.instances.readers.columns.headings import is_total, plain
 from rmfs.instances.readers.table import Table
@@ -128,6 +128,8 @@ class Sample:
 
 def as_ids(cells: Set[str]) -> set[str]:
     """The ids that some cells stand for. Those that are none are passed over."""
+    if are_plain(list(cells)):
+        return set(cells)
     ids = set()
     for cell in cells:
         try:

@@ -1,5 +1,6 @@
 """One sheet of a workbook: its values, and what the values alone do not tell."""
 
+import functools
 import io
 from dataclasses import dataclass, field
 from typing import Any
@@ -59,8 +60,9 @@ class Sheet:
                 rows[line - 1][column] = text.zfill(digits)
         for (line, column), text in self.texts.items():
             self._row(line, column)[column] = text
+        spelt = functools.lru_cache(maxsize=4096, typed=True)(text_of)
         for row in rows:
-            row[:] = [cell if type(cell) is str else text_of(cell) for cell in row]
+            row[:] = [cell if type(cell) is str else spelt(cell) for cell in row]
         filled = {line: row for line, row in enumerate(rows, start=1) if "".join(row).strip()}
         merged = self._copy_down(filled)
         batches = list(batches_of(filled.items()))

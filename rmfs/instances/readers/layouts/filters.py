@@ -11,7 +11,7 @@ from rmfs.instances.readers.columns.choice import Columns
 from rmfs.instances.readers.columns.roles import Role
 from rmfs.instances.readers.layouts.rows import LineRows
 from rmfs.instances.readers.omissions import Omissions
-from rmfs.instances.readers.table import Batch, rows_of
+from rmfs.instances.readers.table import Batch, column, rows_of
 from rmfs.model.errors import InputError, counted, listing
 
 _CONDITION = re.compile(r"(.+?)(!=|<>|==?)(.*)", re.DOTALL)
@@ -143,7 +143,7 @@ class StatusWatch:
 
     def see(self, batch: Batch) -> None:
         for position, counts in self.counts.items():
-            counts.update([cells[position] for cells in batch[1]])
+            counts.update(column(batch[1], position))
 
     def notes(self) -> Iterator[str]:
         given = getattr(self.role.options, self.role.where_key)

@@ -19,7 +19,7 @@ from rmfs.instances.readers.contents import NOT_POSITIVE, ColumnUse, Contents
 from rmfs.instances.readers.layouts.filters import StatusWatch, filtered
 from rmfs.instances.readers.layouts.rows import LineRows
 from rmfs.instances.readers.options import NO_COLUMN
-from rmfs.instances.readers.table import Batch, Table
+from rmfs.instances.readers.table import Batch, Table, column
 from rmfs.model.errors import counted
 
 
@@ -50,10 +50,10 @@ def _described(table: Table, role: Role, columns: Columns) -> Contents:
     contents = Contents(table.name, role.noun, form, table.unit)
     contents.doubt = columns.doubt
     contents.columns = [
-        ColumnUse(column.noun, sample.describe(at.position), at.reason, column.key)
+        ColumnUse(sought.noun, sample.describe(at.position), at.reason, sought.key)
         if at
-        else ColumnUse(column.noun, "none", "none was found or wanted", column.key)
-        for column, at in uses
+        else ColumnUse(sought.noun, "none", "none was found or wanted", sought.key)
+        for sought, at in uses
     ]
     contents.other_columns = {sample.argument(i): sample.ids(i) for i in columns.unused()[:100]}
     return contents
@@ -73,15 +73,16 @@ class _Lines:
         """False, with no line added, if some row needs a closer look."""
         contents, (lines, rows) = self.contents, batch
         owner, sku, quantity = self.owner, self.sku, self.quantity
-        amounts = [] if quantity is None else [contents.amounts[row[quantity]] for row in rows]
+        cells = [] if quantity is None else column(rows, quantity)
+        amounts = list(map(contents.amounts.__getitem__, cells))
         keep = list(map(bool, amounts)) if 0 in amounts else None
-        if keep and quantity is not None:
-            if self.role.noun == "rack" or None in (is_positive(row[quantity]) for row in rows):
+        if keep:
+            if self.role.noun == "rack" or None in map(is_positive, set(cells)):
                 return False
             rows, amounts = list(compress(rows, keep)), list(filter(None, amounts))
         try:
-            skus = contents.skus.of_all([row[sku] for row in rows])
-            owners = contents.owners.of_all([row[owner] for row in rows])
+            skus = contents.skus.of_all(column(rows, sku))
+            owners = contents.owners.of_all(column(rows, owner))
         except CellError:
             return False
         contents.owner_column.fromlist(owners)

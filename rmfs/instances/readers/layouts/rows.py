@@ -8,10 +8,9 @@ from rmfs.instances.readers.advice import setting
 from rmfs.instances.readers.cells import UNSAVED_FORMULA, Copy
 from rmfs.instances.readers.columns import headings
 from rmfs.instances.readers.columns.choice import Columns
-from rmfs.instances.readers.columns.headings import plain
 from rmfs.instances.readers.columns.roles import Role
 from rmfs.instances.readers.omissions import REPEATED_HEADER, RULE, TOTALS, Omissions, is_rule
-from rmfs.instances.readers.table import Batch, Row, Table, batches_of
+from rmfs.instances.readers.table import Batch, Row, Table, batches_of, column
 from rmfs.model.errors import counted
 
 _FEWEST_CONTINUED = 0.02
@@ -68,29 +67,29 @@ class LineRows:
         """Each batch without rows that are no lines, and whether all its rows have both ids."""
         body = omissions.body(self.table, self.header.titles, self.header.present)
         for number, batch in enumerate(body):
-            if number and not self.table.merged and self._is_regular(batch[1]):
-                yield batch, True
+            lines, rows = batch
+            if set(map(len, rows)) != {self.width}:
+                rows = [self.table.fitted(*row, self.width) for row in zip(*batch, strict=True)]
+            if number and not self.table.merged and self._is_regular(rows):
+                yield (lines, rows), True
                 continue
-            for tidy in batches_of(self._lines_among(batch, omissions)):
+            for tidy in batches_of(self._lines_among((lines, rows), omissions)):
                 yield tidy, self._is_regular(tidy[1])
 
     def _is_regular(self, rows: list[list[str]]) -> bool:
-        if set(map(len, rows)) != {self.width}:
-            return False
         for position, heading in zip((self.owner, self.sku), self.headings, strict=True):
-            cells = [row[position] for row in rows]
-            if heading in cells or not all(map(str.strip, cells)) or is_rule([min(cells)]):
+            cells = column(rows, position)
+            if not all(map(str.strip, cells)) or "--" in "".join(cells) or heading in cells:
                 return False
         return True
 
     def _lines_among(self, batch: Batch, omissions: Omissions) -> Iterator[Row]:
         for line, cells in zip(*batch, strict=True):
-            cells = self.table.fitted(line, cells, self.width)
-            ids = owner, sku = cells[self.owner].strip(), cells[self.sku].strip()
+            owner, sku = cells[self.owner].strip(), cells[self.sku].strip()
             quantity = "" if self.quantity is None else cells[self.quantity]
-            if self.header.present and all(map(_alike, ids, self.headings)):
+            if _alike(sku, self.headings[1]) and _alike(owner, self.headings[0]):
                 omissions.add(line, REPEATED_HEADER)
-            elif is_rule(cells):
+            elif not sku.isalnum() and is_rule(cells):
                 omissions.add(line, RULE)
             elif not (owner and sku) and self._is_total(cells):
                 omissions.add(line, TOTALS)
@@ -153,7 +152,7 @@ class LineRows:
 
 
 def _alike(cell: str, heading: str) -> bool:
-    return plain(cell) == plain(heading) and bool(cell)
+    return cell.strip('\ufeff"').casefold() == heading.strip().casefold() != ""
 
 
 def _is_copy(quantity: str) -> bool:
