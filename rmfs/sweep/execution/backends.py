@@ -4,15 +4,15 @@ import contextlib
 import importlib.util
 import os
 import signal
-import threading
-import time
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 import joblib
 from joblib.externals.loky.process_executor import TerminatedWorkerError
 
 from rmfs.config.schema import BackendConfig
 from rmfs.model.errors import InputError
+from rmfs.sweep.execution.timeout import exit_with
 
 Deaths = tuple[type[Exception], ...]
 
@@ -24,7 +24,7 @@ def backend(config: BackendConfig, workers: int, warn: Callable[[str], None]) ->
         with joblib.parallel_config("threading", n_jobs=workers):
             yield ()
     elif config.name == "loky":
-        options = {"initializer": _serve_parent, "initargs": (os.getpid(),)}
+        options = {"initializer": _serve_parent, "initargs": (os.getpid(), str(Path.cwd()))}
         with joblib.parallel_config("loky", n_jobs=workers, max_nbytes=None, **options):
             yield (TerminatedWorkerError,)
     else:
@@ -36,14 +36,11 @@ def backend(config: BackendConfig, workers: int, warn: Callable[[str], None]) ->
             yield deaths
 
 
-def _serve_parent(parent: int) -> None:
-    """Leave Ctrl-C to the sweep's process, and do not outlive it if it is killed."""
+def _serve_parent(parent: int, folder: str) -> None:
+    """Leave Ctrl-C to the sweep's process, and do not outlive it if it is killed.
+
+    joblib keeps its workers for a later sweep only if these arguments are the same.
+    """
+    os.chdir(folder)
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    if os.name == "posix":
-        threading.Thread(target=watch, daemon=True).start()
+    exit_with(parent)

@@ -1,7 +1,9 @@
 """joblib on a Dask cluster. Importing this module needs the ``dask`` extra."""
 
+import atexit
 import contextlib
 import logging
+import multiprocessing
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future
 from typing import Any
@@ -11,12 +13,18 @@ import joblib
 from joblib._dask import DaskDistributedBackend
 
 from rmfs.model.errors import InputError
+from rmfs.sweep.execution.job import Job, Run
 from rmfs.sweep.execution.progress import say
+from rmfs.sweep.execution.timeout import Children
+from rmfs.sweep.execution.worker import run_in_process, run_in_thread
 
 _LOOPBACK = "127.0.0.1"
 _LEAVE_CTRL_C_TO_THE_SWEEP = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)"
 _ROOM_TO_GROW = 128
 """Runs are queued for at least this many threads, since a batch system's workers trickle in."""
+
+_children = Children()
+atexit.register(_children.close)
 
 
 class _Backend(DaskDistributedBackend):
@@ -62,6 +70,15 @@ def dask_backend(
                 yield (distributed.KilledWorker,)
         except (CancelledError, distributed.comm.CommClosedError):
             raise InputError("The Dask scheduler is gone. Start it again, and resume.") from None
+
+
+def run_on_worker(job: Job, timeout: float | None) -> Run:
+    """The task that a Dask worker gets."""
+    if timeout is not None:
+        return _children.run(job, timeout)
+    alone = distributed.get_worker().state.nthreads == 1
+    in_own_process = multiprocessing.parent_process() is not None
+    return run_in_process(job) if alone and in_own_process else run_in_thread(job)
 
 
 def local_cluster(workers: int) -> distributed.LocalCluster:

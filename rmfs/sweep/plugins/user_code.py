@@ -145,9 +145,11 @@ def load_object(value: Any, folders: Sequence[str], name: str | None = None) -> 
             if module in sys.modules and module not in live:
                 live.append(module)
                 state.append(walk.of(sys.modules[module]))
+    doubts = [*imports.doubts, *(f"it refers to an object of type {kind}" for kind in walk.opaque)]
     for module in walk.modules:
         imports.add_module(module)
-    imports.doubts += [f"it refers to a {kind}, which cannot be read" for kind in walk.opaque]
+    # Of these modules it runs only what was met, whatever else they may load.
+    imports.doubts = doubts
     snapshot.files = imports.local
     snapshot.modules = {key: sys.modules[key] for key in imports.local if key in sys.modules}
     snapshot.loaded[name] = value
