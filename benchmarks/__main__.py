@@ -10,7 +10,7 @@ from pathlib import Path
 from benchmarks import exact, growth, pipeline, quality, reading, sweeps
 from rmfs.sweep.storage.provenance import processor
 
-PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+PAGE = Path(__file__).parents[1] / "docs" / "reference" / "benchmarks.md"
 TABLES = {
     "quality": quality.measure,
     "pipeline": pipeline.measure,
