@@ -31,8 +31,8 @@ def main() -> None:
     options = parser.parse_args()
     if wrong := set(options.tables) - set(TABLES):
         parser.error(f"there is no table {wrong.pop()}; choose from {', '.join(TABLES)}")
-    if options.instances and (options.write or not (options.instances / "index.csv").is_file()):
-        parser.error("--instances takes a folder with an index.csv, and does not go with --write")
+    if options.instances and options.write:
+        parser.error("--instances does not go with --write: the page shows generated instances")
     tables = TABLES | {"quality": partial(quality.measure, options.instances)}
     print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in options.tables or (["quality"] if options.instances else tables):
