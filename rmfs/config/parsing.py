@@ -51,7 +51,8 @@ def settled(key: str, value: Any) -> Any:
     """A value in its key's type, and a path from the root, so that it holds in any folder."""
     if key in FILE_KEYS and isinstance(value, str) and not value.startswith("${"):
         return os.path.abspath(os.path.expanduser(value))  # noqa: PTH100, PTH111
-    return value if key not in KEY_TYPES or has_template(value) else typed(key, value)
+    is_final = key not in KEY_TYPES or key == "measures" or has_template(value)
+    return value if is_final else typed(key, value)
 
 
 def scalar(key: str, text: str) -> Any:

@@ -138,6 +138,12 @@ def test_a_key_of_the_whole_sweep_cannot_follow_one_that_varies():
         sweep_of("+x=2,3", "K=${x}", "reps=${K}")
 
 
+def test_a_measure_s_parameter_follows_a_key():
+    write("own.py", "def size(problem, plan, k=1):\n    return k")
+    [cell] = sweep_of("measures={_target_:own.size,k:${N}}").cells
+    assert cell.measures.functions[0][1].parameters == {"k": 100}
+
+
 def test_values_that_coincide_once_resolved_run_once():
     assert grid(sweep_of("N=20,50", "R=${N},50"), "N", "R") == [(20, 20), (20, 50), (50, 50)]
 

@@ -81,7 +81,19 @@ def test_each_shipped_study_expands(name, runs):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "K: 2 # é", "K: [1", "- 1", "KK: 3", "K: 3\nK: 4", "cases: 3", "K: {a: 1}"]
+    "text",
+    [
+        "",
+        "K: 2 # é",
+        "K: [1",
+        "- 1",
+        "KK: 3",
+        "K: 3\nK: 4",
+        "cases: 3",
+        "K: {a: 1}",
+        "x: &a [*a]",
+        "defaults: a",
+    ],
 )
 def test_a_bad_study_file_is_named(text):
     Path("bad.yaml").write_text(text, "cp1252")

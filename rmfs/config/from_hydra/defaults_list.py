@@ -6,6 +6,7 @@ Hydra's version.
 """
 
 import functools
+import json
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, cast
@@ -178,6 +179,7 @@ def _read(file: Path) -> tuple[str, dict[str, Any]]:
             raise ValueError("YAML must be Unicode. Save it as UTF-8.")
         text = decode(data)
         content = yaml.load(text, get_yaml_loader())
+        json.dumps(content, default=str, skipkeys=True)  # Refuses an alias inside itself.
     except (yaml.YAMLError, ValueError, OSError) as error:
         cause = " ".join(str(error).replace('in "<unicode string>",', "at").split())
         raise InputError(f"Cannot read {file}: {cause}") from None

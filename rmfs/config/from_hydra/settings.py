@@ -8,6 +8,7 @@ from rmfs.model.errors import InputError
 
 _PARAMETERS = "hydra.sweeper.params"
 _RENAMED = {"hydra.launcher.n_jobs": "n_jobs", "hydra.sweep.dir": "out"}
+# An empty mapping asks for what holds anyway.
 _CHOICES: dict[tuple[str, str], dict[str, Any]] = {
     ("hydra/launcher", "joblib"): {"backend": "loky"},
     ("hydra/launcher", "basic"): {"n_jobs": 1},
@@ -15,6 +16,8 @@ _CHOICES: dict[tuple[str, str], dict[str, Any]] = {
     ("hydra.mode", "multirun"): {},
     ("hydra.mode", "run"): {},
     ("hydra.job.chdir", "false"): {},
+    ("hydra.output_subdir", "none"): {},
+    **{(f"hydra/{who}_logging", o): {} for who in ("job", "hydra") for o in ("disabled", "none")},
 }
 _INSTEAD = {
     ("hydra.run", "hydra.sweep.", "hydra.output_subdir"): "Use out= for the results folder.",

@@ -11,6 +11,7 @@ from rmfs.config.keys import Flat, holds_list, is_own, is_parameter, key_types
 from rmfs.config.schema import CellConfig
 from rmfs.config.study import Grid
 from rmfs.config.values import is_swept, listed
+from rmfs.model.errors import InputError
 from rmfs.sweep.grid.cell import Cell, CellMaker
 
 _USUAL = ("N", "R", "M", "K", "Q", "orders", "racks")
@@ -24,13 +25,14 @@ def cross(maker: CellMaker, grids: Grids, points: list[tuple[Flat, Flat]]) -> It
     columns = _Columns(maker, grids)
     for grid, (point, labels) in itertools.product(grids.all, points):
         axes = {key: values for key, values in grid.items() if key not in point}
-        sampled = {key: value for key, value in point.items() if key in grid}
         may_coincide = any(is_swept(v) and has_template(v) for v in axes.values())
         seen: list[Flat] = []
-        for given in _combinations(axes | _borrowed(maker, grids, axes, sampled, point)):
-            given |= sampled
+        for given in _combinations(axes | _borrowed(maker, grids, axes, point)):
+            given |= point
             cell = maker.make(given, columns.shown(given))
             cell.columns.update(labels)
+            for key in (key for key in point if key not in grid and not _ignores(cell, key)):
+                raise InputError(f"A design samples {key} in all cells. Give it once, for all.")
             if given.get("best") is not None and not grids.is_indexed(given, cell.columns):
                 cell.columns["best"] = None
                 grids.warn(_STALE_BEST)
@@ -48,7 +50,7 @@ def _combinations(axes: Grid) -> Iterator[Flat]:
         yield dict(zip(keys, values, strict=True))
 
 
-def _borrowed(maker: CellMaker, grids: Grids, axes: Grid, sampled: Flat, point: Flat) -> Grid:
+def _borrowed(maker: CellMaker, grids: Grids, axes: Grid, point: Flat) -> Grid:
     """The parameters that other strategies sweep, and that this grid's one does not have.
 
     It gets a row at each of their values, for the analysis to pair. These rows share their runs.
@@ -58,10 +60,14 @@ def _borrowed(maker: CellMaker, grids: Grids, axes: Grid, sampled: Flat, point: 
         if key.startswith("strategy.") and key not in axes and key not in point:
             lists = (listed(key, grid[key]) for grid in grids.all if key in grid)
             values: list[Any] = list({repr(v): v for v in itertools.chain(*lists)}.values())
-            trial = maker.make(next(_combinations(axes)) | sampled | {key: values[0]}, [])
-            if key.split(".")[1] not in trial.strategy.parameters:
+            trial = maker.make(next(_combinations(axes)) | point | {key: values[0]}, [])
+            if _ignores(trial, key):
                 found[key] = values
     return found
+
+
+def _ignores(cell: Cell, key: str) -> bool:
+    return key.startswith("strategy.") and key.split(".")[1] not in cell.strategy.parameters
 
 
 class _Columns:

@@ -20,9 +20,7 @@ def factors(grids: Grids, design: DesignConfig) -> dict[str, Values]:
         [span, *others] = (grid[key] for grid in grids.all if key in grid)
         if is_swept(span) and _is_numeric(span):
             if any(other != span for other in others):
-                raise InputError(
-                    f"A design samples one range of {key}. Give it once, for all cells."
-                )
+                raise InputError(f"A design samples {key} in all cells. Give it once, for all.")
             found[key] = span
     if len(found) < 2:
         raise InputError(

@@ -17,6 +17,7 @@ def value(problem, rng, x1=0.0, x2=0.0, x3=0.0):
 """
 
 
+@pytest.mark.slow
 def test_sobol_indices_of_the_ishigami_function_through_the_whole_engine(cli):
     Path("ishigami.py").write_text(ISHIGAMI)
     ranges = " ".join(f"strategy.x{i}={-math.pi}..{math.pi}" for i in (1, 2, 3))
@@ -39,6 +40,7 @@ def test_sobol_indices_of_the_ishigami_function_through_the_whole_engine(cli):
     )
 
 
+@pytest.mark.slow
 def test_morris_over_integers_finds_the_key_that_does_nothing(cli):
     cli(
         f"-m strategy=greedy C=1..8 BW=1..50 design.method=morris design.samples=6 "
@@ -66,3 +68,15 @@ def test_a_log_tag_is_sampled_on_a_log_scale():
     )
     assert (runs["BW"] - 256 ** runs["unit.BW"]).abs().max() < 1
     assert runs["sa.swaps"].value_counts().to_dict() == {1: 20, 2: 20, 3: 20, 4: 20}
+
+
+@pytest.mark.usefixtures("workspace")
+def test_a_baseline_stands_at_every_point_but_no_other_strategy_is_sampled():
+    own = {"name": "own", "_target_": "probe.plan", "weight": "1..4"}
+    keys = {"S": "1..3", "design": {"method": "morris", "samples": 2}, "reps": 1, "dry_run": True}
+    weights = rmfs.run_sweep(strategy=["greedy", own], **keys).groupby("strategy")[
+        "strategy.weight"
+    ]
+    assert weights.get_group("greedy").tolist() == weights.get_group("own").tolist()
+    with pytest.raises(rmfs.InputError, match="in all cells"):
+        rmfs.run_sweep(strategy=["probe.plan", own], **keys)
