@@ -6,8 +6,8 @@ from itertools import islice
 from rmfs.cli.arguments import single_values
 from rmfs.config.keys import under
 from rmfs.instances.readers import ReadOptions
-from rmfs.instances.readers.contents import Contents
-from rmfs.instances.readers.files import Files
+from rmfs.instances.readers.file_contents import Contents
+from rmfs.instances.readers.file_pair import FilePair
 from rmfs.instances.readers.options import FORMS
 from rmfs.instances.readers.reading import join, quantities_of
 from rmfs.model.errors import InputError, counted
@@ -25,7 +25,8 @@ def main(arguments: list[str]) -> int:
     if not keys.get("orders"):
         raise InputError(f"Name a file of orders, as in: rmfs {_USAGE}")
     options, stock = ReadOptions(**under("read", keys)), bool(keys.get("stock"))
-    orders, racks = Files(keys["orders"], keys.get("racks"), keep_unstocked=stock).contents(options)
+    files = FilePair(keys["orders"], keys.get("racks"), keep_unstocked=stock)
+    orders, racks = files.contents(options)
     for contents in filter(None, (orders, racks)):
         print("\n".join(_description(contents, quantities_of(contents, options))), end="\n\n")
     reading = join(orders, racks, options, keep_unstocked=stock)

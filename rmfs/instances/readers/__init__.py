@@ -8,7 +8,7 @@ from dataclasses import fields
 from typing import Any
 
 from rmfs.instances.readers.any_table import TextTable, read_table
-from rmfs.instances.readers.files import Files
+from rmfs.instances.readers.file_pair import FilePair
 from rmfs.instances.readers.formats.opening import Source
 from rmfs.instances.readers.options import ReadOptions
 from rmfs.instances.readers.reading import Reading
@@ -33,7 +33,7 @@ def read_files(
     Raises:
         InputError: If a file is bad or unclear, or the orders cannot be picked from the racks.
     """
-    return Files(orders, racks, keep_unstocked=keep_unstocked).reading(options or ReadOptions())
+    return FilePair(orders, racks, keep_unstocked=keep_unstocked).reading(options or ReadOptions())
 
 
 def read_instance(

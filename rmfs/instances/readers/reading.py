@@ -9,7 +9,7 @@ from itertools import compress, count, repeat
 import numpy as np
 
 from rmfs.instances.readers.advice import MismatchError, UnstockedError, setting
-from rmfs.instances.readers.contents import Contents
+from rmfs.instances.readers.file_contents import Contents
 from rmfs.instances.readers.options import DECIMAL_MARKS, ReadOptions
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.errors import InputError, counted, listing

@@ -7,7 +7,7 @@ from typing import Any
 
 from rmfs.instances.readers import limits
 from rmfs.instances.readers.cells import UNSAVED_FORMULA, Copy
-from rmfs.instances.readers.formats.values import text_of
+from rmfs.instances.readers.formats.typed_values import text_of
 from rmfs.instances.readers.table import Range, Table, batches_of, cell_name
 
 Place = tuple[int, int]

@@ -7,7 +7,7 @@ from rmfs.instances.readers.advice import setting
 from rmfs.instances.readers.cells import CellError, is_number
 from rmfs.instances.readers.columns.headings import SKU, Rank, is_in
 from rmfs.instances.readers.columns.roles import Role
-from rmfs.instances.readers.contents import Contents
+from rmfs.instances.readers.file_contents import Contents
 from rmfs.instances.readers.omissions import HEADINGS
 from rmfs.instances.readers.table import Table, rows_of
 

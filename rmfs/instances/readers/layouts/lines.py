@@ -15,8 +15,8 @@ from rmfs.instances.readers.cells import (
 from rmfs.instances.readers.columns.choice import Columns
 from rmfs.instances.readers.columns.header import find_header
 from rmfs.instances.readers.columns.roles import Role
-from rmfs.instances.readers.contents import NOT_POSITIVE, ColumnUse, Contents
-from rmfs.instances.readers.layouts.filters import StatusWatch, filtered
+from rmfs.instances.readers.file_contents import NOT_POSITIVE, ColumnUse, Contents
+from rmfs.instances.readers.layouts.conditions import StatusWatch, filtered
 from rmfs.instances.readers.layouts.rows import LineRows
 from rmfs.instances.readers.options import NO_COLUMN
 from rmfs.instances.readers.table import Batch, Table, column

@@ -10,7 +10,7 @@ from rmfs.instances.readers.advice import Choice, UnclearError
 from rmfs.instances.readers.cells import CellError, is_number, is_positive, read_id, refuse_flaw
 from rmfs.instances.readers.columns.headings import Rank, is_total, kinds, plain
 from rmfs.instances.readers.columns.roles import Role
-from rmfs.instances.readers.contents import NOT_POSITIVE, Contents
+from rmfs.instances.readers.file_contents import NOT_POSITIVE, Contents
 from rmfs.instances.readers.layouts.baskets import numbers_its_columns
 from rmfs.instances.readers.table import Row, Table, rows_of
 from rmfs.model.errors import InputError

@@ -10,7 +10,7 @@ from xml.sax.xmlreader import AttributesImpl, Locator
 
 from rmfs.instances.readers import limits
 from rmfs.instances.readers.cells import CellError
-from rmfs.instances.readers.contents import Contents
+from rmfs.instances.readers.file_contents import Contents
 from rmfs.instances.readers.source import Text
 from rmfs.instances.readers.table import Table
 from rmfs.model.errors import InputError

@@ -14,7 +14,7 @@ from rmfs.instances.readers.columns.headings import Rank
 from rmfs.instances.readers.columns.questions import choices, likely
 from rmfs.instances.readers.columns.roles import Role
 from rmfs.instances.readers.columns.sample import Sample, as_ids
-from rmfs.instances.readers.contents import Contents
+from rmfs.instances.readers.file_contents import Contents
 from rmfs.instances.readers.formats.delimited import delimited_table
 from rmfs.instances.readers.formats.opening import File
 from rmfs.instances.readers.layouts import baskets, blocks, rawsim

@@ -10,7 +10,7 @@ from typing import NoReturn, TypeVar
 
 from rmfs.instances.readers.advice import Settings, tried_advice
 from rmfs.instances.readers.columns.roles import Role
-from rmfs.instances.readers.contents import Contents
+from rmfs.instances.readers.file_contents import Contents
 from rmfs.instances.readers.formats.opening import File, Source
 from rmfs.instances.readers.layouts.recognition import possible_skus, read_contents
 from rmfs.instances.readers.options import ReadOptions
@@ -22,7 +22,7 @@ Result = TypeVar("Result")
 _MOST_TRIALS, _TRIAL_BYTES = 150, 100_000_000
 
 
-class Files:
+class FilePair:
     """The sources of the orders and the racks, which may be one and the same."""
 
     def __init__(
