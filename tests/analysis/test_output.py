@@ -13,6 +13,7 @@ from rmfs.analysis.figures import means
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.output import write_analysis
 
+DRAWN = AnalysisOptions(formats=("svg",), report=False)
 QUICK = AnalysisOptions(figures=False)
 
 
@@ -24,6 +25,7 @@ def contents(folder):
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*.*")}
 
 
+@pytest.mark.slow
 def test_shuffling_and_saving_the_rows_changes_no_byte(grid, tmp_path):
     results = grid(S=[1, 2], K=[1, 3, 4])
     write_csv(results.sample(frac=1, random_state=0), tmp_path / "results.csv")
@@ -31,7 +33,7 @@ def test_shuffling_and_saving_the_rows_changes_no_byte(grid, tmp_path):
     assert analyse(read_results(tmp_path), tmp_path / "b", AnalysisOptions()) == first
     files = contents(tmp_path / "a")
     assert files == contents(tmp_path / "b")
-    for name in ("curves", "winners", "variance", "quality_time"):
+    for name in ("difference", "curves", "winners", "variance", "quality_time"):
         assert files[f"figures/{name}.png"].startswith(b"\x89PNG")
         assert files[f"figures/{name}.pdf"].startswith(b"%PDF")
 
@@ -68,6 +70,7 @@ def all_failed(table):
     return table.drop(columns=["rack_moves", "seconds"]).assign(status="failed")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("build", "finding", "figure"),
     [
@@ -81,20 +84,22 @@ def all_failed(table):
 )
 def test_small_and_odd_tables(grid, tmp_path, build, finding, figure):
     results = build(grid).drop(columns="seconds", errors="ignore")
-    assert finding in analyse(results, tmp_path, AnalysisOptions(bound=True))
+    assert finding in analyse(results, tmp_path, AnalysisOptions(bound=True, formats="png"))
     assert {"summary.csv", "comparisons.csv", "report.html"} <= set(contents(tmp_path))
     drawn = {path.stem for path in tmp_path.glob("figures/*")} - {"variance", "difference"}
     assert drawn == ({figure} if figure else set())
 
 
+@pytest.mark.slow
 def test_panels_past_the_cap_are_announced(grid, tmp_path, monkeypatch):
     monkeypatch.setattr(means, "MOST_PANELS", 1)
     results = grid(("sim",), demand=["paper", "sparse"], S=[1, 2], K=[1, 2]).drop(columns="seconds")
-    analyse(results[:-5], tmp_path, AnalysisOptions())
+    analyse(results[:-5], tmp_path, AnalysisOptions(formats="png"))
     assert len(list(tmp_path.glob("figures/curves*.png"))) == 3
     assert "first 3 of 4 panels" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_a_large_sweep_has_a_short_text_and_report_but_whole_files(grid, tmp_path):
     text = write_analysis(grid(S=range(10), K=range(100)), tmp_path, QUICK, About())
     assert len(text.splitlines()) < 90
@@ -115,12 +120,73 @@ def test_tables_hold_the_numbers_and_escape_names(cell, tmp_path):
     assert files["runs.csv"].splitlines()[3] == "2,30.0,21.0,0.5,0.5"
 
 
-def test_statistics_alone_load_no_slow_library():
+@pytest.mark.slow
+def test_a_single_run_loads_no_slow_library(tmp_path):
     code = (
-        "import sys, rmfs.analysis.options; assert 'pandas' not in sys.modules;"
-        "import rmfs.analysis.data.results; assert 'scipy' not in sys.modules;"
-        "import rmfs.analysis.output;"
-        "print(*{'matplotlib', 'seaborn', 'statsmodels', 'scipy.stats'} & set(sys.modules))"
+        "import sys, rmfs.analysis.options as options; assert 'pandas' not in sys.modules;"
+        "import pandas, rmfs.analysis.output as output;"
+        "run = pandas.DataFrame({'strategy': ['joint'], 'rep': 0, 'rack_moves': 9, 'seconds': 1});"
+        "output.write_analysis(run, sys.argv[1], options.DEFAULTS, options.About());"
+        "print(*{'matplotlib', 'seaborn', 'statsmodels', 'scipy'} & set(sys.modules))"
     )
-    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
-    assert done.stdout.strip() == ""
+    assert subprocess.check_output([sys.executable, "-c", code, tmp_path], text=True).strip() == ""
+    assert (tmp_path / "report.html").exists()
+
+
+PLAN = {"alerts": ("Overdrawn.",), "plan": {"Orders": "40", "Pick list": "picklist.csv"}}
+
+
+def test_a_single_run_is_told_as_its_plan(cell, tmp_path):
+    run = cell(joint=[250]).assign(orders="o.csv", lower_bound=121, gap_pct=106.6)
+    text = analyse(run, tmp_path, **PLAN)
+    assert text == "Warning: Overdrawn. Orders 40 Pick list picklist.csv"
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert page.index("Overdrawn.") < page.index("picklist.csv") < page.index("Gap to the")
+    assert "250.00" not in page
+    assert analyse(run, tmp_path) == "Strategy joint Rack moves 250"
+
+
+def test_several_runs_of_one_cell_are_compared_before_the_plan(cell, tmp_path):
+    runs = cell(podmatch=[400], joint=[250]).assign(orders="o.csv", gap_pct=[230, 107])
+    text = analyse(runs, tmp_path, **PLAN)
+    assert text.index("Overdrawn") < text.index("joint 250 37.5") < text.index("Pick list")
+    assert "107" not in text
+
+
+def test_unfilled_orders_get_a_table_and_a_finding_where_they_vary(grid, tmp_path):
+    results = grid(stock_cover=[0.5, 2])
+    results["unfilled"] = (results["stock_cover"] < 1) * (8 + results["rep"])
+    text = analyse(results, tmp_path / "a")
+    assert "to 10.00 (stock_cover=0.5; 95% interval 8.04 to 11.96), alike for all" in text
+    assert list(pd.read_csv(tmp_path / "a/tables/unfilled.csv")["mean"]) == [10, 10, 0, 0]
+    assert "unfilled" not in analyse(results.assign(unfilled=0), tmp_path / "b")
+    own_metric = results.rename(columns={"stock_cover": "K"})
+    assert "unfilled" not in analyse(own_metric, tmp_path / "c")
+
+
+@pytest.mark.parametrize("key", ["method", "n"])
+def test_a_key_may_have_the_name_of_a_statistic(grid, tmp_path, key):
+    assert f"is called {key}_key" in analyse(grid(**{key: [1, 2]}), tmp_path)
+    assert list(pd.read_csv(tmp_path / "comparisons.csv")[f"{key}_key"]) == [1, 2]
+
+
+@pytest.mark.slow
+def test_a_set_of_instances_gets_ranks_convergence_and_their_figures(grid, tmp_path):
+    results = grid(reps=1, instance=list("abcdef")).drop(columns="seconds").assign(best=99)
+    results["run"] = results["instance"] + results["strategy"]
+    first = results[:2].assign(seconds=1, rack_moves=100)
+    pd.concat([first, results[:2].assign(seconds=2)]).to_csv(tmp_path / "steps.csv")
+    text = analyse(results, tmp_path, DRAWN, convergence=(tmp_path / "steps.csv",))
+    for part in [
+        "the mean ranks are sim 1.00, assoc 2.00 (Friedman's χ² = 6.00, p = 0.014)",
+        "sim ranks ahead of assoc",
+        "sim beats the best known result on",
+        "sim has a first plan after 1.00 s",
+        "never matches the final result of sim",
+    ]:
+        assert part in text
+    assert set(contents(tmp_path)) >= {
+        *(f"{name}.csv" for name in ("ranks", "friedman", "rank_pairs", "instances", "profile")),
+        *(f"tables/{name}.tex" for name in ("ranks", "rank_pairs", "instances", "convergence")),
+        *(f"figures/{name}.svg" for name in ("critical_difference", "profile", "convergence")),
+    }

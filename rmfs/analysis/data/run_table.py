@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -256,7 +257,9 @@ def _methods(column: pd.Series, options: AnalysisOptions) -> tuple[list[Any], np
         return places.get(label(value), places.get(str(value), len(asked)))
 
     order = sorted(range(len(values)), key=position)
-    methods = ["null" if pd.isna(values[index]) is True else values[index] for index in order]
+    # Beside text or null, which must not pass for "no winner", numbers become text too.
+    plain = all(isinstance(value, Real) and not pd.isna(value) for value in values)
+    methods = [values[index] if plain else label(values[index]) for index in order]
     return methods, np.argsort(order)[codes]
 
 

@@ -31,7 +31,7 @@ def checked(results: pd.DataFrame, options: AnalysisOptions) -> pd.DataFrame:
     for name in ("strategy", "rep"):
         if name not in rows or rows[name].isna().any():
             raise InputError(f"Every run needs a value in the column '{name}'. Fill it in.")
-    rows["strategy"] = rows["strategy"].map(label).astype(object)
+    rows["strategy"] = rows["strategy"].astype(object).map(label)
     for name in filter(None, (options.measure, options.trace)):
         if name not in rows and failed_runs(rows).all():
             rows[name] = np.nan

@@ -91,6 +91,8 @@ def quality_time(statistics: Statistics) -> Iterator[RenderedFigure]:
         if one_plan_each and statistics.about.plan:
             return
         figure, (ax,) = panels(options, 1, (5.6, 3.1))
-        plot_quality_time(summary, ax, measure=options.measure, by=runs.compared)
+        gaps = statistics.ranking.instances.get("gap_pct")
+        gaps = None if gaps is None else gaps.rename("Gap to the best result (%)")
+        plot_quality_time(summary, ax, measure=options.measure, by=runs.compared, gaps=gaps)
         caption = f"Quality against time. A point is the mean of one {runs.noun()} in one cell."
         yield finish(options, figure, "quality_time", caption)

@@ -113,7 +113,7 @@ def styled(ax: Axes | None, grid: Any = "y") -> Axes:
 def log_scale(axis: Any, ratio: float) -> None:
     """A log scale with plain numbers, for values whose largest is ``ratio`` times their least."""
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})
-    steps = (1,) if ratio > 500 else (1, 3) if ratio > 20 else (1, 2, 5)
+    steps = (1,) if ratio > 500 else (1, 3) if ratio > 12 else (1, 1.5, 2, 3, 5)
     axis.set_major_locator(LogLocator(subs=steps))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(StrMethodFormatter("{x:g}"))

@@ -78,6 +78,10 @@ def _side_by_side(statistics: Statistics) -> Table:
     starred = best["leader"][best["decided"]].reindex(data.index)
     shown = columns(runs, data, [])
     write = number if statistics.is_replicated else writer_for(statistics.summary["mean"])
+    instances = statistics.ranking.instances[:: len(runs.methods)]
+    if len(instances) and (known := instances["reference_from"] == "best known").any():
+        data[" known"] = instances["reference"].where(known)
+        shown.append(Column(" known", "Best known", writer_for(data[" known"])))
     for index, method in enumerate(runs.methods):
         rows = statistics.summary[index :: len(runs.methods)].head(_MOST_ROWS)
         cells = rows["mean"].map(write)

@@ -97,7 +97,8 @@ def family_scope(runs: RunTable) -> str:
     pairs = f"{counted(len(method_pairs(runs)), 'pair')} of {runs.noun(2)}"
     if runs.x is None:
         return pairs
-    span = "all cells" if runs.options.family == "sweep" else f"the values of {runs.x}"
+    along = "the strategies" if runs.x == "strategy" else f"the values of {runs.x}"
+    span = "all cells" if runs.options.family == "sweep" else along
     return span if len(runs.methods) == 2 else f"{pairs} and {span}"
 
 
@@ -112,7 +113,7 @@ def _family_names(runs: RunTable) -> np.ndarray:
 def _seeds_differ(runs: RunTable, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """For each cell and pair, whether both methods ran there, but not with the same seeds."""
     seeds = ranks(runs.rows["seed"]) if "seed" in runs.rows else np.zeros(1)
-    if not seeds.any():
+    if not seeds.any() or not len(first):
         return np.zeros(len(runs.cells) * len(first), dtype=bool)
     ran = runs.keys.assign(seed=seeds).value_counts(["cell", "seed", "method"]).unstack().notna()
     ran, methods = ran.sort_index().sort_index(axis=1), ran.groupby(level="cell").any()

@@ -1,9 +1,12 @@
 import io
 
+import numpy as np
 import pytest
 
 from rmfs.analysis.options import About, AnalysisOptions
+from rmfs.analysis.plots.benchmark import cliques
 from rmfs.analysis.plots.curves import plot_curves
+from rmfs.analysis.plots.difference import plot_difference
 from rmfs.analysis.plots.style import styles
 from rmfs.analysis.plots.trace import plot_trace
 from rmfs.analysis.plots.winner_map import plot_winner_map
@@ -77,3 +80,26 @@ def test_a_trace_has_an_axis_of_its_own(grid):
     left, right = plot_trace(found.summary, "K", "score").figure.axes
     assert list(left.lines[0].get_ydata()) == list(results["rack_moves"])
     assert list(right.lines[0].get_ydata()) == [700, 900]
+
+
+@pytest.mark.parametrize(("better", "winners"), [("lower", "assoc sim"), ("higher", "sim assoc")])
+def test_the_difference_shows_each_verdict_on_its_winner_s_side(grid, better, winners):
+    found = analyze(grid(noise=0.3, K=[1, 2.5, 4]), AnalysisOptions(better=better), About())
+    shown = {"sign": found.runs.sign, "crossovers": found.crossovers}
+    ax = plot_difference(found.comparisons, "K", styles(["sim", "assoc"]), **shown)
+    lines = {line.get_label(): line.get_xydata()[0] for line in ax.lines}
+    above, below = winners.split()
+    assert lines[f"{above} wins"] == pytest.approx([1, 3], abs=0.4)
+    assert lines[f"{below} wins"] == pytest.approx([4, -3], abs=0.4)
+    assert [lines[name][0] for name in ("Cannot tell", "Crossover")] == pytest.approx(
+        [2.5] * 2, 0.1
+    )
+    assert [text.get_text() for text in ax.texts] == [f"↑ {above} better", f"↓ {below} better"]
+
+
+@pytest.mark.parametrize(
+    ("critical", "bars"),
+    [(0.5, []), (1, [(1, 1.5), (2.5, 3)]), (1.6, [(1, 2.5), (1.5, 3)]), (np.nan, [(1, 3)])],
+)
+def test_bars_join_the_ranks_closer_than_the_critical_difference(critical, bars):
+    assert cliques(np.array([1, 1.5, 2.5, 3]), critical) == bars

@@ -27,10 +27,12 @@ def page():
         browser.close()
 
 
+@pytest.mark.slow
 def test_the_report_works_offline_on_a_phone(page, grid, tmp_path):
     results = grid(("sim", NAME), K=[2, 10, 100]).drop(columns="seconds")
-    about = About(provenance={NAME: {"note": "</pre><script>boom()</script>"}}, notes=(NAME,))
-    write_analysis(results, tmp_path, AnalysisOptions(title=NAME), about)
+    provenance, plan = {NAME: {"note": "</pre><script>boom()</script>"}}, {NAME: "/folder" * 30}
+    about = About(provenance, notes=(NAME,), alerts=(NAME,), plan=plan)
+    write_analysis(results, tmp_path, AnalysisOptions(title=NAME, formats="png"), about)
     address, problems, requests = (tmp_path / "report.html").as_uri(), [], []
     page.on("console", lambda message: problems.append(message.text))
     page.on("pageerror", lambda error: problems.append(error))

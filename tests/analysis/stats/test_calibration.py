@@ -1,5 +1,8 @@
 """Seeded simulations: intervals cover, and stars are rare where nothing differs."""
 
+from dataclasses import replace
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +10,10 @@ import pytest
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.analysis.stats.comparisons import compare
 from rmfs.analysis.stats.crossover import crossovers
+from rmfs.analysis.stats.inference.friedman import instance_ranks, rank_test
 from rmfs.analysis.stats.summary import summarize
+
+pytestmark = pytest.mark.slow
 
 # Each panel is an independent sweep along K. All draws have a mean of 20.
 # Heavy ties make intervals and tests somewhat conservative.
@@ -53,3 +59,29 @@ def test_the_crossover_interval_covers(reps):
     results["rack_moves"] += (results["strategy"] == "b") * 2 * (results["K"] - 4.4)
     table = crossovers(results, OPTIONS)
     assert 0.91 < ((table["ci_low"] <= 4.4) & (table["ci_high"] >= 4.4)).mean() < 0.99
+
+
+@pytest.mark.parametrize("draw", DRAWS)
+def test_comparing_a_key_finds_false_wins_in_at_most_5_percent_of_sweeps(draw):
+    # The key has no effect, while strategy and replication have large ones.
+    results = sweeps(2000, draw).query("K <= 3")
+    results["rack_moves"] += 10 * (results["strategy"] == "b") + 5 * results["rep"]
+    table = compare(results, replace(OPTIONS, compare="K", x="strategy"))
+    by_sweep = table.assign(won=table["winner"].notna(), raw=table["p_t"] < 0.05).groupby("sweep")
+    assert set(table["family_size"]) == {6}
+    assert by_sweep["won"].any().mean() <= 0.05
+    assert by_sweep["raw"].any().mean() > 0.15
+
+
+@pytest.mark.parametrize(("instances", "methods"), [(8, 3), (16, 3), (30, 5)])
+@pytest.mark.parametrize("draw", ["normal", "heavily tied"])
+def test_ranks_find_false_wins_in_at_most_5_percent_of_sets(draw, instances, methods):
+    sets = DRAWS[draw](np.random.default_rng(0), (400, instances, methods))
+    found = [rank_test(instance_ranks(costs), 0.05).differs.any() for costs in sets]
+    assert np.mean(found) <= 0.05
+
+
+@pytest.mark.parametrize("instances", [4, 5, 6, 8])
+def test_ranks_of_two_methods_keep_their_level_over_all_outcomes(instances):
+    outcomes = product([[1.0, 2.0], [2.0, 1.0]], repeat=instances)
+    assert np.mean([rank_test(np.array(ranks), 0.05).differs[0] for ranks in outcomes]) <= 0.05

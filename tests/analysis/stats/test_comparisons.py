@@ -1,5 +1,7 @@
 """Known answers, agreement with SciPy and statsmodels, and the degenerate cases."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -120,8 +122,9 @@ def test_five_pairs_are_too_few_for_wilcoxon(cell):
     assert "too few pairs for Wilcoxon" in row["note"]
 
 
-def test_pairs_are_joined_by_replication_and_failed_runs_do_not_count(cell):
-    results = cell(a=[10, 20, 30, 40], b=[9, 18, 27, 0]).assign(status=["ok"] * 7 + ["failed"])
+@pytest.mark.parametrize("status", ["failed", "timeout"])
+def test_pairs_are_joined_by_replication_and_failed_runs_do_not_count(cell, status):
+    results = cell(a=[10, 20, 30, 40], b=[9, 18, 27, 0]).assign(status=["ok"] * 7 + [status])
     row = compare(results.drop(index=0)[::-1]).iloc[0]
     assert (row["n"], row["missing"], row["diff_mean"], row["improvement_pct"]) == (2, 2, 2.5, 10)
 
@@ -134,13 +137,15 @@ def test_where_higher_is_better_the_higher_mean_wins(cell):
     assert (row["winner"], row["margin_pct"]) == ("a", pytest.approx(50, abs=0.1))
 
 
-@pytest.mark.parametrize("difference", [0.5, 2, 4])
-def test_replications_needed_agree_with_statsmodels(grid, difference):
+@pytest.mark.parametrize("difference", [0.5, 2, 4, 10, 25, 100, 1000])
+def test_replications_needed_are_the_fewest_with_the_power_by_statsmodels(grid, difference):
     table = compare(grid(noise=2, K=[2.4, 2.5, 2.6]), AnalysisOptions(difference=difference))
     for row in table.itertuples():
         effect = difference / 100 * row.baseline_mean / row.diff_sd
-        power = TTestPower().power(effect, row.reps_needed, alpha=0.05 / 3)
-        assert 0.78 < power < 0.87
+        # One tail, as SciPy's non-central t is NaN far out in the other, which holds under 1e-6.
+        power = partial(TTestPower().power, effect, alpha=0.05 / 6, alternative="larger")
+        assert power(row.reps_needed) >= 0.8
+        assert row.reps_needed == 2 or power(row.reps_needed - 1) < 0.8
 
 
 @pytest.mark.parametrize(

@@ -129,9 +129,13 @@ def _variance(statistics: Statistics) -> Iterator[str]:
 def _gaps(statistics: Statistics) -> Iterator[str]:
     """On a warehouse's own files the bound is weak, so its gap is left to the report's table."""
     runs, means = statistics.runs, statistics.by_method
-    if runs.options.measure not in ("rack_moves", "gap_pct", "seconds"):
+    if runs.compared != "strategy" or runs.options.measure not in (
+        "rack_moves",
+        "gap_pct",
+        "seconds",
+    ):
         return
-    means = means.set_axis([runs.name(method) for method in means[runs.compared]])
+    means = means.set_index("strategy")
     on_files = "orders" in runs.rows or "instance" in runs.cells
     if "mean_gap_pct" in means and not on_files and len(gaps := means["mean_gap_pct"].dropna()):
         texts = [f"{name} {number(gap, 1)}%" for name, gap in gaps.items()]

@@ -67,7 +67,8 @@ def rank_test(ranks: np.ndarray, alpha: float) -> RankTest:
     passed = adjusted < alpha
 
     # All pairs share one null distribution, so the step at which Holm stops is one threshold.
-    enough = np.flatnonzero(tail * max(1, np.count_nonzero(~passed)) < alpha)
+    possible = np.diff(tail, append=0) < 0
+    enough = np.flatnonzero(possible & (tail * max(1, np.count_nonzero(~passed)) < alpha))
     critical = enough[0] / (2 * n) if len(enough) else np.inf
     if p >= alpha and passed.any():
         critical = np.nan
@@ -97,6 +98,4 @@ def _tail(rows: tuple[tuple[int, ...], ...]) -> np.ndarray:
     for row in ranks:
         steps = np.subtract.outer(row, row)[others] + reach
         chances = np.convolve(chances, np.bincount(steps, minlength=2 * reach + 1) / len(steps))
-    tail = np.minimum(1, 2 * np.cumsum(chances[: n * reach + 1])[::-1])
-    # A difference that these ranks cannot give is no threshold to quote.
-    return np.asarray(tail[: np.flatnonzero(tail)[-1] + 1])
+    return np.asarray(np.minimum(1, 2 * np.cumsum(chances[: n * reach + 1])[::-1]))
