@@ -1,6 +1,7 @@
 """How columns and their values are written for people."""
 
 import math
+import re
 from collections.abc import Iterable
 from numbers import Real
 from typing import Any
@@ -27,6 +28,11 @@ def label(value: Any) -> str:
     if isinstance(value, float) and not math.isnan(value):
         return f"{value:.12g}"
     return "null" if pd.isna(value) is True else str(value)
+
+
+def one_line(text: str) -> str:
+    """Without line breaks, or the control characters that a terminal would obey."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
 
 
 def place(names: Iterable[str], values: Iterable[Any]) -> str:

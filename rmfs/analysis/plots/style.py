@@ -11,8 +11,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
+from rmfs.analysis.data.labels import one_line
 from rmfs.analysis.plots.fonts import with_fallbacks
-from rmfs.analysis.report.markup import one_line
 from rmfs.model.errors import listing
 
 INK, GREY, FAINT = "#222222", "#6b6b6b", "#e6e6e6"

@@ -4,14 +4,10 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from rmfs.analysis.report.tables.layout import Column, Table
+from rmfs.analysis.data.labels import one_line
+from rmfs.analysis.report.tables.table import Column, Table
 
 MOST_ROWS = 1000
-
-
-def one_line(text: str) -> str:
-    """Without line breaks, or the control characters that a terminal would obey."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
 
 
 def is_wide(character: str) -> bool:

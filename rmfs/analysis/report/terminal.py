@@ -6,14 +6,14 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.data.labels import number, percent, words
+from rmfs.analysis.data.labels import number, one_line, percent, words
 from rmfs.analysis.report.caveats import advice, caveats
-from rmfs.analysis.report.findings.overview import findings
-from rmfs.analysis.report.markup import as_text, one_line
+from rmfs.analysis.report.findings.compose import findings
+from rmfs.analysis.report.markup import as_text
 from rmfs.analysis.report.plan_facts import plan_facts
 from rmfs.analysis.report.tables.catalogue import importance_tables
-from rmfs.analysis.report.tables.layout import Column, Table, columns, writer_for
-from rmfs.analysis.report.tables.measures import against_baseline, result_columns
+from rmfs.analysis.report.tables.outcomes import against_baseline, result_columns
+from rmfs.analysis.report.tables.table import Column, Table, columns, writer_for
 from rmfs.analysis.statistics import Statistics
 
 _MOST_ROWS = 40

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from rmfs.analysis.data.labels import percent
-from rmfs.analysis.report.tables.layout import Table, columns
-from rmfs.analysis.report.tables.measures import instances_table, means_table, runs_table
+from rmfs.analysis.report.tables.outcomes import instances_table, means_table, runs_table
+from rmfs.analysis.report.tables.table import Table, columns
 from rmfs.analysis.statistics import Statistics
 from rmfs.analysis.stats.comparisons import compare
 from rmfs.analysis.stats.sensitivity import INDICES
