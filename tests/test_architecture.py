@@ -32,7 +32,7 @@ SUBFOLDERS = {
     "config": "interpolation from_hydra grids",
     "instances.readers": "formats columns layouts",
     "solvers": "podmatch two_stage joint joint_stock exact balance",
-    "solvers.joint": "beam annealing",
+    "solvers.joint": "beam annealing cover",
     "sweep": "plugins execution grid storage",
 }
 # These name the same role wherever they stand.

@@ -57,6 +57,18 @@ def reduced_racks(
     return [racks[racks >= 0] for racks in sequences]
 
 
+def restricted(reduced: Reduced, racks: Ints) -> Reduced:
+    """The problem in which only these racks, which hold every SKU, are fetched for one."""
+    held = reduced.racks.take(racks)
+    holders = Sets.from_pairs(held.items, racks[held.owners()], reduced.racks_by_sku.size)
+    return reduced._replace(racks_by_sku=_compact(holders))
+
+
+def with_orders(reduced: Reduced, orders: Ints) -> Reduced:
+    """The problem of some orders, for the annealer, which does not read ``orders_by_sku``."""
+    return reduced._replace(orders=_compact(reduced.orders.take(orders)))
+
+
 def _compact(sets: Sets) -> Sets:
     """Unsigned numbers spare compiled code the test for a negative index."""
     return Sets(sets.start.astype(np.uint32), sets.items.astype(np.uint32))

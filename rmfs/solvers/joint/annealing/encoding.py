@@ -5,6 +5,7 @@ import numpy as np
 from rmfs.kernels.compiled import kernel
 from rmfs.kernels.records import table
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.solvers.joint.annealing.insertion import insert
 from rmfs.solvers.joint.annealing.solution import (
     CELL,
     CHANGE,
@@ -85,6 +86,23 @@ def decode(solution: Solution) -> Schedule:
         first=np.where(placed, (passed - visits)[solution.orders["first"]], NONE),
         last=np.where(placed, passed[solution.orders["last"]] - 1, NONE),
     )
+
+
+def with_orders_placed(reduced: Reduced, visits: Schedule, rng: np.random.Generator) -> Schedule:
+    """Place each order that finds an interval: the choosiest first, and single lines last."""
+    orders = reduced.orders
+    choices = np.bincount(orders.owners(), np.log(reduced.racks_by_sku.sizes())[orders.items])
+    weights, penalties = np.full(orders.size, np.inf), np.full(visits.stations[-1] + 1, 0.5)
+    solution = encode(reduced, visits, weights, penalties, rng)
+    solution.status["slot_cost"] = 1
+    _insert_all(orders, solution, np.lexsort((choices, orders.sizes() == 1)))
+    return decode(solution)
+
+
+@kernel
+def _insert_all(orders: Sets, solution: Solution, sequence: Ints) -> None:
+    for number in sequence:
+        insert(orders, solution, number)
 
 
 @kernel

@@ -7,14 +7,14 @@ from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.random import pick, uniform
 from rmfs.kernels.records import signed
 from rmfs.kernels.sets import Sets
-from rmfs.solvers.joint.annealing.insertion import earliest_end, force, latest_start
-from rmfs.solvers.joint.annealing.sampling import (
+from rmfs.solvers.joint.annealing.choices import (
     any_visit,
     choose_cell,
     choose_interval,
     choose_rack,
     near,
 )
+from rmfs.solvers.joint.annealing.insertion import earliest_end, force, latest_start
 from rmfs.solvers.joint.annealing.solution import NONE, Solution, eject, write
 from rmfs.solvers.joint.reduced import Reduced
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.compiled_sets import members
@@ -24,15 +25,22 @@ EVENT = layout(previous=np.int32, subject=np.int32, back=np.int32)
 _SEEN = layout(key=np.uint64, score=np.float64)
 _STATUS = layout(
     width=np.int64,
+    lane=np.int64,  # it expands the parents of rank lane, lane + lanes, and so on
+    lanes=np.int64,
+    half=np.int64,  # half the rows of States
     level=np.int64,
+    parents=np.int64,
     spare=np.int64,  # the row for the next child
     events=np.int64,
     finish=np.int64,  # the last event of a complete plan, or -1
 )
 
+# What ``advance`` does: whole levels, only the first half of one, or only the second.
+LEVELS, EXPAND, PROMOTE = range(3)
+
 
 class Beam(NamedTuple):
-    """Levels use the two halves of ``States`` in turn, each with one row more than the width."""
+    """Levels use the two halves of ``States`` in turn. A lane has a row more than its width."""
 
     status: Record
     parents: Ints
@@ -41,45 +49,60 @@ class Beam(NamedTuple):
     log: Records
 
 
-def new_beam(width: int, events: int) -> Beam:
-    children = empty_heap(width + 1)
-    children["value"][0] = 1  # Row 0 is the root.
+def new_beam(width: int, half: int, events: int, lane: int = 0, lanes: int = 1) -> Beam:
+    """Its one parent is row 0."""
+    status = table(_STATUS, 1, width=width, lane=lane, lanes=lanes, half=half, parents=1, finish=-1)
     return Beam(
-        status=table(_STATUS, 1, width=width, finish=-1)[0],
+        status=status[0],
         parents=np.zeros(width, np.int64),
-        children=children,
+        children=empty_heap(width + 1),
         seen=np.zeros(16 << width.bit_length(), _SEEN),
         log=np.empty(events, EVENT),
     )
 
 
 @kernel
-def advance(reduced: Reduced, space: Workspace, states: States, beam: Beam, until: int) -> None:
+def advance(
+    reduced: Reduced, space: Workspace, states: States, beam: Beam, task: int, until: int
+) -> None:
     """Add levels until a plan is complete, the work reaches ``until``, or the log may overflow."""
-    status, parents = beam.status, beam.parents
+    status = beam.status
     last_safe = len(beam.log) - status.width * (reduced.capacity + 1)
-    while status.finish < 0 and space.control.work < until and status.events <= last_safe:
-        count = _promote(beam, states, space.settled)
-        space.control.work += count * (10 + len(space.settled) // 8)
-        for rank in range(count):
-            parent, state = parents[rank], states.heads[parents[rank]]
-            if state.room == 0 and state.open == 0:
-                _open_station(state, reduced.slots, reduced.capacity)
-            _set_ages(reduced.racks, space.skus, state, True)
-            propose(reduced, space, state, states.taken[parent], states.lines[parent])
-            while size(space.proposals):
-                score = visit(reduced, space, states, parent, status.spare, pop(space.proposals))
-                # Racks come in the order of their promise, so the first failure ends the trials.
-                if not _offer(beam, states, parent, score):
-                    break
-            _set_ages(reduced.racks, space.skus, state, False)
-        _log_level(beam, states)
+    while True:
+        if task != PROMOTE:
+            _expand(reduced, space, states, beam)
+        if task != EXPAND:
+            _log_level(beam, states)
+            _promote(beam, states, space)
+        paused = space.control.work >= until or status.events > last_safe
+        if task != LEVELS or status.finish >= 0 or paused:
+            return
 
 
 @routine
-def _promote(beam: Beam, states: States, settled: Ints) -> int:
-    """Make the children parents, the best first, and return their number."""
-    status, count = beam.status, size(beam.children)
+def _expand(reduced: Reduced, space: Workspace, states: States, beam: Beam) -> None:
+    status = beam.status
+    status.level += 1
+    status.spare = (status.level & 1) * status.half + status.lane * (status.width + 1)
+    for rank in range(status.lane, status.parents, status.lanes):
+        parent = beam.parents[rank]
+        state = states.heads[parent]
+        if state.room == 0 and state.open == 0:
+            _open_station(state, reduced.slots, reduced.capacity)
+        _set_ages(reduced.racks, space.skus, state, True)
+        propose(reduced, space, state, states.taken[parent], states.lines[parent])
+        while size(space.proposals):
+            score = visit(reduced, space, states, parent, status.spare, pop(space.proposals))
+            # Racks come in the order of their promise, so the first failure ends the trials.
+            if not _offer(beam, states, parent, score):
+                break
+        _set_ages(reduced.racks, space.skus, state, False)
+
+
+@routine
+def _promote(beam: Beam, states: States, space: Workspace) -> None:
+    """Make the children parents, the best first."""
+    settled, count = space.settled, size(beam.children)
     for word in range(len(settled)):
         settled[word] = -1
     for rank in range(count - 1, -1, -1):
@@ -87,9 +110,8 @@ def _promote(beam: Beam, states: States, settled: Ints) -> int:
         taken = states.taken[beam.parents[rank]]
         for word in range(len(settled)):
             settled[word] &= taken[word]
-    status.level += 1
-    status.spare = (status.level & 1) * (len(beam.parents) + 1)
-    return count
+    beam.status.parents = count
+    space.control.work += count * (10 + len(settled) // 8)
 
 
 @routine
@@ -124,7 +146,7 @@ def _offer(beam: Beam, states: States, parent: int, score: float) -> bool:
     seen = beam.seen[key % np.uint64(len(beam.seen))]
     if seen.key == key and score <= seen.score + 1e-9:
         return False
-    seen.key, seen.score = key, score
+    seen.key, seen.score, state.signature = key, score, key
 
     inherited, taken = states.taken[parent], states.taken[child]
     for word in range(len(taken)):
@@ -153,3 +175,24 @@ def _log(beam: Beam, state: Record, subject: int, back: int) -> None:
     event.previous, event.subject, event.back = state.event, subject, back
     state.event = beam.status.events
     beam.status.events += 1
+
+
+@kernel
+def prune_log(beam: Beam, states: States, places: NDArray[np.int32]) -> None:
+    """Keep only the events that lead to a parent. ``places`` is a zero for each event."""
+    log, status, parents = beam.log, beam.status, beam.parents[: beam.status.parents]
+    for parent in parents:
+        places[states.heads[parent].event] = 1
+    for event in range(status.events - 1, -1, -1):
+        if places[event] and log[event].previous >= 0:
+            places[log[event].previous] = 1
+    kept = 0
+    for event in range(status.events):
+        if places[event]:
+            log[kept], places[event] = log[event], kept
+            if log[kept].previous >= 0:
+                log[kept].previous = places[log[kept].previous]
+            kept += 1
+    status.events = kept
+    for parent in parents:
+        states.heads[parent].event = places[states.heads[parent].event]

@@ -33,6 +33,7 @@ _LINES_PER_SKU = 250
 _STATE = layout(
     earned=np.float64,  # the price of all admitted orders
     key=np.uint64,  # their hash
+    signature=np.uint64,  # a hash by which equal states are recognised
     event=np.int64,  # the latest entry in the log
     waiting=np.int64,  # orders not yet admitted
     room=np.int64,  # orders that this station may still admit
@@ -103,7 +104,7 @@ def most_open_lines(reduced: Reduced) -> int:
     return int(np.sort(reduced.orders.sizes())[-reduced.slots :].sum())
 
 
-def new_workspace(reduced: Reduced, policy: Policy) -> Workspace:
+def new_workspace(reduced: Reduced, policy: Policy, premiums: Floats | float) -> Workspace:
     orders, racks, skus = reduced.orders.size, reduced.racks.size, reduced.racks_by_sku.size
     line = line_prices(reduced, policy)
     control = table(
@@ -118,7 +119,7 @@ def new_workspace(reduced: Reduced, policy: Policy) -> Workspace:
     return Workspace(
         control=control[0],
         skus=table(_SKU, skus, price=line, front=reduced.orders_by_sku.start[:-1], age=UNSEEN),
-        orders=table(_ORDER, orders, price=order_prices(reduced, policy, line)),
+        orders=table(_ORDER, orders, price=order_prices(reduced, policy, line) + premiums),
         taper=tapers(reduced, policy),
         settled=np.zeros(_words(reduced), np.int64),
         queue=reduced.orders_by_sku.items.copy(),
