@@ -20,6 +20,11 @@ def check_key(key: str) -> None:
         return
     if key == "experiment":
         raise InputError("experiment cannot be set here. A study extends another by defaults.")
+    if key.startswith("measures."):
+        raise InputError(
+            f"{key} cannot be set alone. Write the measure out: "
+            f"measures=[{{_target_:module.function,{key.removeprefix('measures.')}:value}}]."
+        )
     if not is_own(key) or not _NAME.fullmatch(key):
         raise unknown_key(key)
     check_no_column(key)
@@ -48,7 +53,7 @@ def resembled(key: str, *, leaves: bool = True) -> str | None:
         return _closest(root, groups | {group: f"{group}.{leaf}" for group in GROUPS})
     names = {name: name for name in _PLAIN}
     if leaves:
-        nested = (name for name in _NESTED if len(name.partition(".")[2]) > 1)
+        nested = (name for name in _NESTED if name not in ("backend.name", "analysis.x"))
         names = {name.partition(".")[2]: name for name in nested} | names
         names |= {name.replace(".", "_"): name for name in _NESTED}
     return _closest(key, names)

@@ -17,6 +17,7 @@ _RANGE = re.compile(rf"(?<![\w./])({_NUMBER})\s*\.\.\s*({_NUMBER})(?![\w./])")
 _TAGGED = re.compile(r"(tag\([\w\s,]*,\s*)([^(),]+)\)")
 _QUOTED = re.compile(r"""('(?:\\.|[^'])*'|"(?:\\.|[^"])*")""")
 _GRAMMAR = re.compile(r"""[()\[\]{}'"\\]""")
+_PROSE = re.compile(r"\w\s+\w")
 _DECIMAL = re.compile(r"[-+]?(?:0|[1-9][0-9]{0,30})(\.[0-9]+)?")
 _NAME = re.compile(r"[A-Za-z_][\w.]*")
 _CONSTANTS = {"null": None, "true": True, "false": False, "inf": float("inf"), "nan": float("nan")}
@@ -80,14 +81,26 @@ def are_mappings(value: Any) -> bool:
 
 
 def _items(key: str, value: Any, *, typed_in: bool) -> list[Any]:
-    """The items of a key that holds a list. A measure may be a function or a mapping."""
+    """The items of a key that holds a list."""
     if isinstance(value, str):
         is_one = key.startswith("read.") and not value.startswith("[")
         value = [parse_text(value)] if is_one else listed(key, _read(key, value, (), typed_in))
     elif isinstance(value, Mapping) or not isinstance(value, Iterable):
         value = [value]
     items = [item for item in value if item is not None]
-    return [i if key == "measures" and not isinstance(i, int | float) else str(i) for i in items]
+    if key == "measures":
+        return [measure for item in items for measure in _measures(item)]
+    return list(map(str, items))
+
+
+def _measures(item: Any) -> list[Any]:
+    """A function, its name, one written out with a ``_target_``, or several by their columns."""
+    if not isinstance(item, Mapping) or "_target_" in item:
+        return [item]
+    return [
+        {"name": name, **(measure if isinstance(measure, Mapping) else {"_target_": measure})}
+        for name, measure in item.items()
+    ]
 
 
 def _read(key: str, value: Any, options: Sequence[str], typed_in: bool) -> Values:
@@ -102,12 +115,15 @@ def _read(key: str, value: Any, options: Sequence[str], typed_in: bool) -> Value
     if is_text(key):
         text = parse_text(value) if typed_in else value
         return [scalar(key, value) if typed_in and text == value else text]
+    may_be_remark = not typed_in and not options and is_own(key)
+    if may_be_remark and _PROSE.search(_QUOTED.sub("", substitute(value, lambda _: ""))):
+        return [value]
     try:
         values = parse_values(key, value, options)
     except InputError:
-        if typed_in or options or not is_own(key) or re.match(r"\w+\(|[-+\d]", value):
+        if not may_be_remark or re.match(r"\w+\(|[-+\d]", value):
             raise
-        return [value]  # A remark in a study file.
+        return [value]
     # Only a parameter or a key of the user's can be a list. For other keys, [1,2] means 1,2.
     one_list = isinstance(values, list) and len(values) == 1 and isinstance(values[0], list)
     return values[0] if one_list and (key in KEY_TYPES or options or holds_list(key)) else values  # type: ignore[index]
@@ -117,7 +133,10 @@ def parse_values(key: str, text: str, options: Sequence[str] = ()) -> Values:
     """Hydra's override grammar, and inclusive ranges. ``glob()`` chooses among ``options``."""
     text = text.strip()
     if not text:
-        raise InputError(f"{key}= has no value. Give one, or leave the key out.")
+        raise InputError(
+            f"{key}= has no value. Give one, or leave the key out. The shell removes a ${{...}} "
+            "that is not in single quotes."
+        )
     if match := _RANGE.fullmatch(text):
         return _range(key, match)
     # Plain numbers and names are read here, since most commands then need not load Hydra.

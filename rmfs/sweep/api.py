@@ -36,8 +36,10 @@ def run_sweep(
         progress: Whether to show progress. Warnings are always shown.
         **keys: Keys as keywords, which win over ``overrides``. A list or range is swept:
             ``S=[1, 2]``, ``K=range(1, 9)``. A dict sets dotted keys: ``ga={"population": 30}``.
-            A function can be a component: ``strategy=["sim", mine]``. A key of your own acts
-            where another refers to it: ``density=[1, 2], K="${density}"``.
+            ``experiment`` names a study file, which the other keys override. A function can be
+            a strategy, demand or storage, as in ``strategy=["sim", mine]``, or add a column, as
+            in ``measures=[racks_used]`` or ``measures={"used": racks_used}``. A key of your own
+            acts where another refers to it: ``density=[1, 2], K="${density}"``.
 
     Returns:
         A row per run, with the columns of ``results.csv``. A run that fails is a row whose
@@ -57,7 +59,8 @@ def run_sweep(
         0     1  10  1     ok
         1     2  20  2     ok
     """
-    named = [f"experiment={keys.pop('experiment')}"] if "experiment" in keys else []
+    experiment = keys.pop("experiment", None)
+    named = [] if experiment is None else [f"experiment={experiment}"]
     study, *others = read_studies([*named, *overrides], [Path(config_dir)] if config_dir else [])
     if others:
         raise InputError("run_sweep takes one experiment. Call it once for each.")

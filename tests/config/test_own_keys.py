@@ -144,6 +144,30 @@ def test_a_measure_s_parameter_follows_a_key():
     assert cell.measures.functions[0][1].parameters == {"k": 100}
 
 
+@pytest.mark.parametrize(
+    "text", ["{a:own.size,b:{_target_:own.size,k:2}}", "[{name:a,_target_:own.size},{b:own.size}]"]
+)
+def test_a_mapping_names_the_columns_of_measures(text):
+    write("own.py", "def size(problem, plan, k=1):\n    return k")
+    [cell] = sweep_of(f"measures={text}").cells
+    assert [name for name, _ in cell.measures.functions] == ["a", "b"]
+
+
+@pytest.mark.parametrize("text", ["small sites, large racks", "try 1..3 next", "K (racks"])
+def test_a_remark_in_a_study_is_not_swept(text):
+    write("s.yaml", f"name: {text}")
+    assert grid(sweep_of("experiment=s.yaml"), "name") == [(text,)]
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [("K=${size}", r"add it: \+size="), ("K=", "single quotes"), ("measures.k=1", "_target_")],
+)
+def test_a_slip_gets_its_fix(text, advice):
+    with pytest.raises(rmfs.InputError, match=advice):
+        sweep_of(text)
+
+
 def test_values_that_coincide_once_resolved_run_once():
     assert grid(sweep_of("N=20,50", "R=${N},50"), "N", "R") == [(20, 20), (20, 50), (50, 50)]
 

@@ -7,6 +7,7 @@ to, and is asked once for each set of their values.
 import contextlib
 import functools
 import os
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -70,6 +71,8 @@ class Interpolator:
         except (OmegaConfBaseException, RecursionError) as error:
             cause = str(error).splitlines()[0].split("while resolving interpolation: ")[-1]
             key = getattr(error, "full_key", None) or key
+            if absent := re.fullmatch(r"Interpolation key '(.+)' not found", cause):
+                cause = f"There is no key {absent[1]}. Check its spelling, or add it: +{absent[1]}="
             raise InputError(f"Cannot resolve {key}={context.get(key)}: {cause}.") from None
         return found
 
