@@ -12,7 +12,8 @@ from rmfs.config.schema import CellConfig
 from rmfs.config.study import Grid
 from rmfs.config.values import is_swept, listed
 from rmfs.model.errors import InputError
-from rmfs.sweep.grid.cell import Cell, CellMaker
+from rmfs.sweep.grid.cell import Cell
+from rmfs.sweep.grid.cell_maker import CellMaker
 
 _USUAL = ("N", "R", "M", "K", "Q", "orders", "racks")
 """Keys whose columns tell what an instance turned out to be, unless they are swept."""

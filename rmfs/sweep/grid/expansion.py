@@ -14,7 +14,8 @@ from rmfs.config.study import Study
 from rmfs.config.values import Interval, Values, listed
 from rmfs.model.errors import InputError, counted, unknown
 from rmfs.sweep.grid import design
-from rmfs.sweep.grid.cell import Cell, CellMaker
+from rmfs.sweep.grid.cell import Cell
+from rmfs.sweep.grid.cell_maker import CellMaker
 from rmfs.sweep.grid.crossing import cross
 from rmfs.sweep.grid.sources import Files, FromFiles
 from rmfs.sweep.plugins.user_code import Target
