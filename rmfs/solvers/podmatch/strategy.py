@@ -13,8 +13,8 @@ from rmfs.model.plan import Pick, Plan, StationPlan
 from rmfs.model.quantities import Quantities
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.podmatch.backlog import Backlog
-from rmfs.solvers.podmatch.dispatch import Dispatch, take_turns
 from rmfs.solvers.podmatch.state import Warehouse
+from rmfs.solvers.podmatch.turns import Dispatch, take_turns
 from rmfs.solvers.slices import slice_sizes
 from rmfs.stock.units import Units
 
