@@ -21,12 +21,14 @@ from rmfs.model.quantities import Quantities
 
 NOT_POSITIVE = "with a quantity of zero or less"
 
+_LIST = "a list. If so, give each SKU a row of its own"
+_SEPARATED = re.compile(r"\n([^\n,;|]*+[,;|].*)")
 # Ids that are seldom meant as they stand, what they look like, and what to do then.
 _SUSPECT = {
     r"\d\d?-(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:-\d+)?": (
         "a date that a spreadsheet made of an id. If so, export the ids again, as text"
     ),
-    r"[\[{].*,.*[\]}]": "a list. If so, give each SKU a row of its own",
+    r"[\[{].*,.*[\]}]": _LIST,
     r"(?i:(?:sub|grand )?total):?": "the label of a sum. If so, remove its rows",
 }
 
@@ -157,8 +159,14 @@ class Contents:
         for pattern, likeness in _SUSPECT.items():
             if found := re.search(f"\n({pattern})\n", listed):
                 facts.append(f"The SKU {found[1][:40]!r} looks like {likeness}.")
+        if joined := next(filter(self._joins_skus, _SEPARATED.findall(listed)), None):
+            facts.append(f"The SKU {joined[:40]!r} looks like {_LIST}.")
         if repeats := len(self.sku_column) - lines:
             facts.append(f"Merged {counted(repeats, 'repeated line')}.")
         if empty := int(np.count_nonzero(self.sets.sizes() == 0)):
             facts.append(f"Kept {counted(empty, 'empty rack')}.")
         return "\n  ".join([f"{self.name}: {', '.join(sizes)}", *facts])
+
+    def _joins_skus(self, sku: str) -> bool:
+        """Whether a part of it, as ``tea`` in ``tea, mug``, is a SKU too."""
+        return any(part.strip() in self.skus for part in re.split("[,;|]", sku))

@@ -16,11 +16,17 @@ from rmfs.model.errors import InputError, counted, listing
 from rmfs.model.instance import Instance
 from rmfs.model.quantities import Quantities
 
+
+def _code(sku: str) -> str:
+    """Odoo shows a product as ``[code] name``."""
+    return re.sub(r"^\[(.+?)\] .+", r"\1", sku)
+
+
 # How the same SKU comes to be spelt in two ways, and what undoes each.
 _SLIPS: dict[str, Callable[[str], str]] = {
     "character width": lambda sku: unicodedata.normalize("NFKC", sku),
     "case": str.casefold,
-    "a name after the code": lambda sku: re.sub(r"^\[(.+?)\] .+", r"\1", sku),
+    "a name after the code": _code,
     "a trailing .0": lambda sku: sku.removesuffix(".0"),
     "leading zeros": lambda sku: re.sub(r"(?<!\d)0+(?=\d)", "", sku),
 }
@@ -67,6 +73,9 @@ def join(
     summary, left_out = f"{summary}\n{racks.summary()}", left_out + racks.left_out()
     stock = quantities_of(racks, options)
     skus = _used(racks, racks.sets)
+    if ordered.isdisjoint(skus) and _shorten_to_codes(orders, racks):
+        ordered, skus = _used(orders, wanted), _used(racks, racks.sets)
+        summary += "\nMatched SKUs such as '[code] name' by their codes."
     if missing := ordered - skus:
         kept = _orders_without(orders, missing)
         dropped = counted(len(order_ids) - len(kept), "order")
@@ -85,6 +94,16 @@ def join(
     wanted, units = _renumbered(orders, wanted, units, sku_ids)
     held, stock = _renumbered(racks, racks.sets, stock, sku_ids)
     return Reading(order_ids, wanted, sku_ids, rack_ids, held, summary, units, stock, left_out)
+
+
+def _shorten_to_codes(orders: Contents, racks: Contents) -> bool:
+    """Rename the SKUs of both files, if that gives them some in common and merges none."""
+    ordered, stocked = codes = [list(map(_code, file.skus.ids)) for file in (orders, racks)]
+    if set(ordered).isdisjoint(stocked) or any(len(set(ids)) < len(ids) for ids in codes):
+        return False
+    renamed = codes != [orders.skus.ids, racks.skus.ids]
+    orders.skus.ids, racks.skus.ids = codes
+    return renamed
 
 
 def _unstocked(

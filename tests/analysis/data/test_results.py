@@ -1,8 +1,12 @@
+import gzip
+
 import pandas as pd
 import pytest
 
 from rmfs.analysis.data.results import read_results, write_csv
+from rmfs.instances.readers import ReadOptions
 from rmfs.model.errors import InputError
+from tests.instances.readers.workbooks import ods, xlsx
 
 CLEAN = "K,strategy,rep,rack_moves,seconds\n1,NA,0,12,0.25\n1,007,0,,1.125\n2,süd,1,9,3\n"
 EXPECTED = {
@@ -67,3 +71,40 @@ def test_bad_files_name_the_cause(tmp_path, data, message):
         (tmp_path / "r.csv").write_bytes(data)
     with pytest.raises(InputError, match=message):
         read_results(tmp_path / "r.csv")
+
+
+def written(tmp_path, data):
+    (tmp_path / "r").write_bytes(data.encode() if isinstance(data, str) else data)
+    return tmp_path / "r"
+
+
+def test_results_come_in_every_kind_of_file_that_orders_do(tmp_path):
+    table = pd.DataFrame(EXPECTED)
+    rows = [list(table), *table.astype(object).to_numpy().tolist()]
+    for data in (xlsx(rows), ods(rows), table.to_parquet(), gzip.compress(table.to_csv().encode())):
+        assert read_results(written(tmp_path, data)).to_dict("list") == EXPECTED
+
+
+def test_another_code_page_is_asked_for(tmp_path):
+    path = written(tmp_path, "strategy;rep;rack_moves\nжадный;0;1\n".encode("cp1251"))
+    with pytest.raises(InputError, match=r"read\.encoding=cp1251  # Cyrillic: 'жадный'"):
+        read_results(path)
+    assert list(read_results(path, ReadOptions(encoding="cp1251")).strategy) == ["жадный"]
+
+
+@pytest.mark.parametrize("row", ["Total,,,21", ",Summe,,21", "Grand Total,,1,21"])
+def test_a_row_of_totals_is_left_out_and_reported(tmp_path, row):
+    table = read_results(written(tmp_path, f"S,strategy,rep,rack_moves\n2,a,0,9\n2,a,1,12\n{row}"))
+    assert list(table.rack_moves) == [9, 12]
+    assert table.attrs["notes"] == ["r: Left out 1 row of totals (line 4)."]
+
+
+@pytest.mark.parametrize("words", ["WAHR FALSCH", "VRAI FAUX", "VERDADERO FALSO", "ИСТИНА ЛОЖЬ"])
+def test_booleans_in_other_languages(tmp_path, words):
+    text = "strategy;rep;rack_moves;optimal\na;0;9;{}\na;1;12;{}\n".format(*words.split())
+    assert list(read_results(written(tmp_path, text)).optimal) == [True, False]
+
+
+def test_two_spellings_of_a_strategy_are_pointed_out(tmp_path):
+    table = read_results(written(tmp_path, "strategy,rep,rack_moves\nfcfs,0,9\nFCFS,1,12\n"))
+    assert "both 'fcfs' and 'FCFS'" in table.attrs["notes"][0]

@@ -102,3 +102,29 @@ def test_lines_with_an_unusual_sku_column_are_not_taken_for_a_matrix(read, text)
 )
 def test_bad_matrices(read, text, problem):
     assert problem in read.error(text, orders_format="matrix")
+
+
+COUNTED = "3 4 2\n2 0 2 3 1\n1 2 5\n1 0 1\n2 0 9 2 6\n1 3 4\n1 8\n"
+
+
+def test_the_counted_form_holds_orders_and_racks(read):
+    assert read.orders(COUNTED) == {"o1": {"0", "3"}, "o2": {"2"}, "o3": {"0"}}
+    assert read(COUNTED).order_quantities.to_list() == [2, 1, 5, 1]
+    assert read.units(COUNTED) == {("r1", "0"): 9, ("r1", "2"): 6, ("r2", "3"): 4}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "problem"),
+    [
+        ("1 2 5\n", "", "promises 3 orders and 2 racks, but 4 rows"),
+        ("1 2 5", "2 2 5", "line 3: a row must be a count"),
+        ("1 2 5", "1 4 5", "line 3: the first line counts 4 SKUs"),
+    ],
+)
+def test_a_damaged_counted_file_is_not_taken_for_baskets(read, old, new, problem):
+    assert problem in read.error(COUNTED.replace(old, new))
+
+
+def test_the_racks_show_that_words_are_skus(read):
+    assert read.orders("a b\nc\n", "rack,sku\nA,a\nA,b\nA,c\n") == {"o1": {"a", "b"}, "o2": {"c"}}
+    assert "read.delimiter=space" in read.error("a b\nc\n")

@@ -74,7 +74,8 @@ class Candidates:
         def numbers_lines(sample: Sample, i: int) -> bool:
             step = sample.line_step(i, owner)
             typical = headings.matches(sample.header.names[i], headings.LINE_NUMBER)
-            return bool(step and (step > 1 or typical)) or (typical and sample.counts_rows(i))
+            counts = bool(step and (step > 1 or typical)) or (typical and sample.counts_rows(i))
+            return counts or sample.is_line_position(i, owner)
 
         numbers = [i for i in self.ranks if self._holds(numbers_lines, i)]
         rivals = [i for i in self.ranks if i not in numbers]

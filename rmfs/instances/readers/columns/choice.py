@@ -1,5 +1,6 @@
 """Choose the columns of owners, SKUs and quantities: by key, by heading, and by their values."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from rmfs.instances.readers.advice import setting
@@ -48,6 +49,7 @@ class Columns:
         self.sku = sku or self._sku()
         ignored = (role.quantity.named or role.quantity.inherited or "").lower() == NO_COLUMN
         self.quantity = None if ignored else quantity or self._quantity()
+        self.notes += self._parts_of_sku()
 
     def unused(self) -> list[int]:
         """The columns that hold something and have no use yet."""
@@ -100,10 +102,27 @@ class Columns:
             found.drop_unknown(skus, role)
             found.drop_constants()
         chosen = self._settle(role.sku, found)
-        position = chosen.position
-        if self.sample.line_step(position, owner) and (others := self.unused()):
-            self._check_line_numbers(position, others)
+        position, sample = chosen.position, self.sample
+        if sample.line_step(position, owner) or sample.is_line_position(position, owner):
+            self._check_line_numbers(position, self.unused())
         return chosen
+
+    def _parts_of_sku(self) -> Iterator[str]:
+        """Point out unused columns that may hold further SKUs, or tell variants of one apart."""
+        sample, sku = self.sample, self.sku.position
+        stem = headings.plain(sample.header.names[sku]).removesuffix("1")
+        for i in self.unused():
+            name = sample.header.names[i]
+            if stem and headings.plain(name) == f"{stem}2" and sample.header.present:
+                yield (
+                    f"Did not read {sample.describe(i)}. If it holds further SKUs, "
+                    "give each a row of its own."
+                )
+            elif headings.matches(name, headings.VARIANT) and not sample.wider.determines(sku, i):
+                yield (
+                    f"Did not tell SKUs apart by {sample.describe(i)}. If variants are stored "
+                    "apart, join it to the SKU in both files."
+                )
 
     def _check_line_numbers(self, position: int, others: list[int]) -> None:
         """The only SKU heading stands over what could be line numbers. Ask, or say so."""
@@ -112,14 +131,15 @@ class Columns:
         others = [i for i in others if i not in quantities and not sample.line_step(i, owner)]
         step = sample.line_step(position, owner)
         typical = headings.matches(sample.header.names[position], headings.LINE_NUMBER)
-        if not (others and step and (typical or step > 1)):
+        surely = sample.is_line_position(position, owner)
+        if not (others and (surely or (step and (typical or step > 1)))):
             return
         skus = role.known_skus()
         if sample.share_in(position, skus) == 1:
             doubtful = typical and any(sample.share_in(i, skus) == 1 for i in others)
         else:
             runs = sum(len(set(group)) > 1 for group in sample.groups(position, owner))
-            doubtful = runs >= 3 or (typical and step > 1) or bool(skus)
+            doubtful = surely or runs >= 3 or (typical and step != 1) or bool(skus)
         if doubtful:
             raise suspect(sample, role, position, others)
         self.notes.append(

@@ -53,8 +53,8 @@ def _named(stems: str) -> str:
 
 _ORDERS = (
     "order salesorder saleorder customerorder salesdocument salesdoc sddocument vbeln aufnr "
-    "auftrag kundenauftrag verkaufsauftrag verkaufsbeleg vertriebsbeleg "
-    "commande commandeclient cde pedido pedidodeventa pedidodevenda orden ordem encomenda "
+    "auftrag kundenauftrag verkaufsauftrag verkaufsb(el|eleg)? vertriebsbeleg "
+    "(bonde)?commande commandeclient cde (pedido|orden|ordem)(deventas?|devendas?)? encomenda "
     "ordine 订单 訂單 销售订单 銷售訂單 客户订单"
 )
 _DOCUMENTS = (
@@ -63,9 +63,12 @@ _DOCUMENTS = (
 )
 ORDER: Vocabulary = (
     (Rank.USUAL, _usual("order salesorder invoice transaction basket")),
-    (Rank.KNOWN, f"{_named(_ORDERS)}|ordername|{_coded('document beleg documento')}"),
+    (
+        Rank.KNOWN,
+        f"{_named(_ORDERS)}|ordername|docnum|(?!ref){_any(_coded('document beleg documento'))}",
+    ),
     (Rank.SECOND, f"{_named('bestellung')}|{_coded('bestell')}|sourceno|单号|單號|单据编号"),
-    (Rank.FALLBACK, f"{_named(_DOCUMENTS)}|document|beleg|documento|orders|sourcedocument"),
+    (Rank.FALLBACK, f"{_named(_DOCUMENTS)}|(source|ref|reference)?document|beleg|documento|orders"),
 )
 
 _BINS = "bin storagebin slot lagerplatz lagerfach fach lgpla casier 货位 貨位 库位 庫位 储位 儲位"
@@ -77,7 +80,7 @@ _RACKS = (
 RACK: Vocabulary = (
     (Rank.USUAL, _usual("rack pod shelf")),
     (Rank.KNOWN, f"{_named(_RACKS)}|(rack|pod|shelf)name"),
-    (Rank.FALLBACK, f"{_named(_BINS)}|binlocation"),
+    (Rank.FALLBACK, f"{_named(_BINS)}|bin(location|name)|rayon"),
     (Rank.VAGUE, _named(_PLACES)),
 )
 
@@ -88,11 +91,13 @@ _PRODUCTS = (
 _SKU_CODES = (
     "(lineitem|variant|product|item|seller|商品)sku matnr artnr artno ugs sachnummer teilenummer "
     "(product)?(internalreference|defaultcode) (produkt)?internereferenz "
-    "(produit|article)?referenceinterne (producto|produto)?referenciainterna 货号 貨號 料号 料號"
+    "(produit|article)?referenceinterne (producto|produto)?referenciainterna "
+    "(商品|产品|產品)?(货号|貨號|料号|料號) 商家编码 productitemsku"
 )
 _SKU_OTHERS = (
     "ean ean13 gtin upc isbn asin barcode codebarres? codigodebarras 条码 条形码 商品条码 "
     "reference ref referencia codigo (product|item|lineitem|artikel|produkt)name productvariant "
+    "productitem(name|id) "
     "nomd[eu]l?(produit|article) nombredel?(producto|articulo) nomedoproduto 商品名称 产品名称 品名"
 )
 _SKU_VAGUE = (
@@ -107,32 +112,38 @@ SKU: Vocabulary = (
     (Rank.VAGUE, _any(_SKU_VAGUE)),
 )
 
-_UNIT = "(pcs|pc|ea|each|units|st|stk|stuck|uds|un|件|个)?"
-_QUANTITY = "(qty|quantity|menge|quantite|qte|cantidad|cant|quantidade|qtd|qtde|quantita|数量|數量)"
+_UNIT = "(pcs|pc|ea|each|units|st|stk|stuck|inb?me|uds|un|件|个|item|current|noteditable)?"
+_QUANTITY = _any(
+    "qty quantity menge quantites? qtes? cantidad(es)? cant quantidades? quant qtde? quantita "
+    "数量 數量"
+)
 _PLAIN = "qty|quantity|pcs|pieces|units|item(qty|quantity)"
 _ORDERED = "(qty|quantity)ordered|order(qty|quantity)"
 _ON_HAND = "(qty|quantity)onhand"
 _COUNTS = _any(
-    f"{_QUANTITY}{_UNIT} anzahl stuck stuckzahl stk unidades 件数 (商品|产品){_QUANTITY}"
+    f"{_QUANTITY}{_UNIT} anzahl stuck stuckzahl stk unidades uds 件数 (商品|产品){_QUANTITY}"
 )
 _WANTED = _any(
-    f"(lineitem|line|product|productuom|ordered|requested|required|auftrags|bestell){_QUANTITY} "
-    f"{_QUANTITY}(requested|required|purchased|commandee|pedida|solicitada|encomendada) "
+    f"(lineitem|line|product(uom|item)?|ordered|requested|required|auftrags|bestell){_QUANTITY} "
+    f"{_QUANTITY}(requested|required|purchased|commandee|cdee) "
+    f"{_QUANTITY}((de|del|do)?pedid[ao]|solicitada|encomendada) "
     f"(订单|订购|购买|下单|需求|訂購){_QUANTITY} (order|item)(qty|quantity){_UNIT} kwmeng"
 )
 _TO_PICK = _any(
     f"(delivery|pick|open|outstanding|confirmed|liefer|出库|发货|拣货){_QUANTITY} lfimg ordered "
-    f"{_QUANTITY}(topick|toship|base|refund) demand count"
+    f"(order|ordered)units {_QUANTITY}(topick|toship|base|refund) demand count"
 )
 _STOCK = _any(
     "(stock|units)?onhand (onhand|stock|inventory|bin|lager|bestands)(qty|quantity|menge) soh "
     "(total|current|physical|in|unitsin)?stock stocklevel inventory (qty|quantity)instock "
     "(lager|ist|gesamt)?bestand gesme (quantite|qte)?enstock stockphysique existencias? "
     "inventario (cantidad)?(amano|enstock) (quantidade|qtd)?(em)?estoque saldo giacenza "
-    "(库存|庫存|现存|在库)(量|数|数量|數量)?"
+    "(库存|庫存|现存|在库)(量|数|数量|數量)? inventoriedquantity (stock|inventory)balance "
+    "(stock|existencias?|saldo|estoque)(actual|actuel|atual|total|fisico) saldo(em|de)estoque"
 )
 _AVAILABLE = _any(
-    "available(qty|quantity|stock)? (qty|quantity|stock)available unrestricted(use)?(stock)? labst "
+    "avail(able)?(qty|quantity|stock)? (qty|quantity|stock)avail(able)? free(stock|qty|touse) "
+    "unrestricted(use)?(stock)? labst "
     "verme verfugbar(erbestand|emenge)? freiverwendbar (stock|quantite|cantidad)?disponible "
     "(estoque|quantidade)?disponivel 可用(量|数量|库存)"
 )
@@ -147,7 +158,9 @@ RACK_QUANTITY: Vocabulary = (
     (Rank.FALLBACK, f"{_ORDERED}|{_WANTED}|count|{_QUANTITY}base"),
 )
 STOCK = f"{_ON_HAND}|{_STOCK}{_UNIT}"
-LIKE_A_QUANTITY = f".*({_QUANTITY}|amount|stock).*"
+LIKE_A_QUANTITY = (
+    f".*({_QUANTITY}|amount|stock|units|balance|avail|onhand|bestand|anzahl|saldo|estoque|库存).*"
+)
 
 # Odoo writes a line's fields as "Order Lines/Product", and Shopify as "Lineitem sku".
 _LINE = _any(
@@ -155,7 +168,9 @@ _LINE = _any(
     "lineasdel?(la)?(pedido|orden) linhasd[aeo](pedido|ordem) 订单(行|明细) operations stockmoves"
 )
 _SHOP_LINE = f"(lineitem|{_LINE}).+"
-_BUSINESS_CENTRAL = "documenttype|documentno|lineno|belegart|belegnr|zeilennr|ndocument|nligne"
+_BUSINESS_CENTRAL = _any(
+    "documenttype documentno lineno belegart belegnr zeilennr no?documento? no?(ligne|linea|linha)"
+)
 IN_CONTEXT = {
     ORDER: ("name|number|reference", _SHOP_LINE),
     SKU: ("no|nr|n", _BUSINESS_CENTRAL),
@@ -164,6 +179,8 @@ IN_CONTEXT = {
 
 LINE_NUMBER = "item(no|nr|num|number|id)?|no|nr|n|(n|no|numero)?(de|do)?item"
 """Headings of SKUs that some systems give to the position within an order."""
+
+VARIANT = "variant(code)?|(code|cod|codigo)?variante|variantencode"
 
 CUSTOMER = f"{_named('customer kunde kunden client cliente buyer 客户')}|customername"
 

@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Set
 from functools import cached_property
-from itertools import groupby, islice
+from itertools import groupby, islice, pairwise
 
 from rmfs.instances.readers.cells import CellError, are_plain, is_positive, read_id, shown
+from rmfs.instances.readers.columns import headings
 from rmfs.instances.readers.columns.header import Header
 from rmfs.instances.readers.columns.headings import is_total, plain
 from rmfs.instances.readers.table import Table
@@ -91,6 +92,30 @@ class Sample:
         numbers = [number for group in groups for number in group]
         round_ = sum(number % step == 0 for number in numbers) >= 0.75 * len(numbers)
         return step if round_ and 2 * sum(g[0] == step for g in groups) >= len(groups) else None
+
+    def is_line_position(self, position: int, owner: int) -> bool:
+        """Whether an ``Item`` is a line's number, however uneven its steps.
+
+        It rises within each owner, beside a column that could be the SKU. It is in tens, or else
+        one value goes with several of that column's, as a SKU would not.
+        """
+        names, cells = self.header.names, self.distinct(position)
+        if not headings.matches(names[position], headings.LINE_NUMBER):
+            return False
+        if not all(c.isdecimal() and len(c) < 10 and (int(c) < 100 or c[-1] == "0") for c in cells):
+            return False
+        groups = self.groups(position, owner)
+        tens = all(int(cell) in range(10, 100, 10) for cell in cells)
+        return all(int(a) <= int(b) for group in groups for a, b in pairwise(group)) and any(
+            (tens or not self.determines(position, i)) and not self.determines(owner, i)
+            for i, name in enumerate(names)
+            if i != position and headings.rank(name, headings.SKU) is not None
+        )
+
+    def determines(self, one: int, other: int) -> bool:
+        """Whether each value of one column goes with a single value of the other."""
+        pairs = set(filter(all, zip(self.column(one), self.column(other), strict=True)))
+        return len(pairs) == len(dict(pairs))
 
     def counts_rows(self, position: int) -> bool:
         """Whether a column is 1, 2, 3… down the table."""

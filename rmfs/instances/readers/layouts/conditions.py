@@ -18,12 +18,14 @@ _CONDITION = re.compile(r"(.+?)(!=|<>|==?)(.*)", re.DOTALL)
 _NEXT_CONDITION = re.compile(r";(?=[^;]+=)")
 
 _STATUS = (
-    ".*(status|state|statut|etat|estado|situac|zustand|状态|狀態|stage).*|(doc.*)?type|belegart"
+    ".*(status|state|statut|etat|estado|situac|zustand|状态|狀態|stage).*"
+    "|(doc.*|action)?type|(beleg)?art|(type|tipo)(documento?)?"
 )
 _DONE = (
     "(wc)?(fully|partially)?(cancel+(ed|ation)?|void(ed)?|refunded|return(ed|order)?|rejected"
     "|shipped|dispatched|delivered|fulfilled|completed?|closed|done|failed|deleted|onhold"
-    "|draft|quot(e|ation)|creditmemo|glaccount|resource|chargeitem"
+    "|draft|quot(e|ation)(sent)?|creditmemo|glaccount|resource|chargeitem|place"
+    "|angebot|gutschrift|reklamation|sachkonto|ressource|devis|avoir|comptegeneral|oferta|cuenta"
     "|storn(o|iert)|abgesagt|abgebrochen|versandt|versendet|(aus)?geliefert|erledigt|abgeschlossen"
     "|annulee?|expediee?|livree?|terminee?|remboursee?"
     "|(cancel|anul|envi|entreg|fatur|factur|reembols|complet|cerr)ad[oa]|concluido|devuelto)"
@@ -33,7 +35,10 @@ _UNUSABLE = (
     "blocked|quarantined?|damaged|expired|(on)?hold|locked|defective|gesperrt|bloquee?"
     "|bloquead[oa]|.*(冻结|锁定|损坏).*"
 )
-_FLAG = "(is)?(cancel+ed|voided|shipped|storniert)(at|on|date)?|reasonforrejection|absagegrund"
+_FLAG = (
+    "(is)?(cancel+ed|voided|shipped|storniert)(at|on|date)?"
+    "|reasonforrejection|rejectionreason|absagegrund|abgru"
+)
 _NO = frozenset({"", "0", "no", "n", "false", "nein", "falsch", "non", "faux", "falso", "否"})
 
 

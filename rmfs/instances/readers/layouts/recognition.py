@@ -17,7 +17,7 @@ from rmfs.instances.readers.columns.sample import Sample, as_ids
 from rmfs.instances.readers.file_contents import Contents
 from rmfs.instances.readers.formats.delimited import delimited_table
 from rmfs.instances.readers.formats.opening import File
-from rmfs.instances.readers.layouts import baskets, blocks, rawsim
+from rmfs.instances.readers.layouts import baskets, blocks, rawsim, wide
 from rmfs.instances.readers.layouts.counted import looks_counted, read_counted
 from rmfs.instances.readers.layouts.lines import read_lines
 from rmfs.instances.readers.layouts.matrix import looks_like_matrix, read_matrix
@@ -150,6 +150,8 @@ def _read_table(table: Table, role: Role, form: str | None) -> Contents:
     table = _selected(table, role)
     if form == "rawsim":
         raise InputError(f"{table.name} is not a RAWSim-O file. Leave out read.{role.form_key}.")
+    if form in (None, "lines") and role.options.header is not False:
+        table = wide.as_lines(table, role)
     try:
         form = form or _recognise(table, role)
         contents = _TABLE_READERS[form](table, role)

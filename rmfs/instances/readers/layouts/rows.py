@@ -111,7 +111,8 @@ class LineRows:
         owner, sku = cells[self.owner], cells[self.sku]
         if sku.strip():
             return headings.is_total(sku)
-        return headings.mentions_total(owner) or any(map(headings.is_total, cells))
+        starred = not next(filter(str.strip, cells), "").strip("* ")  # As SAP marks its sums.
+        return starred or headings.mentions_total(owner) or any(map(headings.is_total, cells))
 
     def _is_heading(self, cells: list[str]) -> bool:
         """Whether a row only opens an order, whose lines follow without an id."""
