@@ -7,9 +7,24 @@ from rmfs.model.errors import InputError, require_between, require_count, unknow
 
 @dataclass(frozen=True)
 class AnnealingSettings:
-    """Stage one: ``swaps`` tries per temperature, from ``t_start`` until below ``t_end``.
+    """The paper's stage one, which anneals the allocation of orders to stations.
 
-    ``levels`` cuts the schedule short after that many temperatures.
+    Attributes:
+        t_start: The first temperature.
+        t_end: The schedule ends below this temperature.
+        cooling: The factor from one temperature to the next.
+        swaps: The swaps of two orders that are tried at each temperature.
+        levels: If given, the schedule is cut short after that many temperatures.
+
+    Raises:
+        InputError: If a value is out of range.
+
+    Example:
+        >>> import rmfs
+        >>> brief = rmfs.Settings(sa=rmfs.AnnealingSettings(cooling=0.5, swaps=20))
+        >>> result = rmfs.solve(rmfs.generate(12), 2, 2, "sim", settings=brief)
+        >>> [len(station.orders) for station in result.plan.stations]
+        [6, 6]
     """
 
     t_start: float = 1000.0
@@ -29,7 +44,24 @@ class AnnealingSettings:
 
 @dataclass(frozen=True)
 class GeneticSettings:
-    """Stage two. ``crossover`` is a probability per pair of parents, ``mutation`` per child."""
+    """The paper's stage two, a genetic algorithm over each station's order sequence.
+
+    Attributes:
+        population: The sequences in one generation.
+        generations: How many generations follow the first.
+        crossover: The probability that a pair of parents is crossed.
+        mutation: The probability that a child mutates.
+
+    Raises:
+        InputError: If a value is out of range.
+
+    Example:
+        >>> import rmfs
+        >>> brief = rmfs.Settings(ga=rmfs.GeneticSettings(population=10, generations=5))
+        >>> result = rmfs.solve(rmfs.generate(12), 2, 2, "sim", settings=brief)
+        >>> result.rack_moves >= result.lower_bound
+        True
+    """
 
     population: int = 60
     generations: int = 100
@@ -45,7 +77,23 @@ class GeneticSettings:
 
 @dataclass(frozen=True)
 class JointSettings:
-    """With no ``steps``, the effort follows the time limit if there is one, or else the size."""
+    """The effort of the strategy ``joint``.
+
+    Attributes:
+        steps: Counted work, at about a million steps a second on one core; 0 builds one plan and
+            stops. If None, the effort follows the time limit if there is one, or else the size.
+
+    Raises:
+        InputError: If ``steps`` is not a whole number from 0 on.
+
+    Example:
+        >>> import rmfs
+        >>> def moves(steps):
+        ...     settings = rmfs.Settings(joint=rmfs.JointSettings(steps))
+        ...     return rmfs.solve(rmfs.generate(40), 2, 2, settings=settings).rack_moves
+        >>> moves(100_000) < moves(0)
+        True
+    """
 
     steps: int | None = None
 
@@ -56,9 +104,24 @@ class JointSettings:
 
 @dataclass(frozen=True)
 class ExactSettings:
-    """``write`` names an .lp or .mps file for the model, whose time counts visits or rounds.
+    """The integer program of the strategy ``exact``.
 
-    ``warm_start`` begins from a plan by ``joint``, in place of one by ``greedy``.
+    Attributes:
+        time_axis: Whether the model's time counts ``"visits"`` or ``"rounds"``.
+        write: The name of an .lp or .mps file to which the model is written.
+        warm_start: Whether to begin from a plan by ``joint``, in place of one by ``greedy``.
+        max_variables: A model with more variables is not built.
+
+    Raises:
+        InputError: If a value is out of range, or ``write`` has another ending.
+
+    Example:
+        >>> import rmfs
+        >>> cold = rmfs.Settings(exact=rmfs.ExactSettings(warm_start=False))
+        >>> instance = rmfs.Instance.from_sets(["AB", "BC", "AC"], ["A", "B", "C"])
+        >>> result = rmfs.solve(instance, 1, 2, "exact", settings=cold)
+        >>> result.rack_moves, result.lower_bound
+        (3, 3)
     """
 
     time_axis: str = "visits"
@@ -76,7 +139,25 @@ class ExactSettings:
 
 @dataclass(frozen=True)
 class Settings:
-    """All solver parameters. A strategy reads the ones that concern it."""
+    """All solver parameters. A strategy reads the ones that concern it.
+
+    Attributes:
+        beam_width: BW, the partial rack sequences that the paper's beam search keeps.
+        sa: The paper's simulated annealing.
+        ga: The paper's genetic algorithm.
+        joint: The effort of ``joint``.
+        exact: The model of ``exact``.
+
+    Raises:
+        InputError: If ``beam_width`` is out of range.
+
+    Example:
+        >>> import rmfs
+        >>> settings = rmfs.Settings(beam_width=5, ga=rmfs.GeneticSettings(generations=10))
+        >>> instance = rmfs.Instance.from_sets(["AB", "BC"], ["AB", "C"])
+        >>> rmfs.solve(instance, 1, 2, "sim", settings=settings).rack_moves
+        2
+    """
 
     beam_width: int = 25
     sa: AnnealingSettings = field(default_factory=AnnealingSettings)
