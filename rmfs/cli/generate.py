@@ -23,7 +23,7 @@ def main(arguments: list[str]) -> int:
     if len(sweep.cells) > 1:
         raise InputError(f"This command makes one instance. Give {sweep.dimensions[0]} one value.")
     [cell], config = sweep.cells, sweep.config
-    instance = cell.source.recipe(cell.seed, int(rep))()
+    instance = cell.instance(int(rep))
     with claim(config.out, "instance", overwrite=config.overwrite) as folder:
         save_instance(instance, folder.draft)
         folder.commit(environment(command_line(["generate", *arguments])))

@@ -36,7 +36,7 @@ def export_plan(
     cell: Cell, rep: int, document: dict[str, Any], out: Path, *, figures: bool = True
 ) -> Exported:
     """Write the plan, its pick list and trips, and its instance unless that is the user's own."""
-    instance = cell.source.recipe(cell.seed, rep)()
+    instance = cell.instance(rep)
     problem = cell.posed(instance)
     plan = plan_from_dict(problem.instance, document)
     with warnings.catch_warnings(action="ignore", category=OverdraftWarning):
@@ -91,7 +91,7 @@ def export_best(sweep: Sweep, table: pd.DataFrame, folder: Path, out: Path) -> P
 def _saving(cell: Cell, rep: int, moves: int) -> str | None:
     if cell.builtin == "podmatch" or moves == 0:
         return None
-    rule = cell.solve(cell.source.recipe(cell.seed, rep)(), "podmatch", rep=rep).rack_moves
+    rule = cell.solve(cell.instance(rep), "podmatch", rep=rep).rack_moves
     taken = f"podmatch takes {counted(rule, 'move')}"
     return f"{100 * (rule - moves) / rule:.1f}% ({taken})" if moves <= rule else f"none ({taken})"
 

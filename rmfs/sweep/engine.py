@@ -124,7 +124,7 @@ def _commit_runs(table: pd.DataFrame, runner: Runner, out: Folder, provenance: P
         "failed": len(table) - ok,
         "reused": int(table["reused"].sum()),
     }
-    provenance["warnings"] = runner.warnings
+    provenance["warnings"] = [*runner.sweep.warnings, *runner.warnings]
     provenance["alerts"] = runner.remarks.alerts()
     provenance["notes"] = [*runner.remarks.notes(), *runner.remarks.logs(), *caveats(runner.sweep)]
     provenance["run_files"] = out.drafted()

@@ -100,6 +100,9 @@ def caveats(sweep: Sweep) -> list[str]:
         idle = ["M", "demand"] + ["R", "K", "storage"] * own_racks
         if given := [key for key in idle if key in sweep.study.given()]:
             notes.append(f"The files take the place of {listing(given)}.")
+    for cell in sweep.cells:
+        if cell.measures and cell.measures.layout:
+            notes += cell.measures.layout.notes
     if any(cell.time_limit is not None for cell in sweep.cells):
         notes.append("Under a time limit, results also depend on the speed of the machine.")
     return list(dict.fromkeys(notes))

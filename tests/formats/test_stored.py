@@ -27,6 +27,10 @@ def test_a_results_folder_repeats(cli):
     assert results("a")[columns].equals(results("results")[columns])
 
 
+def test_the_same_sweep_may_take_the_place_of_its_earlier_results(cli):
+    assert "Replacing the earlier results" in cli("repeat results out=results").err
+
+
 def test_a_results_folder_gives_its_plans(cli):
     cli("plan results S=2 out=a")
     assert Path("a/plan.json").read_text() == Path("plan/plan.json").read_text()

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import rmfs
+from rmfs.floor.layout_file import read_layout
 from tests.workspace import QUICK, calls, results
 
 MEASURES = """
@@ -114,6 +115,14 @@ def test_bad_keys_stop_the_sweep_before_any_run(cli, keys, cause):
     Path("floor.csv").write_text("kind,id,x,y\nrack,r1,0,0\nstation,1,0,2\n")
     assert cause in cli(f"strategy=probe.plan {keys}", status=2).err
     assert calls() == []
+
+
+def test_what_is_left_out_of_a_layout_file_is_said(cli):
+    racks = "".join(f"rack,r{number},{number},0\n" for number in (1, 2))
+    Path("floor.csv").write_text(f"Hall 3\n\nkind,id,x,y\n{racks}station,1,0,2\n")
+    [note] = read_layout("floor.csv").notes
+    said = cli(f"strategy=probe.plan R=2 M=2 S=1 robots=2 floor.layout=floor.csv {QUICK}").out
+    assert note in " ".join(said.split())
 
 
 def test_a_floor_key_without_robots_gets_a_warning(capsys):

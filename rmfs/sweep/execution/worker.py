@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import IO
 
+from rmfs.model.instance import Instance
 from rmfs.solvers.compilation import mark_as_worker
 from rmfs.solvers.context import Progress
 from rmfs.sweep.execution import output
@@ -19,9 +20,17 @@ Capture = Callable[[IO[bytes]], contextlib.AbstractContextManager[None]]
 
 @contextlib.contextmanager
 def as_in_run(seed: int, rep: int) -> Iterator[None]:
-    """For making a run's instance again, which must come out as it did in the run."""
     with scope(), seeded(seed, rep):
         yield
+
+
+def instance_of(job: Job) -> Instance:
+    """The instance as its run had it, also if a user's code drew on the global generators."""
+    if not job.has_user_code:
+        return job.instance()
+    import_targets(job)
+    with as_in_run(job.seed, job.rep):
+        return job.instance()
 
 
 def run_in_caller(job: Job, progress: Progress) -> Run:

@@ -8,12 +8,13 @@ from dataclasses import dataclass, fields
 from importlib import metadata
 from typing import Any
 
-from rmfs.model.instance import Problem
+from rmfs.model.instance import Instance
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.strategies import STRATEGIES, builtin_name
 from rmfs.sweep.execution.job import Job, Task
 from rmfs.sweep.execution.measures import Measures
 from rmfs.sweep.execution.run import Run
+from rmfs.sweep.execution.worker import instance_of
 from rmfs.sweep.grid.sources import Source
 from rmfs.sweep.plugins.components import Component
 from rmfs.sweep.plugins.user_code import fingerprint, solver_code
@@ -62,8 +63,8 @@ class Cell(Task):
             solved=solved,
         )
 
-    def problem(self, rep: int) -> Problem:
-        return self.posed(self.source.recipe(self.seed, rep)())
+    def instance(self, rep: int) -> Instance:
+        return instance_of(self.job(rep, {}))
 
     @functools.cached_property
     def _plan_identity(self) -> str:

@@ -95,3 +95,17 @@ def test_runs_get_the_cores_that_the_sweep_leaves_idle():
             strategy=[cores], N=8, reps=runs, n_jobs=5, backend="threads", cache=None
         )
         assert set(table["cores"]) == {each}
+
+
+def test_a_plan_is_exported_with_the_instance_that_global_draws_gave_its_run(cli):
+    Path("dice.py").write_text(
+        "import random\n"
+        "def roll(orders, skus, rng):\n"
+        "    return [[random.randrange(skus)] for _ in range(orders)]"
+    )
+    cli(f"demand=dice.roll N=20 strategy=greedy reps=2 n_jobs=1 {BARE} out=a")
+    cli("plan a rep=1 out=plan")
+    cli("generate demand=dice.roll N=20 rep=1 out=again")
+    files = "orders=again/orders.csv racks=again/racks.csv"
+    assert "The plan is valid" in cli(f"verify plan/plan.json {files}").out
+    assert Path("plan/instance/orders.csv").read_text() == Path("again/orders.csv").read_text()
