@@ -5,11 +5,11 @@ import numpy as np
 from rmfs.kernels.sets import Ints
 from rmfs.model.instance import Problem
 from rmfs.model.plan import StationPlan
+from rmfs.solvers.two_stage.beam.packed_beam import PackedSearch
+from rmfs.solvers.two_stage.beam.packed_tables import fits
+from rmfs.solvers.two_stage.beam.sparse_beam import SparseSearch
+from rmfs.solvers.two_stage.beam.station import Station
 from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.packed_beam import PackedSearch
-from rmfs.solvers.two_stage.packed_tables import fits
-from rmfs.solvers.two_stage.sparse_beam import SparseSearch
-from rmfs.solvers.two_stage.station import Station
 
 MEMORY_BYTES = 2**24
 """When the remembered sequences of a station outgrow this, they are forgotten."""

@@ -10,10 +10,10 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.solvers.context import Clock
 from rmfs.solvers.settings import AnnealingSettings, GeneticSettings
 from rmfs.solvers.two_stage.allocation import ScoreTable, anneal
+from rmfs.solvers.two_stage.beam.packed_tables import CHUNK_BITS
 from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.fitness import Fitness
 from rmfs.solvers.two_stage.genetic import next_generation
-from rmfs.solvers.two_stage.packed_tables import CHUNK_BITS
 from rmfs.solvers.two_stage.scores import Association, OwnScore, Similarity
 
 

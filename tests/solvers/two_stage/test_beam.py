@@ -12,12 +12,12 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
 from rmfs.model.replay import replay
 from rmfs.solvers.context import Clock
-from rmfs.solvers.two_stage import level_cache, sparse_beam
+from rmfs.solvers.two_stage.beam import level_cache, sparse_beam
+from rmfs.solvers.two_stage.beam.packed_beam import PackedSearch
+from rmfs.solvers.two_stage.beam.packed_tables import fits
+from rmfs.solvers.two_stage.beam.sparse_beam import SparseSearch
+from rmfs.solvers.two_stage.beam.station import Station
 from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.packed_beam import PackedSearch
-from rmfs.solvers.two_stage.packed_tables import fits
-from rmfs.solvers.two_stage.sparse_beam import SparseSearch
-from rmfs.solvers.two_stage.station import Station
 from tests.oracles import tiny_problems
 from tests.oracles.plain_beam import beam_search
 

@@ -22,15 +22,15 @@ from rmfs.solvers.two_stage import (
     by_score,
     fcfs,
     genetic,
-    packed_beam,
     scores,
     sequencing,
     sim,
     warm_ups,
 )
+from rmfs.solvers.two_stage.beam import packed_beam
+from rmfs.solvers.two_stage.beam.packed_beam import PackedSearch
 from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.fitness import Fitness
-from rmfs.solvers.two_stage.packed_beam import PackedSearch
 from rmfs.solvers.two_stage.sequencing import sequence_stations, station_bounds
 from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
 from tests.oracles.plain_beam import beam_search

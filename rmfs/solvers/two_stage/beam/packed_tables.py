@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 from rmfs.kernels.compiled import routine
 from rmfs.kernels.intrinsics import LANES, WIDE
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.solvers.two_stage.station import Station
+from rmfs.solvers.two_stage.beam.station import Station
 
 Words = NDArray[Any]
 Rows = NDArray[np.uint16]

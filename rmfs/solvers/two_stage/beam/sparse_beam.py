@@ -16,8 +16,8 @@ from rmfs.kernels.compiled_sets import contains, places, size_of
 from rmfs.kernels.intrinsics import MIXER, pointers, short_loop
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.errors import InputError
+from rmfs.solvers.two_stage.beam.station import Station
 from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.station import Station
 
 NEVER = 2**63 - 1
 

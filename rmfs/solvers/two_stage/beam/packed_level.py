@@ -23,8 +23,8 @@ from rmfs.kernels.intrinsics import (
     spread,
     store,
 )
-from rmfs.solvers.two_stage.level_cache import ORIGIN_BITS, LevelCache, first_state, key_of
-from rmfs.solvers.two_stage.packed_tables import (
+from rmfs.solvers.two_stage.beam.level_cache import ORIGIN_BITS, LevelCache, first_state, key_of
+from rmfs.solvers.two_stage.beam.packed_tables import (
     NEVER,
     Scratch,
     Tables,

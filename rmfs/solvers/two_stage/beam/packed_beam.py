@@ -21,8 +21,7 @@ from rmfs.kernels.intrinsics import (
     store,
 )
 from rmfs.kernels.sets import Ints
-from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.level_cache import (
+from rmfs.solvers.two_stage.beam.level_cache import (
     ORIGIN_BITS,
     LevelCache,
     empty_cache,
@@ -32,15 +31,16 @@ from rmfs.solvers.two_stage.level_cache import (
     key_of,
     remember,
 )
-from rmfs.solvers.two_stage.packed_level import missing, next_level
-from rmfs.solvers.two_stage.packed_tables import (
+from rmfs.solvers.two_stage.beam.packed_level import missing, next_level
+from rmfs.solvers.two_stage.beam.packed_tables import (
     Scratch,
     Tables,
     most_children,
     prepare,
     taken_at,
 )
-from rmfs.solvers.two_stage.station import Station
+from rmfs.solvers.two_stage.beam.station import Station
+from rmfs.solvers.two_stage.budget import Budget
 
 SLICE_CHILDREN = 2**23
 """A call of the kernel gets as many sequences as can rate at most this many children."""

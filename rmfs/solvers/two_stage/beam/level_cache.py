@@ -15,7 +15,7 @@ import numpy as np
 from rmfs.kernels.compiled import routine
 from rmfs.kernels.intrinsics import MIXER, folded, short_loop
 from rmfs.kernels.sets import Ints
-from rmfs.solvers.two_stage.packed_tables import Tables, Words, taken_at
+from rmfs.solvers.two_stage.beam.packed_tables import Tables, Words, taken_at
 
 ORIGIN_BITS = 32
 """A state's *link* is its key << ``ORIGIN_BITS`` | parent's place in the beam × stride + rack."""
