@@ -56,6 +56,12 @@ export.1,71,Acme,NUT,2.0
 ,,,BOLT,1.0
 export.2,72,Apex,WASHER,3.0
 """,
+    "Odoo, by field names": """\
+order_id/name,product_id/default_code,product_uom_qty
+71,NUT,2.0
+71,BOLT,1.0
+72,WASHER,3.0
+""",
     "Business Central": """\
 Document Type,Document No.,Line No.,Type,No.,Description,Quantity,Outstanding Quantity
 Order,71,10000,Item,NUT,Nut,2,2
@@ -74,6 +80,13 @@ Order Number,Order Status,SKU,Item #,Item Name,Quantity (- Refund),Item Cost
 71,Processing,NUT,1,Nut,2,1.55
 71,Processing,BOLT,2,Bolt,1,0.40
 72,Processing,WASHER,1,Washer,3,0.30
+""",
+    "WooCommerce, with the ids of lines": """\
+order_id,item_id,item_sku,item_quantity
+71,901,NUT,2
+71,902,BOLT,1
+72,903,WASHER,3
+72,904,NUT,0
 """,
     "WooCommerce, a row per order": """\
 order_id,address_1,Product Item 1 SKU,Product Item 1 Qty,Product Item 2 SKU,Product Item 2 Qty
@@ -103,6 +116,9 @@ def test_an_export_needs_no_keys(read, system):
         ("Orden de venta;Línea;Cód. producto;Uds.", "utf-8"),
         ("Número do pedido;Item;Código do produto;Quantidade", "cp1252"),
         ("Nº Encomenda;Linha;Artigo;Qtd.", "utf-8"),
+        ("No. de orden;Línea;Clave del producto;Piezas", "utf-8"),
+        ("ORDER_NBR;LINE_NBR;ITEM_NBR;ORD_QTY", "utf-8"),
+        ("销售单号;行号;物料编码;应发数量", "utf-8"),
         ("订单号;行号;商品编码;数量", "gbk"),
         ("订单编号;序号;商家编码;购买数量", "utf-8"),
         ("訂單編號;項次;商品貨號;數量", "big5"),

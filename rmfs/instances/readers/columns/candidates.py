@@ -75,7 +75,7 @@ class Candidates:
             step = sample.line_step(i, owner)
             typical = headings.matches(sample.header.names[i], headings.LINE_NUMBER)
             counts = bool(step and (step > 1 or typical)) or (typical and sample.counts_rows(i))
-            return counts or sample.is_line_position(i, owner)
+            return counts or sample.is_line_position(i, owner) or (typical and sample.is_row_id(i))
 
         numbers = [i for i in self.ranks if self._holds(numbers_lines, i)]
         rivals = [i for i in self.ranks if i not in numbers]

@@ -1,9 +1,11 @@
 """Choose the columns of owners, SKUs and quantities: by key, by heading, and by their values."""
 
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
 from rmfs.instances.readers.advice import setting
+from rmfs.instances.readers.cells import is_positive
 from rmfs.instances.readers.columns import headings
 from rmfs.instances.readers.columns.candidates import Candidates
 from rmfs.instances.readers.columns.header import Header
@@ -152,16 +154,9 @@ class Columns:
         sample, names = self.sample, self.sample.header.names
         found.drop_non_quantities()
         if not found.ranks:
-            for i in self.unused():
-                like = headings.matches(names[i], headings.LIKE_A_QUANTITY)
-                stock = self.role.noun == "order" and headings.is_in(
-                    names[i], headings.RACK_QUANTITY
-                )
-                if like and not stock and sample.holds_quantities(i):
-                    advice = setting(column.key, sample.argument(i))
-                    self.notes.append(
-                        f"If {sample.label(i)} is the quantity, set {advice} as well."
-                    )
+            for i in islice(filter(self._may_be_quantity, self.unused()), 3):
+                advice = setting(column.key, sample.argument(i))
+                self.notes.append(f"If {sample.label(i)} is the quantity, set {advice} as well.")
             return None
         best = found.best()
         self.optional_quantity = found.ranks[best[0]] > Rank.USUAL
@@ -174,6 +169,19 @@ class Columns:
             )
             found.keep(best[0].__eq__)
         return self._settle(column, found)
+
+    def _may_be_quantity(self, position: int) -> bool:
+        """By a part of its heading, or by counts that have no heading or include a zero."""
+        sample, name = self.sample, self.sample.header.names[position]
+        if self.role.noun == "order" and headings.is_in(name, headings.RACK_QUANTITY):
+            return False
+        if headings.matches(name, headings.LIKE_A_QUANTITY):
+            return sample.holds_quantities(position)
+        if not sample.holds_counts(position) or sample.line_step(position, self.owner.position):
+            return False
+        return not (
+            sample.header.present and all(map(is_positive, sample.wider.distinct(position)))
+        )
 
     def _settle(self, column: Column, found: Candidates) -> Chosen:
         if not found.ranks:

@@ -39,9 +39,9 @@ def _usual(stems: str) -> str:
 
 def _coded(stems: str) -> str:
     """`Artikel-Nr.`, `N° de commande`, `Código do produto`, `商品编码`."""
-    before = _any("n no nr nro num numero cod codigo code id ref reference referencia")
+    before = _any("n no nr nro num numero cod codigo codice clave code id ref reference referencia")
     after = _any(
-        "id no nr num number nummer numero code ref reference referenz key "
+        "id no nr nbr num number nummer numero code ref reference referenz key "
         "号 號 编号 編號 编码 編碼 代码 代碼 号码 號碼 单号"
     )
     return f"{before}(d|de|del|dela|du|da|do)?{_any(stems)}|{_any(stems)}s?{after}"
@@ -55,17 +55,18 @@ _ORDERS = (
     "order salesorder saleorder customerorder salesdocument salesdoc sddocument vbeln aufnr "
     "auftrag kundenauftrag verkaufsauftrag verkaufsb(el|eleg)? vertriebsbeleg "
     "(bonde)?commande commandeclient cde (pedido|orden|ordem)(deventas?|devendas?)? encomenda "
-    "ordine 订单 訂單 销售订单 銷售訂單 客户订单"
+    "ordine 订单 訂單 销售订?单 銷售訂?單 客户订单"
 )
 _DOCUMENTS = (
     "delivery outbounddelivery shipment picklist pickorder pickingorder so lieferung lieferschein "
-    "rechnung facture bondelivraison factura fatura albaran notafiscal 出库单 发货单 拣货单"
+    "rechnung facture bondelivraison factura fatura albaran notafiscal 出库单 发货单 拣货单 "
+    "ord tanum (warehouse|transfer|work|web|shop|amazon)order salesid incrementid"
 )
 ORDER: Vocabulary = (
     (Rank.USUAL, _usual("order salesorder invoice transaction basket")),
     (
         Rank.KNOWN,
-        f"{_named(_ORDERS)}|ordername|docnum|(?!ref){_any(_coded('document beleg documento'))}",
+        f"{_named(_ORDERS)}|order(id)?name|docnum|(?!ref)({_coded('document beleg documento')})",
     ),
     (Rank.SECOND, f"{_named('bestellung')}|{_coded('bestell')}|sourceno|单号|單號|单据编号"),
     (Rank.FALLBACK, f"{_named(_DOCUMENTS)}|(source|ref|reference)?document|beleg|documento|orders"),
@@ -89,8 +90,9 @@ _PRODUCTS = (
     "artigo articolo 商品 产品 產品 物料 货品 貨品 存货"
 )
 _SKU_CODES = (
-    "(lineitem|variant|product|item|seller|商品)sku matnr artnr artno ugs sachnummer teilenummer "
-    "(product)?(internalreference|defaultcode) (produkt)?internereferenz "
+    "(line|lineitem|(product)?variant|product|item|seller|商品)sku matnr artnr artno ugs "
+    "sachnummer teilenummer prod(code|id|no) "
+    "(product(id)?)?(internalreference|defaultcode) (produkt)?internereferenz "
     "(produit|article)?referenceinterne (producto|produto)?referenciainterna "
     "(商品|产品|產品)?(货号|貨號|料号|料號) 商家编码 productitemsku"
 )
@@ -115,23 +117,26 @@ SKU: Vocabulary = (
 _UNIT = "(pcs|pc|ea|each|units|st|stk|stuck|inb?me|uds|un|件|个|item|current|noteditable)?"
 _QUANTITY = _any(
     "qty quantity menge quantites? qtes? cantidad(es)? cant quantidades? quant qtde? quantita "
-    "数量 數量"
+    "aantal antal ilosc 数量 數量"
 )
 _PLAIN = "qty|quantity|pcs|pieces|units|item(qty|quantity)"
 _ORDERED = "(qty|quantity)ordered|order(qty|quantity)"
 _ON_HAND = "(qty|quantity)onhand"
 _COUNTS = _any(
-    f"{_QUANTITY}{_UNIT} anzahl stuck stuckzahl stk unidades uds 件数 (商品|产品){_QUANTITY}"
+    f"{_QUANTITY}{_UNIT} anzahl stuck stuckzahl stk unidades uds piezas pecas 件数 "
+    f"(商品|产品|货品){_QUANTITY} {_QUANTITY}(du|del?|do)(produit|producto|produto)s?"
 )
 _WANTED = _any(
     f"(lineitem|line|product(uom|item)?|ordered|requested|required|auftrags|bestell){_QUANTITY} "
-    f"{_QUANTITY}(requested|required|purchased|commandee|cdee) "
-    f"{_QUANTITY}((de|del|do)?pedid[ao]|solicitada|encomendada) "
-    f"(订单|订购|购买|下单|需求|訂購){_QUANTITY} (order|item)(qty|quantity){_UNIT} kwmeng"
+    f"(ord|req|sales|sold|original){_QUANTITY} "
+    f"{_QUANTITY}(req(uested|uired|d)?|ord|purchased|sold|commandee|cdee|demandee|vendue) "
+    f"{_QUANTITY}((de|del|do)?pedid[ao]|solicitada|encomendada|vendida) bestelltemenge "
+    f"(订单|订购|购买|下单|需求|销售|訂購){_QUANTITY} (order|item)(qty|quantity){_UNIT} kwmeng"
 )
 _TO_PICK = _any(
-    f"(delivery|pick|open|outstanding|confirmed|liefer|出库|发货|拣货){_QUANTITY} lfimg ordered "
-    f"(order|ordered)units {_QUANTITY}(topick|toship|base|refund) demand count"
+    f"(delivery|pick|open|outstanding|confirmed|net|liefer|soll|出库|发货|拣货|应发){_QUANTITY} "
+    f"{_QUANTITY}(topick|toship|base|refund|apreparer|alivrer) (order|ordered)units "
+    "lfimg vsolm ordered netitemssold demand count"
 )
 _STOCK = _any(
     "(stock|units)?onhand (onhand|stock|inventory|bin|lager|bestands)(qty|quantity|menge) soh "
@@ -139,13 +144,14 @@ _STOCK = _any(
     "(lager|ist|gesamt)?bestand gesme (quantite|qte)?enstock stockphysique existencias? "
     "inventario (cantidad)?(amano|enstock) (quantidade|qtd)?(em)?estoque saldo giacenza "
     "(库存|庫存|现存|在库)(量|数|数量|數量)? inventoriedquantity (stock|inventory)balance "
-    "(stock|existencias?|saldo|estoque)(actual|actuel|atual|total|fisico) saldo(em|de)estoque"
+    "(stock|existencias?|saldo|estoque)(actual|actuel|atual|total|fisico) saldo(em|de)estoque "
+    "qoh (oh|current)(qty|quantity) physicalinventory vorrat(ig)? voorraad (现有|结存)(量|数量)"
 )
 _AVAILABLE = _any(
-    "avail(able)?(qty|quantity|stock)? (qty|quantity|stock)avail(able)? free(stock|qty|touse) "
-    "unrestricted(use)?(stock)? labst "
-    "verme verfugbar(erbestand|emenge)? freiverwendbar (stock|quantite|cantidad)?disponible "
-    "(estoque|quantidade)?disponivel 可用(量|数量|库存)"
+    "avail(able)?(qty|quantity|stock)? (qty|quantity|stock|units)avail(able)? "
+    "availablephysical free(stock|qty|touse) unrestricted(use)?(stock)? labst verme "
+    "verfugbar(erbestand|emenge)? freiverwendbar (stock|quantite|qte|cantidad)?dispo(nible)? "
+    "(estoque|quantidade|saldo)?disponivel 可用(量|数量|库存)"
 )
 ORDER_QUANTITY: Vocabulary = (
     (Rank.USUAL, f"{_PLAIN}|{_ORDERED}"),
@@ -167,7 +173,7 @@ _LINE = _any(
     "(sales?)?orderlines?(?=.) auftrags(positionen|zeilen) lignesde(la)?commande "
     "lineasdel?(la)?(pedido|orden) linhasd[aeo](pedido|ordem) 订单(行|明细) operations stockmoves"
 )
-_SHOP_LINE = f"(lineitem|{_LINE}).+"
+_SHOP_LINE = f"(lineitem|{_LINE}).+|linesku"
 _BUSINESS_CENTRAL = _any(
     "documenttype documentno lineno belegart belegnr zeilennr no?documento? no?(ligne|linea|linha)"
 )

@@ -1,5 +1,6 @@
 """What the values of a table's columns say about them."""
 
+import re
 from collections import defaultdict
 from collections.abc import Set
 from functools import cached_property
@@ -13,6 +14,7 @@ from rmfs.instances.readers.table import Table
 from rmfs.model.errors import listing
 
 _ROWS = 20_000
+_COUNT = re.compile(r"-?(0|[1-9]\d{0,3})([.,]0+)?")
 _STEPS = (1, 10, 100, 1000, 10_000)
 
 
@@ -64,6 +66,12 @@ class Sample:
         cells = list(filter(None, self.column(position)))
         return 2 * sum(is_positive(cell) is not None for cell in cells) > len(cells)
 
+    def holds_counts(self, position: int) -> bool:
+        """Whether it has small whole numbers only, most of them positive."""
+        cells = list(filter(None, self.column(position)))
+        whole = all(_COUNT.fullmatch(cell) for cell in cells)
+        return whole and 2 * sum(bool(is_positive(cell)) for cell in cells) > len(cells)
+
     def groups(self, position: int, owner: int) -> list[list[str]]:
         """The filled cells of a column, for each owner. A blank owner is the one above."""
         groups, last = defaultdict(list), ""
@@ -111,6 +119,14 @@ class Sample:
             for i, name in enumerate(names)
             if i != position and headings.rank(name, headings.SKU) is not None
         )
+
+    def is_row_id(self, position: int) -> bool:
+        """Whether a number never recurs though a column called SKU does, as a shop's line id."""
+        cells, names = self.column(position), self.header.names
+        if not all(map(str.isdecimal, cells)) or len(set(cells)) < len(cells):
+            return False
+        skus = (i for i, name in enumerate(names) if plain(name).endswith("sku"))
+        return any(not self.determines(i, position) for i in skus)
 
     def determines(self, one: int, other: int) -> bool:
         """Whether each value of one column goes with a single value of the other."""
