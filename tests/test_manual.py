@@ -1,0 +1,42 @@
+"""The commands of the manual work as they stand."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from tests.manual import follow
+from tests.workspace import BARE, ROOT, results
+
+pytestmark = pytest.mark.slow
+SMALL = f"n_jobs=1 ga.generations=1 sa.swaps=2 joint.steps=50 {BARE}"
+
+
+def test_getting_started(cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    plan, _, more, _ = follow("docs/getting-started.md", cli, SMALL)
+    assert "Saving against podmatch" in plan.out
+    assert Path("outputs/plan/picklist.csv").exists()
+    assert "30 stored, 18 to do" in more.err
+
+
+def test_adding_a_dimension(cli):
+    answers = follow("docs/how-to/add-a-dimension.md", cli, f"reps=2 {SMALL}")
+    assert not any("Warning" in answer.err for answer in answers)
+    assert results("dense").groupby("K")["R"].first().to_dict() == {1: 60, 2: 30, 3: 20, 4: 15}
+    provenance = json.loads(Path("hot/provenance.json").read_text())
+    assert provenance["analysis"]["by"] == ["site", "hot_pct"]
+    table = results("hot")
+    assert (table["storage.share"] == table["hot_pct"] / 100).all()
+    assert table["racks_used"].between(1, table["rack_moves"]).all()
+
+
+def test_asking_more_of_results(cli):
+    follow("docs/how-to/analyse-results.md", cli, f"reps=2 {SMALL}")
+    assert set(pd.read_csv("slots/comparisons.csv")["baseline"]) == {1, 2}
+    assert pd.read_csv("both/comparisons.csv")[["C", "n"]].to_numpy().tolist() == [[2, 4], [3, 4]]
+    assert pd.read_csv("ranked/ranks.csv")["n"].tolist() == [3, 3, 3]
+    assert Path("anytime/convergence_curves.csv").exists()
+    assert Path("paper/tables/rack_moves.tex").exists()
