@@ -12,6 +12,7 @@ from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.stats.comparisons import compare
 from rmfs.analysis.stats.convergence import Convergence, convergence, read_improvements
 from rmfs.analysis.stats.crossover import crossovers
+from rmfs.analysis.stats.fleet_size import fleet_tables
 from rmfs.analysis.stats.ranking import INSTANCE, Ranking, rank_across_instances
 from rmfs.analysis.stats.sensitivity import as_design_table, sensitivity_indices
 from rmfs.analysis.stats.summary import summarize
@@ -34,6 +35,8 @@ class Statistics:
     crossovers: pd.DataFrame = field(default_factory=pd.DataFrame)
     variance: pd.DataFrame = field(default_factory=pd.DataFrame)
     sensitivity: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fleet: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fleet_steps: pd.DataFrame = field(default_factory=pd.DataFrame)
     ranking: Ranking = field(default_factory=Ranking)
     convergence: Convergence = field(default_factory=Convergence)
     secondary: tuple["Statistics", ...] = ()
@@ -113,9 +116,12 @@ def _analyze(results: pd.DataFrame, options: AnalysisOptions, about: About) -> S
         options = replace(options, order=_as_swept(results, options.compare, about))
     runs = as_run_table(results, options)
     found = _compared(runs, about)
+    fleet, fleet_steps = fleet_tables(runs)
     found = replace(
         found,
         ranking=rank_across_instances(runs, found.summary),
+        fleet=fleet,
+        fleet_steps=fleet_steps,
         secondary=tuple(_compared(runs.measuring(name), about) for name in _secondary(runs)),
     )
     if about.convergence:

@@ -7,7 +7,7 @@ import matplotlib.style
 
 from rmfs.analysis.data.labels import label
 from rmfs.analysis.data.run_table import RunTable
-from rmfs.analysis.figures import differences, means, performance, shares
+from rmfs.analysis.figures import differences, fleet, means, performance, shares
 from rmfs.analysis.figures.rendering import RenderedFigure
 from rmfs.analysis.plots.fonts import installed_family
 from rmfs.analysis.plots.style import appearance, missing_glyphs_note
@@ -46,6 +46,7 @@ def _figures(statistics: Statistics) -> Iterator[RenderedFigure]:
     kinds = [means.means, differences.differences]
     for kind in reversed(kinds) if differences.curves_overlap(statistics) else kinds:
         yield from kind(statistics)
+    yield from fleet.busy_pickers(statistics)
     for other in statistics.secondary:
         yield from means.means(other, other.runs.options.measure)
     yield from performance.convergence(statistics)

@@ -9,6 +9,7 @@ from rmfs.analysis.data.run_table import RunTable
 from rmfs.analysis.report.findings.across_instances import rank_findings, record_findings
 from rmfs.analysis.report.findings.marginal_gains import steps
 from rmfs.analysis.report.findings.pairwise import crossover_findings, pair_findings
+from rmfs.analysis.report.findings.robots_needed import fleet_findings, too_many_robots
 from rmfs.analysis.report.findings.sentences import few, interval
 from rmfs.analysis.report.findings.time_to_quality import convergence_findings
 from rmfs.analysis.statistics import Statistics
@@ -29,6 +30,8 @@ def findings(statistics: Statistics) -> list[str]:
     # With one run per instance, the ranks say all that the cells' comparisons would.
     by_cell = statistics.is_replicated or ranking.ranks.empty
     return [
+        *few(fleet_findings(runs, statistics.fleet), "fleet.csv"),
+        *too_many_robots(runs, statistics.fleet),
         *few(rank_findings(runs, ranking), "ranks.csv"),
         *few(record_findings(runs, ranking.instances), "instances.csv"),
         *(_leaders(statistics) if by_cell else ()),

@@ -9,6 +9,7 @@ from rmfs.analysis.report.tables.outcomes import instances_table, means_table, r
 from rmfs.analysis.report.tables.table import Table, columns
 from rmfs.analysis.statistics import Statistics
 from rmfs.analysis.stats.comparisons import compare
+from rmfs.analysis.stats.fleet_size import BUSY_PCT
 from rmfs.analysis.stats.sensitivity import INDICES
 from rmfs.analysis.stats.summary import summarize
 
@@ -32,7 +33,7 @@ def paper_tables(statistics: Statistics) -> list[Table]:
     if len(pairs) and pairs["p_t"].notna().any():
         caption = f"{_differences(statistics)} p Holm is the paired t-test's, corrected."
         tables += _table(statistics, "comparisons", "Comparisons", caption, pairs, _DIFFERENCES)
-    return [*tables, *_convergence(statistics), *importance_tables(statistics)]
+    return [*tables, *_fleet(statistics), *_convergence(statistics), *importance_tables(statistics)]
 
 
 def report_tables(statistics: Statistics, for_papers: list[Table]) -> list[Table]:
@@ -80,6 +81,19 @@ def _across_instances(statistics: Statistics) -> Iterator[Table]:
         f"p and p Holm below {statistics.runs.options.alpha:g}.",
         ranking.rank_pairs,
         "baseline method n rank_diff z p p_holm winner",
+    )
+
+
+def _fleet(statistics: Statistics) -> Iterator[Table]:
+    yield from _table(
+        statistics,
+        "fleet",
+        "Robots needed",
+        f"The fewest robots of the sweep that keep the pickers {BUSY_PCT}% busy on average; if "
+        "none do, those that come nearest. Gain is the orders per hour that a robot buys there. "
+        "To match is the fewest robots that reach the orders per hour of the baseline's row.",
+        statistics.fleet,
+        "n mean_rack_moves robots busy_pct mean_orders_per_hour gain robots_to_match",
     )
 
 
