@@ -63,7 +63,12 @@ def start(line):
     """The real command, in a process group of its own as in a terminal."""
     command = [sys.executable, str(ROOT / "run.py"), *shlex.split(line)]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    return subprocess.Popen(command, text=True, start_new_session=True, **pipes)
+    # A shell starts a background job deaf to Ctrl-C, and children would inherit that.
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        return subprocess.Popen(command, text=True, start_new_session=True, **pipes)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def finish(process, status=0):
