@@ -1,29 +1,36 @@
-"""How long a large CSV export takes to read, and in how much memory."""
+"""How long a large export takes to read, and in how much memory."""
 
 import csv
 import tempfile
 import time
+from collections import deque
+from contextlib import closing
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 
 from benchmarks.measuring import fresh, table
 from rmfs.instances.readers import read_files
 
-SIZES = (100_000, 1_000_000)
+CASES = (("CSV", 100_000), ("CSV", 1_000_000), ("Workbook", 200_000))
 SKUS, SKUS_PER_RACK, LINES_PER_ORDER = 50_000, 10, 1.6
 
 
 def measure() -> str:
     rows = []
-    for lines in SIZES:
+    for kind, lines in CASES:
         with tempfile.TemporaryDirectory() as folder:
             orders, racks = _write_export(Path(folder), lines)
-            (seconds, bare), _, peak = fresh(time_read, str(orders), str(racks))
+            if kind == "Workbook":
+                orders = _as_workbook(orders)
+            seconds, _, peak = fresh(time_read, str(orders), str(racks))
+            bare = _time_bare_pass(orders) + _time_bare_pass(racks)
             size = f"{orders.stat().st_size / 1e6:.0f} MB"
-            times = f"{seconds:.2f} s", f"{bare:.2f} s", f"{seconds / bare:.1f}"
-            rows.append([f"{lines:,}", size, *times, f"{peak:.0f} MB"])
-    return table(["Order lines", "File", "CPU", "Bare `csv.reader`", "Ratio", "Peak memory"], rows)
+            times = f"{seconds:.2f} s", f"{bare:.2f} s", f"{seconds / bare:.2f}"
+            rows.append([kind, f"{lines:,}", size, *times, f"{peak:.0f} MB"])
+    header = ["File", "Order lines", "Size", "CPU", "Bare pass", "Ratio", "Peak memory"]
+    return table(header, rows)
 
 
 def _write_export(folder: Path, lines: int) -> tuple[Path, Path]:
@@ -43,13 +50,30 @@ def _write_export(folder: Path, lines: int) -> tuple[Path, Path]:
     return orders, racks
 
 
-def time_read(orders: str, racks: str) -> tuple[float, float]:
-    """CPU seconds to an instance, and those of a pass that only splits rows."""
+def _as_workbook(path: Path) -> Path:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    with path.open(encoding="utf-8", newline="") as file:
+        for row in csv.reader(file):
+            sheet.append([int(cell) if cell.isdecimal() else cell for cell in row])
+    book.save(path.with_suffix(".xlsx"))
+    return path.with_suffix(".xlsx")
+
+
+def time_read(orders: str, racks: str) -> float:
+    """CPU seconds to an instance."""
     start = time.process_time()
     read_files(orders, racks).instance()
-    middle = time.process_time()
-    for path in (orders, racks):
-        with Path(path).open(encoding="utf-8", newline="") as file:
-            for _ in csv.reader(file):
-                pass
-    return middle - start, time.process_time() - middle
+    return time.process_time() - start
+
+
+def _time_bare_pass(path: Path) -> float:
+    """CPU seconds merely to go through the rows, with ``csv.reader`` or read-only openpyxl."""
+    start = time.process_time()
+    if path.suffix == ".xlsx":
+        with closing(openpyxl.load_workbook(path, read_only=True)) as book:
+            deque(book.worksheets[0].values, maxlen=0)
+    else:
+        with path.open(encoding="utf-8", newline="") as file:
+            deque(csv.reader(file), maxlen=0)
+    return time.process_time() - start

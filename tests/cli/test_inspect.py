@@ -119,8 +119,9 @@ def test_all_advice_in_an_error_works_when_pasted(run, fault):
         ("order,sku,Total Qty\n1,a,4\n", None, "a × 4"),
         ("order;sku;qty\n1;a;1.000\n", None, "a × 1"),
         (ORDERS, "rack,sku,Stock,Available\nA,a,5,3\nA,b,5,3\n", "A  a × "),
+        ("May report\n\na,b,c\nb\nc,a\n", None, "3 orders, 6 lines"),
     ],
-    ids=["status", "flag", "hidden", "quantity", "decimal", "stock"],
+    ids=["status", "flag", "hidden", "quantity", "decimal", "stock", "title"],
 )
 def test_all_advice_in_a_summary_works_when_pasted(run, orders, racks, effect):
     offered = advice(run(orders, racks))

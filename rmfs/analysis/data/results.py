@@ -1,6 +1,7 @@
 """Result tables as files."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import fields
@@ -101,7 +102,8 @@ def _twin_spellings(table: pd.DataFrame) -> Iterator[str]:
         spellings = defaultdict(list)
         for value in table[name].dropna().unique():
             if isinstance(value, str):
-                spellings[" ".join(value.casefold().split())].append(repr(value))
+                simple = unicodedata.normalize("NFKC", value).casefold().rstrip(".")
+                spellings[" ".join(simple.split())].append(repr(value))
         for twins in spellings.values():
             if len(twins) > 1:
                 yield (

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from rmfs.instances.readers.advice import Settings, UnclearError, tried_advice
 from rmfs.instances.readers.cells import UNSAVED_FORMULA, CellError, Number, refuse_flaw, shown
-from rmfs.instances.readers.columns.headings import mentions_total, plain
+from rmfs.instances.readers.columns.headings import is_total, mentions_total, plain
 from rmfs.instances.readers.formats.delimited import delimited_table
 from rmfs.instances.readers.formats.opening import File, Source
 from rmfs.instances.readers.formats.request import Request
@@ -52,7 +52,7 @@ def read_table(
         options: Of these, ``encoding``, ``delimiter``, ``sheet`` and ``drop_hidden`` apply.
             Without any, errors advise no keys.
         is_key: Tells by its heading a column that is never blank in a row of data. A row that
-            starts with ``Total`` is left out only if such a cell is.
+            starts with ``Total`` is left out only if such a cell is, or if all are sums.
         matters: Tells by its heading whether a garbled text in a column is an error.
 
     Raises:
@@ -101,6 +101,9 @@ def _read(table: Table, request: Request, is_key: Callable[[str], bool]) -> Text
             else:
                 lines.append(line)
                 rows.append(row)
+    if _ends_in_sums(rows, keys):
+        omissions.add(lines.pop(), TOTALS)
+        rows.pop()
     notes = (*omissions.sentences(), *table.notes)
     return TextTable(table.name, header, rows, lines, table.storage, notes, table.error)
 
@@ -115,6 +118,13 @@ def _why_not_data(row: list[str], header: list[str], keys: list[int]) -> str | N
         if not row[position].strip():
             return TOTALS if any(map(mentions_total, row[: last + 1])) else None
     return None
+
+
+def _ends_in_sums(rows: list[list[str]], keys: list[int]) -> bool:
+    """Whether the last row says ``Total`` and sums even the keys, to values that no row has."""
+    if len(rows) < 3 or not is_total(rows[-1][0]):
+        return False
+    return all(row[i] != rows[-1][i] for i in {0, *keys} for row in rows[:-1])
 
 
 def _unmarked(table: TextTable) -> TextTable:

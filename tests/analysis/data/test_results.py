@@ -92,7 +92,7 @@ def test_another_code_page_is_asked_for(tmp_path):
     assert list(read_results(path, ReadOptions(encoding="cp1251")).strategy) == ["жадный"]
 
 
-@pytest.mark.parametrize("row", ["Total,,,21", ",Summe,,21", "Grand Total,,1,21"])
+@pytest.mark.parametrize("row", ["Total,,,21", ",Summe,,21", "Grand Total,,1,21", "Sum,x,7,21"])
 def test_a_row_of_totals_is_left_out_and_reported(tmp_path, row):
     table = read_results(written(tmp_path, f"S,strategy,rep,rack_moves\n2,a,0,9\n2,a,1,12\n{row}"))
     assert list(table.rack_moves) == [9, 12]
@@ -105,6 +105,12 @@ def test_booleans_in_other_languages(tmp_path, words):
     assert list(read_results(written(tmp_path, text)).optimal) == [True, False]
 
 
-def test_two_spellings_of_a_strategy_are_pointed_out(tmp_path):
-    table = read_results(written(tmp_path, "strategy,rep,rack_moves\nfcfs,0,9\nFCFS,1,12\n"))
-    assert "both 'fcfs' and 'FCFS'" in table.attrs["notes"][0]
+def test_a_strategy_may_be_called_sum(tmp_path):
+    table = read_results(written(tmp_path, "strategy,rep,rack_moves\na,0,9\nb,0,8\nsum,0,7\n"))
+    assert list(table.strategy) == ["a", "b", "sum"]
+
+
+@pytest.mark.parametrize("twin", ["FCFS", "fcfs.", "\uff46cfs"])
+def test_two_spellings_of_a_strategy_are_pointed_out(tmp_path, twin):
+    table = read_results(written(tmp_path, f"strategy,rep,rack_moves\nfcfs,0,9\n{twin},1,12\n"))
+    assert f"both 'fcfs' and '{twin}'" in table.attrs["notes"][0]

@@ -2,6 +2,8 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterator
+from itertools import islice, takewhile
 
 from rmfs.instances.readers.advice import setting
 from rmfs.instances.readers.cells import CellError, is_number
@@ -35,7 +37,27 @@ def read_baskets(table: Table, role: Role, *, with_ids: bool = False) -> Content
     if not with_ids and max(map(len, table.head)) == 1 and any(" " in r[0] for r in table.head):
         advice = setting("delimiter", "space")
         contents.notes.append(f"Each row is one SKU. {advice} makes each word one.")
+    if not (with_ids or headed):
+        contents.notes += _possible_titles(table, role, contents)
     return contents
+
+
+def _possible_titles(table: Table, role: Role, contents: Contents) -> Iterator[str]:
+    """Point out first rows of one cell that never recurs, in a file where most SKUs do."""
+    counts = Counter(contents.sku_column)
+    usually_recur = 2 * sum(count > 1 for count in counts.values()) >= len(counts)
+
+    def is_lone(row: list[str]) -> bool:
+        lone = len(row) == 1 and not is_number(row[0]) and counts[contents.skus.get(row[0], -1)] < 2
+        return lone and (usually_recur or row[0].startswith(("#", "```")))
+
+    titles = len(list(takewhile(is_lone, table.head)))
+    if 0 < titles < len(table.head) and not getattr(role.options, role.range_key):
+        line, _ = next(islice(table.rows(), titles, None))
+        yield (
+            f"Took {table.head[0][0][:40]!r} for a SKU. If it is a title, "
+            f"{setting(role.range_key, f'{line}:')} starts below it."
+        )
 
 
 def numbers_its_columns(row: list[str]) -> bool:
