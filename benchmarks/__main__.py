@@ -7,7 +7,7 @@ import re
 from functools import partial
 from pathlib import Path
 
-from benchmarks import exact, growth, pipeline, quality, reading, sweeps
+from benchmarks import exact, floor, growth, pipeline, quality, reading, stock, sweeps
 from rmfs.sweep.storage.provenance import processor
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "benchmarks.md"
@@ -16,6 +16,10 @@ TABLES = {
     "pipeline": pipeline.measure,
     "limit": growth.measure_limit,
     "growth": growth.measure,
+    "stock": stock.measure,
+    "stock-time": stock.measure_time,
+    "balance": floor.measure_balance,
+    "simulation": floor.measure_simulation,
     "exact": exact.measure,
     "sweep": sweeps.measure,
     "overhead": sweeps.measure_overhead,

@@ -4,7 +4,6 @@ import time
 
 import rmfs
 from benchmarks.measuring import fresh, table
-from rmfs.stock.cover import with_stock
 
 COVERS = None, 1000, 3, 1.2, 0.8
 
@@ -13,7 +12,7 @@ def measure() -> str:
     """Rack moves at default effort, on 1,000 zipf orders at 4 stations of 6 slots."""
     rows = []
     for cover in COVERS:
-        instance = _zipf(1, cover)
+        instance = zipf(1, cover)
         rule, joint = (
             rmfs.solve(instance, 4, 6, strategy, stock=cover is not None)
             for strategy in ("podmatch", "joint")
@@ -39,13 +38,14 @@ def measure_time() -> str:
 def solve_large(strategy: str, scale: int, cover: float | None) -> tuple[int, float]:
     """The moves, and the seconds once the kernels are loaded."""
     stock, brief = cover is not None, rmfs.Settings(joint=rmfs.JointSettings(10_000))
-    rmfs.solve(_zipf(1, cover), 10, 8, strategy, stock=stock, settings=brief)
-    instance = _zipf(scale, cover)
+    rmfs.solve(zipf(1, cover), 10, 8, strategy, stock=stock, settings=brief)
+    instance = zipf(scale, cover)
     start = time.perf_counter()
     result = rmfs.solve(instance, 10, 8, strategy, stock=stock)
     return result.rack_moves, time.perf_counter() - start
 
 
-def _zipf(scale: int, cover: float | None) -> rmfs.Instance:
+def zipf(scale: int, cover: float | None = None) -> rmfs.Instance:
+    """So many thousand orders, with stock if there is a cover."""
     instance = rmfs.generate(1000 * scale, 300 * scale, 1000 * scale, 20, demand="zipf")
-    return instance if cover is None else with_stock(instance, cover)
+    return instance if cover is None else rmfs.with_stock(instance, cover)
