@@ -10,7 +10,8 @@ from rmfs.cli.main import main
 
 HEADLINE = "-m S=1,2,3,4 K=1..8 strategy=sim,assoc"
 IDLE = (
-    "-m N=4 R=4 M=4 S=1,2,3,4 K=1..4 strategy=greedy analysis.figures=false analysis.report=false"
+    "-m N=4 R=4 M=4 S=1,2,3,4 +density=1..4 K=${eval:5-${density}} strategy=greedy "
+    "analysis.figures=false analysis.report=false"
 )
 IDLE_CELLS = 16
 
@@ -33,7 +34,7 @@ def measure() -> str:
 def measure_overhead() -> str:
     """Runs that do next to nothing, on two workers, with the store and the statistics."""
     rows = []
-    for runs in (640, 10_000, 100_000):
+    for runs in (640, 10_000, 40_000):
         with tempfile.TemporaryDirectory() as folder:
             _time(f"{IDLE} reps=1 cache=null", f"{folder}/compile")
             line = f"{IDLE} reps={runs // IDLE_CELLS} n_jobs=2 cache={folder}/store"
