@@ -20,12 +20,13 @@ def _examples(workspace):
 
 
 def test_the_best_plan_is_written_and_verifies(cli):
-    said = cli(f"-m {FILES} S=2 C=3 strategy=greedy,joint n_jobs=1 analysis.report=false out=a").out
+    said = cli(
+        f"-m {FILES} S=2 C=3 strategy=podmatch,joint n_jobs=1 analysis.report=false out=a"
+    ).out
     moves = results("a").set_index("strategy")["rack_moves"]
     plan = json.loads(Path("a/plan.json").read_text())
-    assert plan["rack_moves"] == moves["joint"] < moves["greedy"]
-    assert f"{100 * (1 - moves['joint'] / moves['greedy']):.1f}% (greedy takes" in said
-    assert "solver noise only" in said
+    assert plan["rack_moves"] == moves["joint"] < moves["podmatch"]
+    assert f"{100 * (1 - moves['joint'] / moves['podmatch']):.1f}% (podmatch takes" in said
     assert Path("a/picklist.csv").exists()
     assert Path("a/figures/timeline.png").exists()
     assert f"valid: {moves['joint']} rack moves" in cli(f"verify a/plan.json {FILES}").out
@@ -61,6 +62,10 @@ def test_several_files_can_be_swept(cli):
     shutil.copy("orders.csv", "more.csv")
     cli(f"-m orders=orders.csv,more.csv racks=racks.csv strategy=greedy {FAST} out=a")
     assert results("a")["orders"].tolist() == ["orders.csv", "more.csv"]
+
+
+def test_replications_of_one_instance_are_said_to_cover_solver_noise_only(cli):
+    assert "solver noise only" in cli(f"{FILES} strategy=greedy reps=2 n_jobs=1 {BARE}").out
 
 
 def test_waves_are_replications(cli):

@@ -22,7 +22,7 @@ def test_sobol_indices_of_the_ishigami_function_through_the_whole_engine(cli):
     Path("ishigami.py").write_text(ISHIGAMI)
     ranges = " ".join(f"strategy.x{i}={-math.pi}..{math.pi}" for i in (1, 2, 3))
     cli(
-        f"-m strategy=ishigami.value {ranges} design.method=sobol design.samples=256 "
+        f"-m strategy=ishigami.value {ranges} design.method=sobol design.samples=1024 "
         f"N=1 R=1 M=1 reps=1 n_jobs=1 cache=null analysis.measure=y {BARE} out=a"
     )
     first = 0.5 * (1 + 0.1 * math.pi**4 / 5) ** 2
