@@ -40,3 +40,25 @@ def test_asking_more_of_results(cli):
     assert pd.read_csv("ranked/ranks.csv")["n"].tolist() == [3, 3, 3]
     assert Path("anytime/convergence_curves.csv").exists()
     assert Path("paper/tables/rack_moves.tex").exists()
+
+
+def test_from_exports_to_robots(cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    answers = follow("docs/how-to/warehouse.md", cli, SMALL)
+    plan, verified, shift, fleet = (" ".join(answer.out.split()) for answer in answers[:4])
+    assert not any("Warning" in answer.out + answer.err for answer in answers)
+    assert "Saving against podmatch" in plan
+    assert "The plan is valid" in verified
+    assert "quantity" in pd.read_csv("outputs/today/picklist.csv")
+    assert "with 3 robots" in shift
+    assert len(pd.read_csv("outputs/shift/trips.csv")) == results("outputs/shift")["rack_moves"][0]
+    assert fleet.count("robots to keep the pickers 90% busy") == 2
+
+
+@pytest.mark.parametrize("page", ["stock", "floor"])
+def test_the_examples_of_an_explanation(cli, page):
+    shutil.copytree(ROOT / "examples", "examples")
+    answers = follow(
+        f"docs/explanation/{page}.md", cli, f"reps=1 {'N=40 ' * (page == 'floor')}{SMALL}"
+    )
+    assert all("Results are in" in answer.out for answer in answers)
