@@ -1,17 +1,22 @@
 """The default command: run one cell, a sweep, or the sweeps of study files."""
 
 import argparse
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rmfs.cli.arguments import Parser, command_line
 from rmfs.config.study import Study
 from rmfs.config.study_files import read_studies
+from rmfs.config.values import first
 from rmfs.model.errors import InputError, counted, writing
-from rmfs.sweep.engine import dry_run, run_to_folder
+from rmfs.plans.drawing import Drawing
 from rmfs.sweep.execution.progress import say
-from rmfs.sweep.grid.expansion import Sweep, expand
 from rmfs.sweep.storage.folder import new_folder
+
+if TYPE_CHECKING:
+    from rmfs.sweep.grid.expansion import Sweep
 
 _TOPICS = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
 
@@ -31,11 +36,30 @@ def main(arguments: list[str]) -> int:
     if not (options.multirun or study.multirun or study.name or study.groups):
         for key in (key for key in study.swept() if not study.is_from_file(key)):
             raise InputError(f"{key} has several values. Add -m to sweep over them.")
-    sweeps = [expand(study) for study in studies]
-    if len(sweeps) == 1:
-        return run(sweeps[0], command_line(arguments))
+    if len(studies) > 1:
+        return _run_each([_expanded(study) for study in studies], arguments)
+    if not _may_draw_ahead(study):
+        return run(_expanded(study), command_line(arguments))
+    with closing(Drawing()) as drawing:
+        return run(_expanded(study), command_line(arguments), drawing)
 
-    # Each study gets a folder of its own, and the command that would make just that one.
+
+def _may_draw_ahead(study: Study) -> bool:
+    """Whether the study seems to end in one plan's timeline, and allows a second process."""
+    refusals = {"dry_run": True, "analysis.figures": False, "n_jobs": 1}
+    refused = any(first(study.values.get(key, [None])) == no for key, no in refusals.items())
+    return "orders" in study.given() and set(study.swept()) <= {"strategy"} and not refused
+
+
+def _expanded(study: Study) -> "Sweep":
+    """Numba and pandas are imported this late, so that a ``Drawing`` loads at the same time."""
+    from rmfs.sweep.grid.expansion import expand
+
+    return expand(study)
+
+
+def _run_each(sweeps: list["Sweep"], arguments: list[str]) -> int:
+    """Each study gets a folder of its own, and the command that would make just that one."""
     shared = [
         text for text in arguments if not text.lstrip("+").startswith(("experiment=", "out="))
     ]
@@ -51,7 +75,9 @@ def main(arguments: list[str]) -> int:
     return status
 
 
-def run(sweep: Sweep, command: str) -> int:
+def run(sweep: "Sweep", command: str, drawing: Drawing | None = None) -> int:
+    from rmfs.sweep.engine import dry_run, run_to_folder
+
     for warning in sweep.warnings:
         say(f"Warning: {warning}")
     for summary in sweep.summaries():
@@ -60,7 +86,7 @@ def run(sweep: Sweep, command: str) -> int:
         print(dry_run(sweep))
         return 0
     try:
-        finished = run_to_folder(sweep, command)
+        finished = run_to_folder(sweep, command, drawing=drawing)
     except KeyboardInterrupt:
         if sweep.config.cache is None:
             say("With cache=null no run is stored, so this sweep cannot resume.")

@@ -1,6 +1,5 @@
 """Write plans and instances into a folder."""
 
-import io
 import json
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,7 +16,7 @@ from rmfs.model.quantities import Quantities, Quantity, spelt, stated
 from rmfs.model.text import csv_bytes, spreadsheet_safe
 from rmfs.model.timetable import timetable
 from rmfs.plans.document import plan_to_dict
-from rmfs.plans.timeline import draw_timeline
+from rmfs.plans.timeline import timeline_files
 from rmfs.stock.overdraft import OverdraftWarning, overdraft
 
 _ADVICE = "Close its files if they are open, free some space, or choose another folder."
@@ -66,12 +65,9 @@ def write_plan(
     }
     if with_stock:
         files["unfilled.csv"] = csv_bytes(Shortage._fields, instance.shortages)
-    if timeline and visits:
-        figure = draw_timeline(problem, visits)
-        for kind in ("png", "pdf"):
-            figure.savefig(picture := io.BytesIO(), format=kind, dpi="figure")
-            files[f"figures/timeline.{kind}"] = picture.getvalue()
-    return _write(Path(folder), files)
+    if timeline:
+        files.update(timeline_files(problem, visits))
+    return write_files(Path(folder), files)
 
 
 def save_instance(instance: Instance, folder: str | PathLike[str]) -> list[Path]:
@@ -107,7 +103,7 @@ def save_instance(instance: Instance, folder: str | PathLike[str]) -> list[Path]
         width = 2 if quantities is None and sets.sizes().all() else 3
         rows = (line[:width] for line in _lines(ids, sets, quantities, instance.sku_ids))
         files[f"{noun}s.csv"] = csv_bytes((noun, "sku", "quantity")[:width], rows)
-    return _write(Path(folder), files)
+    return write_files(Path(folder), files)
 
 
 def _lines(
@@ -135,7 +131,8 @@ def _require_readable(ids: Iterable[str], noun: str) -> None:
             raise InputError(f"This instance cannot be saved: {error}") from None
 
 
-def _write(folder: Path, files: dict[str, bytes]) -> list[Path]:
+def write_files(folder: Path, files: dict[str, bytes]) -> list[Path]:
+    """The contents by their paths within the folder."""
     paths = [folder / name for name in files]
     for path, content in zip(paths, files.values(), strict=True):
         with writing(path, _ADVICE):

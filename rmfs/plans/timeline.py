@@ -4,6 +4,8 @@ A small plan shows every bar with its id. A large one shows, for each station, h
 arrive and how many slots they serve, averaged over as many rounds as one can tell apart.
 """
 
+import io
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from rmfs.model.errors import InputError, counted
@@ -41,6 +43,15 @@ def plot_timeline(problem: Problem, plan: Plan, *, detail: bool | None = None) -
         >>> rmfs.plot_timeline(result.problem, result.plan).savefig("timeline.png")
     """
     return draw_timeline(problem, timetable(problem, plan), detail=detail)
+
+
+def timeline_files(problem: Problem, visits: list[Visit]) -> Iterator[tuple[str, bytes]]:
+    """The name and the contents of the PNG and then the PDF. Without a visit there are none."""
+    if visits:
+        figure = draw_timeline(problem, visits)
+        for kind in ("png", "pdf"):
+            figure.savefig(picture := io.BytesIO(), format=kind, dpi="figure")
+            yield f"figures/timeline.{kind}", picture.getvalue()
 
 
 def draw_timeline(problem: Problem, visits: list[Visit], *, detail: bool | None = None) -> "Figure":

@@ -8,9 +8,6 @@ to compile comes first. A kernel that none of them calls is compiled when the ru
 import contextlib
 import functools
 import importlib
-import os
-import pickle
-import subprocess
 import sys
 import threading
 from collections import deque
@@ -20,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from rmfs.kernels import compile_time
+from rmfs.kernels.helper import Helper, HelperError
 from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.model.instance import Instance, Problem
 from rmfs.solvers.context import Context
@@ -28,9 +26,9 @@ from rmfs.solvers.strategies import STRATEGIES, builtin
 WarmUp = Callable[[], object]
 
 NOTICE = "Compiling the solver for this machine. This happens once: later runs start at once."
-_HELPER = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"
 
 _ready: set[WarmUp] = set()
+_expected: set[str] = set()
 _announced = threading.Event()
 _in_worker = threading.Event()
 
@@ -38,6 +36,9 @@ _in_worker = threading.Event()
 def prepare(strategy: Callable[..., Any], problem: Problem) -> None:
     """Load or compile the kernels that this strategy and the lower bound need for the problem."""
     wanted = _declared(lower_bound.__module__, problem, "")
+    while _expected:
+        name = _expected.pop()
+        wanted = [*_declared(STRATEGIES[name].module, problem, name), *wanted]
     function = getattr(strategy, "func", strategy)
     for entry in STRATEGIES.values():
         if f"{getattr(function, '__module__', '')}.".startswith(f"{entry.module}."):
@@ -47,6 +48,11 @@ def prepare(strategy: Callable[..., Any], problem: Problem) -> None:
             wanted = [*_declared(module, problem, name), *wanted]
             break
     run_warm_ups(wanted)
+
+
+def expect(strategy: str) -> None:
+    """Have the next ``prepare`` see to this built-in strategy too, while all cores are at it."""
+    _expected.add(strategy)
 
 
 def run_warm_ups(warm_ups: Sequence[WarmUp]) -> None:
@@ -126,21 +132,14 @@ def _share_out(warm_ups: list[WarmUp]) -> None:
     root, queue = cache_root(), deque(warm_ups)
     if root is None or _in_worker.is_set():
         return
-    command = [sys.executable, "-c", _HELPER, *map(str, sys.path)]
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(root.parent)}
-    pipes: dict[str, Any] = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
     own: WarmUp | None = queue.popleft()
     with contextlib.ExitStack() as stack:
         threads = []
-        with contextlib.suppress(OSError):
-            for _ in range(min(len(queue), _cores() - 1)):
-                helper = subprocess.Popen(
-                    command, env=environment, stderr=subprocess.DEVNULL, **pipes
-                )
-                stack.enter_context(helper)
-                stack.callback(helper.kill)
-                threads.append(threading.Thread(target=_feed, args=(helper, queue), daemon=True))
-                threads[-1].start()
+        for _ in range(min(len(queue), _cores() - 1)):
+            helper = Helper({"NUMBA_CACHE_DIR": str(root.parent)})
+            stack.callback(helper.close)
+            threads.append(threading.Thread(target=_feed, args=(helper, queue), daemon=True))
+            threads[-1].start()
         while own is not None:
             own()
             own = _next(queue)
@@ -155,22 +154,17 @@ def _next(queue: deque[WarmUp]) -> WarmUp | None:
         return None
 
 
-def _feed(helper: Any, queue: deque[WarmUp]) -> None:
-    with contextlib.suppress(OSError, ValueError, AttributeError, pickle.PicklingError):
+def _feed(helper: Helper, queue: deque[WarmUp]) -> None:
+    with contextlib.suppress(HelperError):
         while (warm_up := _next(queue)) is not None:
-            helper.stdin.write(pickle.dumps(warm_up))
-            if not helper.stdout.read(1):
-                return
+            list(helper.start(functools.partial(_compile, warm_up)))
 
 
-def _serve() -> None:
-    """A helper answers each warm-up with one byte, and ends with an error when its input does."""
+def _compile(warm_up: WarmUp) -> list[None]:
+    """A helper's task. It leaves the machine code on disk, and so has nothing to send back."""
     mark_as_worker()
-    answers = os.dup(1)
-    os.dup2(2, 1)
-    while True:
-        pickle.load(sys.stdin.buffer)()
-        os.write(answers, b".")
+    warm_up()
+    return []
 
 
 def _cores() -> int:

@@ -12,6 +12,7 @@ from rmfs.floor.work import Work, station_work
 from rmfs.model.errors import counted, listing
 from rmfs.model.instance import Problem
 from rmfs.plans import plan_from_dict, save_instance, write_plan
+from rmfs.plans.drawing import Drawing
 from rmfs.stock.overdraft import OverdraftWarning
 from rmfs.sweep.grid.cell import Cell
 from rmfs.sweep.grid.expansion import Sweep
@@ -33,14 +34,25 @@ class Exported(NamedTuple):
 
 
 def export_plan(
-    cell: Cell, rep: int, document: dict[str, Any], out: Path, *, figures: bool = True
+    cell: Cell,
+    rep: int,
+    document: dict[str, Any],
+    out: Path,
+    *,
+    figures: bool = True,
+    drawing: Drawing | None = None,
 ) -> Exported:
-    """Write the plan, its pick list and trips, and its instance unless that is the user's own."""
+    """Write the plan, its pick list and trips, and its instance unless that is the user's own.
+
+    With a ``drawing``, the timeline is only begun, and the caller writes it.
+    """
     instance = cell.instance(rep)
     problem = cell.posed(instance)
     plan = plan_from_dict(problem.instance, document)
+    if figures and drawing:
+        drawing.begin(problem, plan)
     with warnings.catch_warnings(action="ignore", category=OverdraftWarning):
-        write_plan(problem, plan, out, timeline=figures)
+        write_plan(problem, plan, out, timeline=figures and not drawing)
     if not (isinstance(cell.source, FromFiles) and cell.source.is_fixed):
         save_instance(instance, out / "instance")
     simulation = cell.measures.simulation(problem, plan, cell.seed, rep) if cell.measures else None
@@ -51,10 +63,18 @@ def export_plan(
     return Exported(problem, station_work(problem, plan, (cell.measures or cell).floor), simulation)
 
 
-def export_best(sweep: Sweep, table: pd.DataFrame, folder: Path, out: Path) -> Provenance:
-    """For a single cell on files, write its best plan, and return what the report says of it."""
+def planned_files(sweep: Sweep) -> FromFiles | None:
+    """The files of a sweep that ends in one best plan: a single cell on a user's orders."""
     source = sweep.cells[0].source
-    if sweep.dimensions or sweep.sampled or not isinstance(source, FromFiles):
+    single = not (sweep.dimensions or sweep.sampled)
+    return source if single and isinstance(source, FromFiles) else None
+
+
+def export_best(
+    sweep: Sweep, table: pd.DataFrame, folder: Path, out: Path, drawing: Drawing | None = None
+) -> Provenance:
+    """Write the best plan, if the sweep has one, and return what the report says of it."""
+    if (source := planned_files(sweep)) is None:
         return {}
     # Plans of different instances do not compete.
     rivals = table[(table["status"] == "ok") & (source.is_fixed | (table["rep"] == 0))]
@@ -65,7 +85,7 @@ def export_best(sweep: Sweep, table: pd.DataFrame, folder: Path, out: Path) -> P
     rep, moves = int(best["rep"]), int(best["rack_moves"])
     document = find_plan(folder, best["run"])
     problem, work, simulation = export_plan(
-        cell, rep, document, out, figures=sweep.config.analysis.figures
+        cell, rep, document, out, figures=sweep.config.analysis.figures, drawing=drawing
     )
     instance, bound = problem.instance, int(rivals["lower_bound"].max())
     files = [name for name in ("plan.json", "unfilled.csv", "trips.csv") if (out / name).exists()]
@@ -82,6 +102,8 @@ def export_best(sweep: Sweep, table: pd.DataFrame, folder: Path, out: Path) -> P
         "Lower bound": None if moves == bound else f"{bound:,} moves; no plan can take fewer",
         "Pick list": f"{folder / 'picklist.csv'}, beside {listing(files)}",
     }
+    if drawing:
+        drawing.write(out, 1)  # The report shows the PNG. The PDF is drawn meanwhile.
     return {
         "plan": {label: text for label, text in facts.items() if text},
         "plan_figures": {name: text for name, text in _CAPTIONS.items() if (out / name).exists()},

@@ -12,7 +12,9 @@ from rmfs.analysis.options import AnalysisOptions
 from rmfs.config.keys import flatten, key_types
 from rmfs.config.schema import SweepConfig
 from rmfs.model.errors import InputError, counted
-from rmfs.sweep.best_plan import export_best
+from rmfs.plans.drawing import Drawing
+from rmfs.solvers.compilation import expect
+from rmfs.sweep.best_plan import export_best, planned_files
 from rmfs.sweep.execution.progress import say
 from rmfs.sweep.execution.run import Run
 from rmfs.sweep.grid.expansion import Sweep
@@ -66,10 +68,14 @@ def _warn(runner: Runner) -> None:
         say(f"Warning: {remark}")
 
 
-def run_to_folder(sweep: Sweep, command: str | None, *, shown: bool = True) -> Finished:
+def run_to_folder(
+    sweep: Sweep, command: str | None, *, shown: bool = True, drawing: Drawing | None = None
+) -> Finished:
     """Whatever ends the sweep, Ctrl-C included, the folder gets the runs that are done."""
     config, runner = sweep.config, Runner(sweep)
     provenance = describe(sweep, command) | _for_analysis(sweep)
+    if planned_files(sweep):
+        expect("podmatch")  # The summary quotes the saving against it.
 
     def replaces(path: Path, earlier: Provenance) -> bool:
         return _same_sweep(earlier, provenance, sweep.study.given()) or _only_grows(path, runner)
@@ -85,10 +91,14 @@ def run_to_folder(sweep: Sweep, command: str | None, *, shown: bool = True) -> F
             raise
         table = result_table(runner.sweep, runner.done)
         _commit_runs(table, runner, out, provenance)
-        provenance |= export_best(sweep, table, out.path, out.draft)
+        provenance |= export_best(sweep, table, out.path, out.draft, drawing)
         provenance["run_files"] += out.drafted()
         out.commit(provenance, keep=provenance["run_files"])
         text = _commit_analysis(table, out, _options(sweep), provenance)
+        if drawing:
+            drawing.write(out.draft)
+            provenance["run_files"] += out.drafted()
+            out.commit(provenance, keep=(out.earlier or {})["files"])
     if command is None:
         _warn(runner)  # Python's caller gets no summary.
     return Finished(table, out.path, text)

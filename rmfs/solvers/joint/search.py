@@ -16,6 +16,7 @@ from rmfs.solvers.joint.beam.construction import construct
 from rmfs.solvers.joint.beam.policy import Policy
 from rmfs.solvers.joint.beam.widening import widen
 from rmfs.solvers.joint.cover.starts import start_from_cover
+from rmfs.solvers.joint.cover.weighting import new_cover, shrink
 from rmfs.solvers.joint.effort import Effort
 from rmfs.solvers.joint.reduced import Reduced, reduce_problem, reduced_racks
 from rmfs.solvers.joint.schedule import Schedule, plan_of, schedule_from_plan
@@ -61,8 +62,10 @@ def search(reduced: Reduced, effort: Effort, rng: np.random.Generator) -> None:
 
 
 def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
-    """The kernels of every run. Those for covers and for wide beams compile when first needed."""
-    return [_warm_up_annealing, _warm_up_beam, *greedy.warm_ups(problem, strategy)]
+    """The kernels that the run is likely to call. The others compile when first needed."""
+    many_racks = 2 * problem.instance.num_racks * problem.slots >= problem.instance.num_lines
+    covers = [_warm_up_cover] * many_racks
+    return [_warm_up_annealing, _warm_up_beam, *covers, *greedy.warm_ups(problem, strategy)]
 
 
 def warm_up() -> None:
@@ -94,6 +97,11 @@ def _warm_up_annealing() -> None:
     sets = Sets(np.arange(2, dtype=np.uint32), np.zeros(1, np.uint32))
     reduced = Reduced(sets, sets, sets, sets, np.zeros(1, np.int64), 1, 1, 1)
     walk(reduced, encode(reduced, one_visit, np.ones(1), np.ones(1), np.random.default_rng(0)), 0)
+
+
+def _warm_up_cover() -> None:
+    sets = Sets(np.arange(2, dtype=np.uint32), np.zeros(1, np.uint32))
+    shrink(sets, sets, new_cover(sets, 1, np.zeros(1, np.int64), np.random.default_rng(0)), 1, 0)
 
 
 def _warm_up_beam() -> None:
