@@ -5,36 +5,13 @@ import numpy as np
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
 from rmfs.solvers.context import Context
+from rmfs.solvers.joint_stock.constants import COLD, HOT
 from rmfs.solvers.joint_stock.conversion import Snapshot, state_of
 from rmfs.solvers.joint_stock.moves import make_moves
 from rmfs.stock.units import Units
 
-HOT, COLD = 0.15, 0.05
 _SLICE = 1_000_000
 _FEWEST_SLICES = 50
-_TUNING = {
-    "reserve": 0.1,
-    "theft": 1,
-    "enough": 0.2,
-    "slack": 0.6,
-    "anchors": 16,
-    "busy": 0.3,
-    "whole": 0.5,
-    "local": 0.5,
-    "rent": 0.1,
-    "reach": 4,
-    "p_single": 0.3,
-    "p_replace": 0.3,
-    "p_shift": 0.2,
-    "p_pair": 0.15,
-    "p_evict": 0.5,
-    "noise": 0.1,
-    "pool_bonus": 0.3,
-    "most_touched": 12,
-    "eviction_price": 0.3,
-    "reuse_price": 0.3,
-    "excess_price": 1,
-}
 
 
 def anneal(
@@ -50,9 +27,6 @@ def anneal(
     # To turn the state into a plan again takes about as long.
     margin = clock.elapsed() - began
     status = state.status[0]
-    state.value[1:] = 1 - 0.3 / np.arange(1, len(state.value))
-    for name, value in _TUNING.items():
-        status[name] = value
     status["seed"] = rng.integers(2**63)
     if status["waiting"]:
         make_moves(state, int(status["work"]) + 1, 0)

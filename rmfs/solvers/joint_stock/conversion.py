@@ -10,6 +10,7 @@ from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Pick, Plan, StationPlan
 from rmfs.model.quantities import ratio
+from rmfs.solvers.joint_stock.constants import FEW_PICKS_DISCOUNT, MOST_ANCHORS, SLOT_COST
 from rmfs.solvers.joint_stock.moves import load
 from rmfs.solvers.joint_stock.state import (
     BIN,
@@ -49,6 +50,8 @@ def state_of(problem: Problem, units: Units, plan: Plan) -> State:
         slots=min(problem.slots, instance.num_orders),
         capacity=problem.capacity,
         orders=instance.num_orders,
+        slot_cost=SLOT_COST / problem.slots,
+        excess_price=1,
         top_visit=stations,
         used_visits=stations,
         spare_visit=NONE,
@@ -65,11 +68,11 @@ def state_of(problem: Problem, units: Units, plan: Plan) -> State:
         visits=visits,
         picks=table(PICK, room),
         loads=np.zeros(stations, np.int64),
-        anchors=np.zeros(200, np.int64),
+        anchors=np.zeros(MOST_ANCHORS, np.int64),
         waiting=np.zeros(instance.num_orders, np.int64),
         touched=np.zeros(instance.num_orders, np.int64),
         emptied=np.zeros(room, np.int64),
-        value=np.zeros(64),
+        visit_cost=np.append(0, 1 - FEW_PICKS_DISCOUNT / np.arange(1, 64)),
         status=status,
     )
     load(state, racks, _rows(state, plan, racks, units.denominator))

@@ -139,7 +139,7 @@ def hold_slot(state: State, number: int, change: int) -> None:
         visit = state.visits[at]
         visit.gap += change
         visit.passing += change * (at != order.first)
-        status.delta += change * status.rent * (visit.picks > 0)
+        status.delta += change * status.slot_cost * (visit.picks > 0)
         at = visit.next
 
 
@@ -158,14 +158,14 @@ def _detach(state: State, number: int) -> None:
 
 @routine
 def _count_pick(state: State, number: int, change: int) -> None:
-    status, visit, most = state.status[0], state.visits[number], len(state.value) - 1
+    status, visit, most = state.status[0], state.visits[number], len(state.visit_cost) - 1
     before = visit.picks
     visit.picks += change
     status.work += 4
-    status.delta += state.value[min(visit.picks, most)] - state.value[min(before, most)]
+    status.delta += state.visit_cost[min(visit.picks, most)] - state.visit_cost[min(before, most)]
     if before == 0 or visit.picks == 0:
         status.moves += change
-        status.delta += change * status.rent * visit.gap
+        status.delta += change * status.slot_cost * visit.gap
         _list_as_emptied(state, number)
 
 

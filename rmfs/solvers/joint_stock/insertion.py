@@ -3,6 +3,7 @@
 from rmfs.kernels.compiled import routine
 from rmfs.kernels.compiled_sets import places
 from rmfs.kernels.random import below, uniform
+from rmfs.solvers.joint_stock.constants import RACK_NOISE, WAITING_SKU_BONUS
 from rmfs.solvers.joint_stock.edits import add_pick, add_visit, hold_slot, take_out
 from rmfs.solvers.joint_stock.state import NONE, State
 from rmfs.solvers.joint_stock.windows import first_offer
@@ -148,7 +149,7 @@ def _most_useful_rack(state: State, order: int) -> int:
         for place in range(state.skus[line.sku].first_bin, state.skus[line.sku].end_bin):
             rack = state.bins[place].rack
             if state.bins[place].free > 0 and state.racks[rack].seen != status.stamp:
-                merit = _usefulness(state, rack) + status.local * uniform(status)
+                merit = _usefulness(state, rack) + RACK_NOISE * uniform(status)
                 if merit > most:
                     best, most = rack, merit
         if best != NONE and state.order_lines.start[order + 1] - number > 8:
@@ -166,7 +167,7 @@ def _usefulness(state: State, rack: int) -> float:
             merit += 1.0 if offer.free >= lack else 0.3 * offer.free / lack
         place = offer.next
     for entry in places(state.rack_skus, rack):
-        merit += status.pool_bonus * (state.skus[state.rack_skus.items[entry]].waiting > 0)
+        merit += WAITING_SKU_BONUS * (state.skus[state.rack_skus.items[entry]].waiting > 0)
         status.work += 1
     return merit
 
@@ -191,7 +192,7 @@ def _gap_for_visit(state: State) -> int:
 
 @routine
 def _pick_line(state: State, order: int, line: int) -> None:
-    """From a visit that has enough if there is one, and the busier the better."""
+    """By preference from a visit that has enough, and the busier the better."""
     status, need = state.status[0], state.lines[line].need
     while need > 0:
         best, source, most = NONE, NONE, -1.0
@@ -202,8 +203,8 @@ def _pick_line(state: State, order: int, line: int) -> None:
                 place = state.bins[place].next
             if place != NONE and state.bins[place].free > 0:
                 picks = state.visits[at].picks
-                merit = picks / (picks + 3.0) + status.busy * uniform(status)
-                merit += 0.5 * (picks > 0) + status.whole * (state.bins[place].free >= need)
+                merit = picks / (picks + 3.0) + 0.3 * uniform(status)
+                merit += 0.5 * (picks > 0) + 0.5 * (state.bins[place].free >= need)
                 if merit > most:
                     best, source, most = at, place, merit
             status.work += 1

@@ -6,6 +6,22 @@ from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.compiled_sets import size_of
 from rmfs.kernels.random import below, uniform
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.solvers.joint_stock.constants import (
+    COST_PER_WAITING,
+    EVICTION_PRICE,
+    EXCESS_PRICE_STEP,
+    EXCESS_PRICES,
+    MOST_INSERTIONS,
+    P_EVICT,
+    P_NEIGHBOUR,
+    P_ONE_ORDER,
+    P_REPLACE,
+    P_SHIFT,
+    P_SHIFT_REPLACEMENT,
+    REUSE_PRICE,
+    SLACK,
+    WINDOW_NOISE,
+)
 from rmfs.solvers.joint_stock.edits import (
     add_pick,
     add_visit,
@@ -21,7 +37,6 @@ from rmfs.solvers.joint_stock.state import NONE, State
 from rmfs.solvers.joint_stock.windows import find_window, list_offers
 
 _NEVER = 1e9
-_PRICE_STEP = 1.002
 
 
 @kernel
@@ -44,8 +59,9 @@ def make_moves(state: State, until: int, record: int) -> None:
             _undo(state)
         status.touched = 0
         drop_empty_visits(state)
-        price = status.excess_price * (_PRICE_STEP if status.excess > 0 else 1 / _PRICE_STEP)
-        status.excess_price = min(max(price, 0.01), 20.0)
+        factor = EXCESS_PRICE_STEP if status.excess > 0 else 1 / EXCESS_PRICE_STEP
+        least, most = EXCESS_PRICES
+        status.excess_price = min(max(status.excess_price * factor, least), most)
         if status.excess == 0 and status.moves < record:
             break
 
@@ -54,18 +70,18 @@ def make_moves(state: State, until: int, record: int) -> None:
 def _ruin(state: State) -> None:
     """Take out one order, or those of a visit, which is then dropped, replaced or shifted."""
     status, visits = state.status[0], state.visits
-    if uniform(status) < status.p_single:
+    if uniform(status) < P_ONE_ORDER:
         take_out(state, below(status, status.orders))
         return
     target, rival = _random_visit(state), _random_visit(state)
     if visits[rival].picks < visits[target].picks:
         target = rival
     choice = uniform(status)
-    if choice < status.p_replace + status.p_shift:
+    if choice < P_REPLACE + P_SHIFT:
         rack, after = visits[target].rack, target
-        if choice < status.p_replace:
+        if choice < P_REPLACE:
             rack = _other_rack(state, target)
-        if choice >= status.p_replace or uniform(status) < 0.3:
+        if choice >= P_REPLACE or uniform(status) < P_SHIFT_REPLACEMENT:
             after = _gap_near(state, target)
         add_visit(state, after, rack)
     visits[target].closed = 1
@@ -73,7 +89,7 @@ def _ruin(state: State) -> None:
         while visits[target].pick != NONE:
             take_out(state, state.picks[visits[target].pick].order)
         target = visits[target].next if uniform(status) < 0.5 else visits[target].previous
-        if target < status.stations or uniform(status) >= status.p_pair:
+        if target < status.stations or uniform(status) >= P_NEIGHBOUR:
             break
 
 
@@ -120,8 +136,8 @@ def _gap_near(state: State, visit: int) -> int:
 def _recreate(state: State, allowed: float) -> bool:
     """Insert the waiting orders, and give up as soon as the cost has risen by over ``allowed``."""
     status = state.status[0]
-    status.reuse = status.reuse_price * uniform(status)
-    evicting = allowed < _NEVER and uniform(status) < status.p_evict
+    status.reuse = REUSE_PRICE * uniform(status)
+    evicting = allowed < _NEVER and uniform(status) < P_EVICT
     inserted = 0
     while status.waiting > 0:
         order = _next_waiting(state)
@@ -129,14 +145,14 @@ def _recreate(state: State, allowed: float) -> bool:
         room = min(len(state.visits) - status.used_visits, len(state.picks) - status.used_picks)
         if room <= offers:
             return False
-        budget = allowed - status.delta - status.reserve * status.waiting
-        affordable = int(budget / state.value[1])
+        budget = allowed - status.delta - COST_PER_WAITING * status.waiting
+        affordable = int(budget / state.visit_cost[1])
         lines = size_of(state.order_lines, order)
-        alone = lines * (state.value[1] + status.rent) + status.noise
+        alone = lines * (state.visit_cost[1] + status.slot_cost) + WINDOW_NOISE
         inserted += 1
-        may_evict = evicting and inserted + status.waiting < status.most_touched
-        status.eviction = status.eviction_price if may_evict else _NEVER
-        status.best, status.evict = min(alone + status.excess_price, budget + status.slack), 0
+        may_evict = evicting and inserted + status.waiting < MOST_INSERTIONS
+        status.eviction = EVICTION_PRICE if may_evict else _NEVER
+        status.best, status.evict = min(alone + status.excess_price, budget + SLACK), 0
         find_window(state, order, max(0, affordable))
         gap = NONE
         if status.first == NONE:
@@ -144,7 +160,7 @@ def _recreate(state: State, allowed: float) -> bool:
                 return False
             gap = _free_gap(state, order)
         insert(state, order, gap)
-        if status.delta + status.reserve * status.waiting > allowed:
+        if status.delta + COST_PER_WAITING * status.waiting > allowed:
             return False
     return True
 

@@ -14,13 +14,12 @@ from rmfs.solvers import podmatch
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.joint.effort import default_steps
 from rmfs.solvers.joint_stock.annealing import anneal
+from rmfs.solvers.joint_stock.constants import WORK_PER_STEP
 from rmfs.stock.reservation import is_ample, reserve
 from rmfs.stock.units import Units
 
 _RELAXED_SHARE = 0.25
 """Of a time limit."""
-
-_WORK_PER_STEP = 120
 
 
 def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
@@ -78,7 +77,7 @@ def _work(problem: Problem, context: Context) -> float:
     steps = context.settings.joint.steps
     if steps is None and context.clock.limit is not None:
         return math.inf
-    return _WORK_PER_STEP * (default_steps(problem.instance.num_orders) if steps is None else steps)
+    return WORK_PER_STEP * (default_steps(problem.instance.num_orders) if steps is None else steps)
 
 
 def _fits_in_words(instance: Instance) -> bool:

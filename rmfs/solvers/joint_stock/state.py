@@ -51,22 +51,21 @@ PICK = _record("order visit bin units next visit_previous visit_next")
 """``next`` links the picks of an order, and the other two those of a visit."""
 
 STATUS = _record(
-    "stations slots capacity orders reach moves excess work move stamp offer_stamp "
+    "stations slots capacity orders moves excess work move stamp offer_stamp "
     "waiting touched emptied top_visit top_pick spare_visit spare_pick used_visits used_picks "
     "first last evict",
-    "delta temperature rent excess_price eviction reuse best "
-    "p_single p_replace p_shift p_pair p_evict noise pool_bonus most_touched "
-    "eviction_price reuse_price "
-    "reserve theft enough slack anchors busy whole local",
+    "delta temperature slot_cost excess_price eviction reuse best",
     seed=np.uint64,
 )
 """Sizes, counters and prices. ``delta`` is the change in cost that this move has made so far.
-``first``, ``last``, ``evict`` and ``best`` describe the best window found for the order in hand."""
+``first``, ``last``, ``evict`` and ``best`` describe the best window found for the order in hand.
+``eviction`` and ``reuse`` are this move's prices, and ``excess`` counts the orders above Q."""
 
 
 class State(NamedTuple):
     """``waiting`` lists the orders that are out, ``touched`` all that this move took out, and
-    ``emptied`` the visits that may have no picks. ``value[n]`` is the cost of a visit of n picks.
+    ``emptied`` the visits that may have no picks. A visit of n picks costs
+    ``visit_cost[n]``.
     """
 
     order_lines: Sets
@@ -83,5 +82,5 @@ class State(NamedTuple):
     waiting: Ints
     touched: Ints
     emptied: Ints
-    value: NDArray[np.float64]
+    visit_cost: NDArray[np.float64]
     status: Records

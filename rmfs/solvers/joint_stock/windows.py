@@ -1,6 +1,6 @@
 """Find the cheapest window for an order: a stretch of one station's visits that can serve it.
 
-A window pays rent for the slot that it holds, and for the visits that would have to be added for
+A window pays for the slot that it holds, and for the visits that would have to be added for
 the lines that it lacks. Where slots or units are taken, it may pay to evict the orders that have
 them instead.
 """
@@ -8,10 +8,15 @@ them instead.
 from rmfs.kernels.compiled import routine
 from rmfs.kernels.compiled_sets import places, size_of
 from rmfs.kernels.random import below, uniform
+from rmfs.solvers.joint_stock.constants import (
+    GOOD_ENOUGH,
+    MOST_ANCHORS,
+    RAREST_LINES,
+    REACH,
+    WINDOW_NOISE,
+)
 from rmfs.solvers.joint_stock.state import NONE, State
 
-_MOST_ANCHORS = 16
-_RAREST = 3
 _COUNTED = 2**40
 
 
@@ -59,10 +64,10 @@ def find_window(state: State, order: int, affordable: int) -> None:
             state.orders[order].saved_first,
         )
         count = 2 if status.touched > 1 else 0
-    for left in range(min(affordable + 1, _RAREST, size_of(state.order_lines, order)), -1, -1):
+    for left in range(min(affordable + 1, RAREST_LINES, size_of(state.order_lines, order)), -1, -1):
         for entry in range(count):
             _try_around(state, order, state.anchors[entry], affordable)
-        if left == 0 or (status.first != NONE and status.best < status.enough):
+        if left == 0 or (status.first != NONE and status.best < GOOD_ENOUGH):
             break
         count = _list_anchors(state, order)
 
@@ -75,7 +80,7 @@ def _list_anchors(state: State, order: int) -> int:
         if state.lines[number].visits < state.lines[rarest].visits:
             rarest = number
     line = state.lines[rarest]
-    stride = 1 + line.visits // int(status.anchors)
+    stride = 1 + line.visits // MOST_ANCHORS
     skip = below(status, stride)
     line.visits = _COUNTED
     for place in range(state.skus[line.sku].first_bin, state.skus[line.sku].end_bin):
@@ -95,14 +100,14 @@ def _try_around(state: State, order: int, anchor: int, affordable: int) -> None:
     """Try the windows that start at the anchor, or at a useful visit a little before it."""
     status, start, cost = state.status[0], anchor, 0.0
     lines = size_of(state.order_lines, order)
-    for _ in range(status.reach + lines if lines > 1 or affordable > 0 else 3):
+    for _ in range(REACH + lines if lines > 1 or affordable > 0 else 3):
         visit = state.visits[start]
         status.work += 1
         if visit.mark != status.offer_stamp and first_offer(state, start) != NONE:
             visit.mark = status.offer_stamp
             _try_from(state, order, start, affordable)
         start = visit.previous
-        cost += status.rent + status.eviction * (state.visits[start].gap >= status.slots)
+        cost += status.slot_cost + status.eviction * (state.visits[start].gap >= status.slots)
         if start < status.stations or cost >= status.best:
             break
 
@@ -114,10 +119,10 @@ def _try_from(state: State, order: int, start: int, affordable: int) -> None:
     for number in places(state.order_lines, order):
         state.lines[number].free = state.lines[number].held = 0
     lines = short = absent = size_of(state.order_lines, order)
-    cost = status.noise * uniform(status)
+    cost = WINDOW_NOISE * uniform(status)
     cost += status.excess_price * (state.loads[visits[start].station] >= status.capacity)
     at = start
-    for _ in range(status.reach + 2 * lines):
+    for _ in range(REACH + 2 * lines):
         visit, place, gained = visits[at], first_offer(state, at), False
         status.work += 2
         if place != NONE and state.racks[visit.rack].seen != status.stamp:
@@ -140,7 +145,7 @@ def _try_from(state: State, order: int, start: int, affordable: int) -> None:
                 break
         blocks_singles = at != start and visit.singles > 0 and visit.passing + 1 >= status.slots
         cost += status.eviction * (blocks_singles or visit.gap >= status.slots)
-        cost += status.rent * (visit.picks > 0)
+        cost += status.slot_cost * (visit.picks > 0)
         at = visit.next
         if at < status.stations or cost >= status.best:
             break
@@ -152,11 +157,11 @@ def _consider(
 ) -> None:
     """Of the ``short`` lines, ``added`` get new visits and the others take units from orders."""
     status, visit = state.status[0], state.visits[first]
-    evictions = (short - added) * status.theft
+    evictions = short - added
     if first == last and added == 0:
         evictions += visit.passing >= status.slots
     elif first == last:
         evictions += min(visit.gap, state.visits[visit.previous].gap) >= status.slots
-    total = cost + added * (state.value[1] + status.rent) + evictions * status.eviction
+    total = cost + added * (state.visit_cost[1] + status.slot_cost) + evictions * status.eviction
     if total < status.best and added <= affordable:
         status.best, status.first, status.last, status.evict = total, first, last, added < short
