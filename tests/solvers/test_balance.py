@@ -113,3 +113,12 @@ def test_a_strategy_that_cannot_aim_at_it_says_so():
     assert "The strategy cannot aim" in balanced(WAVE, 2, 2, mine).notes[0]
     mine.balances_work = True
     assert balanced(WAVE, 2, 2, mine).notes == ()
+
+
+@pytest.mark.parametrize(("seed", "stations"), [(2, 5), (4, 4)])
+def test_long_orders_are_shifted_although_that_costs_many_moves(seed, stations):
+    rng = np.random.default_rng(seed)
+    sizes = np.minimum(np.ceil(rng.lognormal(2.3, 1.2, 60)), 300).astype(int)
+    orders = [rng.choice(600, size, replace=False).tolist() for size in sizes]
+    racks = np.r_[rng.permutation(600), rng.permutation(600)].reshape(100, 12).tolist()
+    assert balanced(rmfs.Instance.from_sets(orders, racks), stations, 6).imbalance_pct <= 2

@@ -16,6 +16,7 @@ from rmfs.solvers.context import Clock
 _STAGES = 40
 _STEPS_PER_ORDER = 8  # in each stage
 _WEIGHTS = 0.1, 50.0  # moves per order's worth of excess, at the first and the last stage
+_RISE_PER_FAILURE = 30
 _HEAT = 1.5  # over ln(orders): a sweep of them all then breaks up about as much at any size
 _STEPS_OF_ALL_CYCLES, _MOST_CYCLES = 1_000_000, 20
 
@@ -26,16 +27,22 @@ def partition(
     floor: FloorSettings,
     rng: np.random.Generator,
     clock: Clock,
+    failures: int,
 ) -> VisitSequence:
-    """The sequence with the best stations found for its orders, and none worse than it had."""
+    """The sequence with the best stations found for its orders, and none worse than it had.
+
+    Each of the earlier ``failures`` to balance it raises the penalty: to shift a long order can
+    cost many moves.
+    """
     orders = problem.instance.num_orders
     steps, warmest = _STEPS_PER_ORDER * orders, _HEAT / math.log(20 + orders)
     cycles = min(max(_STEPS_OF_ALL_CYCLES // (_STAGES * steps), 1), _MOST_CYCLES)
-    cycle = np.geomspace((warmest, _WEIGHTS[0]), (warmest / 2, _WEIGHTS[1]), _STAGES).tolist()
+    lightest, heaviest = _WEIGHTS[0], _WEIGHTS[1] * _RISE_PER_FAILURE**failures
+    cycle = np.geomspace((warmest, lightest), (warmest / 2, heaviest), _STAGES).tolist()
     part = _start(problem, sequence, floor, rng)
     for temperature, weight in cycles * cycle:
         if clock.expired():
-            anneal(part, steps, warmest / 2, _WEIGHTS[1], 1 + BALANCED_PCT / 100)
+            anneal(part, steps, warmest / 2, heaviest, 1 + BALANCED_PCT / 100)
             return _best(sequence, part)
         anneal(part, steps, temperature, weight, 1 + BALANCED_PCT / 100)
 

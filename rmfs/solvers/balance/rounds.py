@@ -72,7 +72,8 @@ def _shared_out(
     """Writing the plan may save a visit or two, and so tip the balance. Then it is tried again."""
     ranked: list[tuple[tuple[float, int, float], Plan]] = []
     while True:
-        plan = plan_of(problem, partition(problem, sequence, context.floor, rng, context.clock))
+        shared = partition(problem, sequence, context.floor, rng, context.clock, len(ranked))
+        plan = plan_of(problem, shared)
         ranked.append((rank(problem, plan, context.floor), plan))
         unbalanced = ranked[-1][0][0] > 0
         if not unbalanced or len(ranked) == _MOST_TRIES or context.clock.expired():
