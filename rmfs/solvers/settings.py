@@ -104,13 +104,15 @@ class JointSettings:
 
 @dataclass(frozen=True)
 class ExactSettings:
-    """The integer program of the strategy ``exact``.
+    """How the strategy ``exact`` looks for a proof.
 
     Attributes:
         time_axis: Whether the model's time counts ``"visits"`` or ``"rounds"``.
         write: The name of an .lp or .mps file to which the model is written.
         warm_start: Whether to begin from a plan by ``joint``, in place of one by ``greedy``.
         max_variables: A model with more variables is not built.
+        dynamic_program: Whether a single station is solved by dynamic programming, which reaches
+            much further than the integer program.
 
     Raises:
         InputError: If a value is out of range, or ``write`` has another ending.
@@ -128,6 +130,7 @@ class ExactSettings:
     write: str | None = None
     warm_start: bool = True
     max_variables: int = 200_000
+    dynamic_program: bool = True
 
     def __post_init__(self) -> None:
         if self.time_axis not in ("visits", "rounds"):

@@ -1,5 +1,5 @@
-"""The integer program of the multi-station problem, solved with HiGHS."""
+"""Proofs of optimality: a dynamic program for one station, and else an integer program."""
 
-from rmfs.solvers.exact.search import check_size, exact, warm_up
+from rmfs.solvers.exact.search import exact, warm_ups
 
-__all__ = ["check_size", "exact", "warm_up"]
+__all__ = ["exact", "warm_ups"]

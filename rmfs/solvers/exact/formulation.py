@@ -23,6 +23,7 @@ from rmfs.model.bounds.order_covers import fewest_racks
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
 from rmfs.solvers.exact.program import Program
+from rmfs.solvers.presolve import presolve
 
 
 @dataclass(frozen=True)
@@ -148,13 +149,7 @@ def _before(factor: int, variables: Ints) -> tuple[Any, Ints]:
 
 
 def _undominated(problem: Problem) -> NDArray[np.bool_]:
-    """Leave out a rack whose ordered SKUs are all on another; of equal ones, keep the first."""
+    """The racks that the presolve keeps. The others keep their numbers, and may not come."""
     instance = problem.instance
-    ordered = frozenset(instance.orders.items.tolist())
-    offers = [rack & ordered for rack in instance.rack_skus]
-
-    def dominated(rack: int, offer: frozenset[int]) -> bool:
-        rivals = instance.racks_by_sku.row(min(offer)).tolist()
-        return any(offer < offers[i] or (offer == offers[i] and i < rack) for i in rivals)
-
-    return np.array([bool(offer) and not dominated(i, offer) for i, offer in enumerate(offers)])
+    kept = presolve(instance.orders, instance.racks_by_sku, merge_twins=False).rack_numbers
+    return np.isin(np.arange(instance.num_racks), kept)

@@ -1,6 +1,7 @@
-"""Start from a heuristic plan, and let HiGHS find a better one or prove that there is none."""
+"""Start from a heuristic plan, and find a better one or prove that there is none."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from rmfs.model.replay import replay
 from rmfs.solvers import joint as joint_search
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.exact.formulation import Formulation, Size
+from rmfs.solvers.exact.one_station import deepening
 from rmfs.solvers.exact.program import proven_bound, run
 from rmfs.solvers.greedy import greedy
 from rmfs.solvers.settings import ExactSettings, JointSettings
@@ -42,38 +44,20 @@ def exact(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     least = max(context.lower_bound, fewest_stations(problem))
     start = _starting_plan(problem, rng, context)
     moves = replay(problem, start)
-    variables = Size.of(problem, moves, settings.time_axis).variables(problem)
-    if variables > settings.max_variables:
-        return Outcome(start, least, notes=_too_large(variables, settings, moves > least))
-    if settings.write is not None:
-        _write(Formulation(problem, moves, settings.time_axis), Path(settings.write))
+    notes = _write(problem, moves, settings)
     if moves <= least:
-        return Outcome(start, moves)
-
-    better = Formulation(problem, moves - 1, settings.time_axis)
-    better.limit_moves(least, moves - 1)
-    solver = better.program.solver()
-    run(solver, context.clock, moves)
-    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
-        return Outcome(start, moves)
-    found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
-    plan = better.plan(np.array(solver.getSolution().col_value)) if found else start
-    return Outcome(plan, min(moves, proven_bound(solver)))
+        outcome = Outcome(start, moves)
+    elif settings.dynamic_program and deepening.applies(problem, moves):
+        outcome = _by_dynamic_program(problem, start, least, context.clock)
+    else:
+        outcome = _by_integer_program(problem, start, least, context)
+    return replace(outcome, notes=outcome.notes + notes)
 
 
-def check_size(problem: Problem, moves: int, settings: ExactSettings) -> None:
-    """No size is refused."""
-
-
-def _too_large(variables: int, settings: ExactSettings, gap: bool) -> tuple[str, ...]:
-    cause = f"The integer program has more than exact.max_variables={settings.max_variables}"
-    unsolved = f"{cause} variables, so exact returns its best plan and bound, without a proof."
-    unwritten = f"{cause} variables, so it was not written. Raise that to {variables}."
-    return (unsolved,) * gap + (unwritten,) * (settings.write is not None)
-
-
-def warm_up() -> None:
-    joint_search.warm_up()
+def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
+    """The kernels of ``joint``, and at one station those of the dynamic program."""
+    own = [deepening.warm_up_racks_first, deepening.warm_up_slot_states] * (problem.stations == 1)
+    return [*own, *joint_search.warm_ups(problem, strategy)]
 
 
 def _starting_plan(problem: Problem, rng: np.random.Generator, context: Context) -> Plan:
@@ -84,12 +68,48 @@ def _starting_plan(problem: Problem, rng: np.random.Generator, context: Context)
     return joint_search.joint(problem, rng, context).plan
 
 
-def _write(formulation: Formulation, path: Path) -> None:
-    solver = formulation.program.solver()
-    for column, name in enumerate(formulation.program.names()):
+def _by_dynamic_program(problem: Problem, start: Plan, least: int, clock: Clock) -> Outcome:
+    proof, moves = deepening.Deepening(problem, least), len(start.stations[0].racks)
+    while proof.plan is None and proof.bound < moves and not clock.expired():
+        clock.report(0.0, moves)
+        proof.take_turns()
+    return Outcome(proof.plan or start, proof.bound)
+
+
+def _by_integer_program(problem: Problem, start: Plan, least: int, context: Context) -> Outcome:
+    settings, moves = context.settings.exact, sum(len(racks) for _, racks in start.stations)
+    if Size.of(problem, moves, settings.time_axis).variables(problem) > settings.max_variables:
+        note = f"{_too_large(settings)}, so exact returns its best plan and bound, without a proof."
+        return Outcome(start, least, notes=(note,))
+    better = Formulation(problem, moves - 1, settings.time_axis)
+    better.limit_moves(least, moves - 1)
+    solver = better.program.solver()
+    run(solver, context.clock, moves)
+    if solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        return Outcome(start, moves)
+    found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
+    plan = better.plan(np.array(solver.getSolution().col_value)) if found else start
+    return Outcome(plan, min(moves, max(least, proven_bound(solver))))
+
+
+def _too_large(settings: ExactSettings) -> str:
+    return f"The integer program has over exact.max_variables={settings.max_variables} variables"
+
+
+def _write(problem: Problem, moves: int, settings: ExactSettings) -> tuple[str, ...]:
+    """Write the program if ``exact.write`` asks for it. Returns a note if it is too large."""
+    if settings.write is None:
+        return ()
+    variables = Size.of(problem, moves, settings.time_axis).variables(problem)
+    if variables > settings.max_variables:
+        return (f"{_too_large(settings)}, so it was not written. Raise that to {variables}.",)
+    program, path = Formulation(problem, moves, settings.time_axis).program, Path(settings.write)
+    solver = program.solver()
+    for column, name in enumerate(program.names()):
         solver.passColName(column, name)
     path.parent.mkdir(parents=True, exist_ok=True)
     # HiGHS does not say why it cannot write, so let Python try first.
     path.touch()
     if solver.writeModel(str(path)) == highspy.HighsStatus.kError:
         raise InputError(f"Cannot write the model to {path}. Choose another exact.write.")
+    return ()

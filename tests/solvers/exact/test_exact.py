@@ -22,7 +22,7 @@ def optimum_of(problem, moves, axis):
 @pytest.mark.parametrize("seed", range(24))
 def test_with_no_help_from_joint_or_bounds_it_equals_brute_force(seed):
     problem = tiny_problem(seed)
-    context = Context(Settings(exact=ExactSettings(warm_start=False)))
+    context = Context(Settings(exact=ExactSettings(warm_start=False, dynamic_program=False)))
     outcome = exact(problem, np.random.default_rng(0), context)
     assert rmfs.replay(problem, outcome.plan) == outcome.lower_bound == brute_force(problem)
 
@@ -80,7 +80,7 @@ def out_of_memory(solver):
 )
 def test_a_failure_of_highs_fails_the_run(run, error, monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", run)
-    context = Context(Settings(exact=ExactSettings(warm_start=False)))
+    context = Context(Settings(exact=ExactSettings(warm_start=False, dynamic_program=False)))
     with pytest.raises(error):
         exact(Problem.of(rmfs.generate(14, 12, 8), 2, 2), np.random.default_rng(0), context)
 

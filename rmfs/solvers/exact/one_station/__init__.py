@@ -1,0 +1,1 @@
+"""Proofs for a single station, by dynamic programming."""

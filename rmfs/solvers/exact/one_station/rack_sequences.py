@@ -1,0 +1,140 @@
+"""Every sequence of a choice's visits that might make a plan: a branch and bound.
+
+No order gets its place yet. Each counts with its shortest *wait*, the rack changes between its
+first and last visit, whether that lies among the visits so far or reaches into those to come. The
+slots carry C orders through each change, so the waits must add up to C · (visits − 1) at most.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmfs.kernels.compiled import routine
+from rmfs.kernels.intrinsics import lowest_bit
+from rmfs.kernels.records import Record, Records, layout
+from rmfs.kernels.sets import Ints
+from rmfs.solvers.exact.one_station.cuts import Chosen, has_chain, next_visits
+from rmfs.solvers.exact.one_station.order_kinds import (
+    IMPOSSIBLE,
+    CoverTables,
+    Kinds,
+    fill_covers,
+    racks_needed,
+)
+
+_WAITS = layout(
+    past=np.int64,  # the least wait of an order that is finished by now
+    begun=np.int64,  # of one that has begun by now
+    future=np.int64,  # of one that has not
+    ahead=np.int64,  # the fewest changes to come that it must wait through
+    table=np.int64,  # the row of ``covers`` that is up to date for the kind
+)
+
+
+class Sequence(NamedTuple):
+    """A search's stack. Row d is for the first d visits, whose ``racks`` these are.
+
+    They are the set ``before``, and ``untried`` are those that may still follow it. ``waits`` has
+    an entry for each of ``Chosen.kinds``. ``covers`` is for the visits to come, of which each rack
+    has ``left``.
+    """
+
+    racks: Ints
+    before: Ints
+    untried: Ints
+    waits: Records
+    covers: CoverTables
+    left: Ints
+
+
+def room_for_sequence(kinds: Kinds, visits: int) -> Sequence:
+    rows = visits + 1
+    return Sequence(
+        np.zeros(visits, np.int64),
+        *np.zeros((2, rows), np.int64),
+        np.zeros((rows, len(kinds.count)), _WAITS),
+        np.zeros((rows, kinds.first_entry[-1]), np.uint8),
+        np.zeros(len(kinds.served), np.int64),
+    )
+
+
+@routine
+def begin_sequence(kinds: Kinds, x: Chosen, q: Sequence, visits_of_rack: Ints) -> None:
+    """Start at depth 0."""
+    q.untried[0] = next_visits(x, 0)
+    for rack in range(len(q.left)):
+        q.left[rack] = visits_of_rack[rack]
+    for place in range(x.head[0].size):
+        kind, waits = x.kinds[place], q.waits[0, place]
+        fill_covers(kinds, q.covers, 0, kind, q.left)
+        waits.past, waits.begun = IMPOSSIBLE, IMPOSSIBLE
+        waits.future = waits.ahead = racks_needed(kinds, q.covers, 0, kind, kinds.lines[kind]) - 1
+
+
+@routine
+def extend(kinds: Kinds, x: Chosen, q: Sequence, depth: int) -> int:
+    """Try another visit after the first ``depth``. Returns the depth at which to go on, or -1."""
+    if not q.untried[depth]:
+        if depth:
+            q.left[q.racks[depth - 1]] += 1
+        return depth - 1
+    visit = lowest_bit(q.untried[depth])
+    q.untried[depth] &= q.untried[depth] - 1
+    before, rack = q.before[depth] | 1 << visit, x.rack[visit]
+    if _is_mirrored(x, before) or not has_chain(kinds, x, before):
+        return depth
+    q.racks[depth] = rack
+    q.left[rack] -= 1
+    if not _slots_suffice(kinds, x, q, depth + 1):
+        q.left[rack] += 1
+        return depth
+    q.before[depth + 1], q.untried[depth + 1] = before, next_visits(x, before)
+    return depth + 1
+
+
+@routine
+def _is_mirrored(x: Chosen, before: int) -> bool:
+    """A plan works backwards too. So of the first two racks that come once, one goes first."""
+    repeats = x.head[0].repeats
+    once = (1 << len(x.rack)) - 1 & ~(repeats | repeats >> 1)
+    later = once & once - 1
+    return before & later & -later != 0 and before & once & -once == 0
+
+
+@routine
+def _slots_suffice(kinds: Kinds, x: Chosen, q: Sequence, depth: int) -> bool:
+    """The waits fit all changes, and those of orders not yet covered fit the changes to come."""
+    rack, room = q.racks[depth - 1], kinds.slots * (len(q.racks) - 1)
+    room_ahead = kinds.slots * (len(q.racks) - depth)
+    x.head[0].work += x.head[0].size
+    for place in range(x.head[0].size):
+        q.waits[depth, place] = q.waits[depth - 1, place]
+        kind, waits = x.kinds[place], q.waits[depth, place]
+        waits.begun += 1
+        if kinds.served[rack, kind] and waits.past > 1:
+            x.head[0].work += kinds.first_entry[kind + 1] - kinds.first_entry[kind]
+            _serve(kinds, q, depth, kind, waits)
+        room -= kinds.count[kind] * min(waits.past, waits.begun, waits.future)
+        room_ahead -= kinds.count[kind] * waits.ahead
+        if room < 0 or room_ahead < 0:
+            return False
+    return True
+
+
+@routine
+def _serve(kinds: Kinds, q: Sequence, depth: int, kind: int, waits: Record) -> None:
+    """Update the waits of a kind that the last visit serves."""
+    left = kinds.lines[kind]
+    if not q.left[q.racks[depth - 1]]:
+        fill_covers(kinds, q.covers, depth, kind, q.left)
+        waits.table, waits.future = depth, racks_needed(kinds, q.covers, depth, kind, left) - 1
+    waits.begun, waits.ahead = IMPOSSIBLE, waits.future
+    for back in range(min(depth, waits.past)):
+        left &= ~kinds.served[q.racks[depth - 1 - back], kind]
+        if not left:
+            waits.past = back
+            break
+        needed = racks_needed(kinds, q.covers, waits.table, kind, left)
+        waits.begun, waits.ahead = min(waits.begun, back + needed), min(waits.ahead, needed)
+    if waits.past < IMPOSSIBLE:
+        waits.ahead = 0

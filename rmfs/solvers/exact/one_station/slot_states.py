@@ -1,0 +1,254 @@
+"""Is there a plan of so many visits? A depth-first dynamic program, one visit at a time.
+
+A state is what stands between two visits: the *open* orders, which hold slots, with their lines
+left, and the *waiting* orders. A step brings a rack. If that leaves a slot free, it finishes every
+waiting order that it holds whole, and any others that it serves may open.
+
+An order that needs c more racks holds a slot through c − 1 changes after the next visit. The sum
+over all orders is the state's *load*, and a state with v visits left needs load ≤ C · (v − 1).
+States that have failed are remembered by two independent 64-bit hashes.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.intrinsics import MIXER
+from rmfs.kernels.records import Record, Records, layout, table
+from rmfs.kernels.sets import Ints
+from rmfs.solvers.exact.one_station.order_kinds import (
+    CoverTables,
+    Kinds,
+    Sequences,
+    cover_tables,
+    racks_needed,
+)
+
+_I = np.int64
+_ORDER = layout(kind=_I, left=_I, saving=_I)
+_FAILURE = layout(check=_I, visits=_I)
+_STATE = layout(
+    rack=_I,  # the rack that led here
+    kept=_I,  # the orders that stayed open through that visit
+    opened=_I,  # those that opened in it
+    candidates=_I,  # those that might have
+    excess=_I,  # the load that opening them must save
+    served=np.bool_,  # whether the visit picks something even if none opens
+    unfinished=_I,
+    index=_I,
+    check=_I,
+)
+
+
+class Stack(NamedTuple):
+    """A search's stack. Row d of each matrix is for the state after d visits.
+
+    ``candidates`` are the orders that may open, by falling ``saving`` of load, and ``chosen`` has
+    the places of those that do. ``codes`` has two rows with a random number for each kind.
+    """
+
+    states: Records
+    waiting: Ints
+    open: Records
+    candidates: Records
+    chosen: Ints
+    covers: CoverTables
+    codes: Ints
+    failures: Records
+
+
+class SlotStates:
+    """The search for a plan of at most ``visits``. All of a problem share their ``failures``."""
+
+    def __init__(self, kinds: Kinds, visits: int, failures: Records) -> None:
+        rows, orders = visits + 1, kinds.count.sum()
+        self._kinds, self._depth = kinds, 0
+        self._stack = Stack(
+            states=table(_STATE, rows, rack=-1, unfinished=orders),
+            waiting=np.tile(kinds.count, (rows, 1)),
+            open=np.zeros((rows, kinds.slots), _ORDER),
+            candidates=np.zeros((rows, orders), _ORDER),
+            chosen=np.zeros((rows, kinds.slots), np.int64),
+            covers=cover_tables(kinds, np.ones(len(kinds.served), np.int64)),
+            codes=np.random.default_rng(0).integers(2**63, size=(2, len(kinds.count))),
+            failures=failures,
+        )
+
+    def advance(self, work: int) -> bool:
+        """Search on for about so many looks at a kind. Returns whether it has ended."""
+        steps = 1 + work // (8 + len(self._kinds.count))
+        self._depth = _search(self._kinds, self._stack, self._depth, steps)
+        return self._depth < 0 or self._stack.states["unfinished"][self._depth] == 0
+
+    def result(self) -> Sequences | None:
+        """Once it has ended: the plan, if there is one."""
+        if self._depth < 0:
+            return None
+        s, order = self._stack, []
+        for row, state in enumerate(s.states[1 : self._depth + 1], start=1):
+            opened = s.open["kind"][row, state["kept"] : state["kept"] + state["opened"]]
+            finished = s.waiting[row - 1] - s.waiting[row]
+            np.subtract.at(finished, opened, 1)
+            order += [*np.repeat(np.arange(len(finished)), finished).tolist(), *opened.tolist()]
+        return order, s.states["rack"][1 : self._depth + 1].tolist()
+
+
+def failure_table(size: int) -> Records:
+    """Room to remember so many states, a power of 2."""
+    return table(_FAILURE, size)
+
+
+@kernel
+def _search(kinds: Kinds, s: Stack, depth: int, steps: int) -> int:
+    """Take so many steps from this depth, and return the depth reached.
+
+    There is no plan if that is -1, and there is one if the state has nothing ``unfinished``.
+    """
+    for _ in range(steps):
+        if depth < 0 or s.states[depth].unfinished == 0:
+            break
+        depth = _step(kinds, s, depth, len(s.states) - 1 - depth)
+    return depth
+
+
+@routine
+def _step(kinds: Kinds, s: Stack, depth: int, visits: int) -> int:
+    """Try the next child of a state with ``visits`` left. Returns the depth at which to go on."""
+    row, child = depth + 1, s.states[depth + 1]
+    first_candidate = _drop_last(s, row) if child.rack >= 0 else -1
+    if first_candidate < 0:
+        child.rack += 1
+        if child.rack == len(kinds.served):
+            if depth:
+                failure = _failure_of(s, s.states[depth])
+                failure.check, failure.visits = s.states[depth].check, visits
+            return depth - 1
+        _bring_rack(kinds, s, row, visits - 1)
+        first_candidate = 0
+    if not _open_best(kinds, s, row, first_candidate) or not (child.served or child.opened):
+        return depth
+    if child.unfinished == 0:
+        return row
+    if visits == 1:
+        return depth
+    child.index, child.check = _code(s, row, 0), _code(s, row, 1)
+    failure = _failure_of(s, child)
+    if failure.check == child.check and failure.visits >= visits - 1:
+        return depth
+    s.states[row + 1].rack = -1
+    return row
+
+
+@routine
+def _failure_of(s: Stack, state: Record) -> Record:
+    return s.failures[state.index >> 32 & len(s.failures) - 1]
+
+
+@routine
+def _bring_rack(kinds: Kinds, s: Stack, row: int, visits: int) -> None:
+    """The state of this row before any order opens. It has ``visits`` left."""
+    child = s.states[row]
+    child.kept, child.opened, child.candidates, child.served = 0, 0, 0, False
+    child.unfinished = s.states[row - 1].unfinished
+    load = _serve_open(kinds, s, row)
+    load += _serve_waiting(kinds, s, row)
+    child.excess = load - kinds.slots * max(0, visits - 1)
+
+
+@routine
+def _serve_open(kinds: Kinds, s: Stack, row: int) -> int:
+    """Returns the load of those that stay open."""
+    parent, child, load = s.states[row - 1], s.states[row], 0
+    for slot in range(parent.kept + parent.opened):
+        order = s.open[row - 1, slot]
+        left = order.left & ~kinds.served[child.rack, order.kind]
+        child.served |= left != order.left
+        if left:
+            s.open[row, child.kept].kind, s.open[row, child.kept].left = order.kind, left
+            child.kept += 1
+            load += racks_needed(kinds, s.covers, 0, order.kind, left) - 1
+        else:
+            child.unfinished -= 1
+    return load
+
+
+@routine
+def _serve_waiting(kinds: Kinds, s: Stack, row: int) -> int:
+    """Finish those that the rack holds whole, and list the candidates. Returns the others' load."""
+    child, load = s.states[row], 0
+    free = kinds.slots - child.kept
+    for kind in range(len(kinds.count)):
+        count = s.waiting[row, kind] = s.waiting[row - 1, kind]
+        if count == 0:
+            continue
+        lines = kinds.lines[kind]
+        left = lines & ~kinds.served[child.rack, kind] if free else lines
+        if left == 0:
+            s.waiting[row, kind], child.served = 0, True
+            child.unfinished -= count
+            continue
+        needed = racks_needed(kinds, s.covers, 0, kind, lines)
+        load += count * (needed - 1)
+        if left != lines:
+            saving = needed - racks_needed(kinds, s.covers, 0, kind, left)
+            for _ in range(min(count, free)):
+                _add_candidate(s, row, kind, left, saving)
+    return load
+
+
+@routine
+def _add_candidate(s: Stack, row: int, kind: int, left: int, saving: int) -> None:
+    place = s.states[row].candidates
+    s.states[row].candidates += 1
+    while place and s.candidates[row, place - 1].saving < saving:
+        s.candidates[row, place] = s.candidates[row, place - 1]
+        place -= 1
+    candidate = s.candidates[row, place]
+    candidate.kind, candidate.left, candidate.saving = kind, left, saving
+
+
+@routine
+def _open_best(kinds: Kinds, s: Stack, row: int, first: int) -> bool:
+    """Fill the free slots with the candidates from ``first`` on, if that saves enough load."""
+    child, saved = s.states[row], 0
+    end = min(child.candidates, first + kinds.slots - child.kept - child.opened)
+    for place in range(first, end):
+        saved += s.candidates[row, place].saving
+    if saved < child.excess:
+        return False
+    for place in range(first, end):
+        s.open[row, child.kept + child.opened] = s.candidates[row, place]
+        s.waiting[row, s.candidates[row, place].kind] -= 1
+        s.chosen[row, child.opened] = place
+        child.opened += 1
+    child.excess -= saved
+    return True
+
+
+@routine
+def _drop_last(s: Stack, row: int) -> int:
+    """Let the last opened order wait again. Returns the next candidate of another kind, or -1."""
+    child = s.states[row]
+    if child.opened == 0:
+        return -1
+    child.opened -= 1
+    place = s.chosen[row, child.opened]
+    kind = s.candidates[row, place].kind
+    s.waiting[row, kind] += 1
+    child.excess += s.candidates[row, place].saving
+    while place < child.candidates and s.candidates[row, place].kind == kind:
+        place += 1
+    return place
+
+
+@routine
+def _code(s: Stack, row: int, which: int) -> int:
+    code = 0
+    for kind in range(s.waiting.shape[1]):
+        code += s.waiting[row, kind] * s.codes[which, kind]
+    for slot in range(s.states[row].kept + s.states[row].opened):
+        mixed = (s.codes[which, s.open[row, slot].kind] ^ s.open[row, slot].left) * MIXER
+        mixed = (mixed ^ mixed >> 32 & 0xFFFFFFFF) * MIXER
+        code += mixed ^ mixed >> 32 & 0xFFFFFFFF
+    return code
