@@ -19,7 +19,8 @@ test-lowest: $(VENV)/.installed  ## the quick tests on the lowest versions that 
 	$(RUN) -m pip install --quiet uv
 	$(RUN) -m uv venv --quiet --clear --python $(RUN) $(VENV)-lowest
 	$(RUN) -m uv pip install --quiet --python $(VENV)-lowest --resolution lowest-direct -e ".[test]"
-	$(VENV)-lowest/bin/python -m pytest -q -n 2 -m "not slow"
+	@# Old releases call what the newest releases of their own dependencies have deprecated.
+	$(VENV)-lowest/bin/python -m pytest -q -n 2 -m "not slow" -W ignore::DeprecationWarning
 
 docs: $(VENV)/.installed-dev  ## the manual as a site, in site/
 	$(RUN) -m mkdocs build --strict
