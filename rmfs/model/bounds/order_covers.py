@@ -41,10 +41,12 @@ def fewest_racks(instance: Instance) -> Ints:
     orders, racks_by_sku = Sets.of(distinct), racks.transpose(instance.num_skus)
     longest = int(orders.sizes().max())
     scratch = _Scratch(
-        *np.zeros((2, racks.size), np.int64),
-        np.zeros(racks.size),
-        np.zeros(longest),
-        *np.zeros((2, longest + 1), np.int64),
+        masks=np.zeros(racks.size, np.int64),
+        shared=np.zeros(racks.size, np.int64),
+        load=np.zeros(racks.size),
+        prices=np.zeros(longest),
+        uncovered=np.zeros(longest + 1, np.int64),
+        tried=np.zeros(longest + 1, np.int64),
     )
     sizes = np.ones(orders.size, np.int64)
     _cover_sizes(orders, racks_by_sku, scratch, nodes, sizes)

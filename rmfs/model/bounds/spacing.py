@@ -53,7 +53,7 @@ def _offers(instance: Instance, needs: Ints, slots: int) -> Offers:
     line, rack = task[of_lines], holders.items[of_lines]
     share[of_lines] = _shares(order[line], line, rack, instance, slots)
     by_rack = np.argsort(holders.items * holders.size + task)
-    need = np.concatenate((np.ones(len(sku)), needs[further]))
+    need = np.concatenate((np.ones(len(sku)), needs[further]), dtype=np.float64)
     return Offers(holders.transpose(instance.num_racks), share[by_rack], need)
 
 

@@ -1,5 +1,6 @@
 """Start from a heuristic plan, and find a better one or prove that there is none."""
 
+import itertools
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,7 +13,6 @@ from rmfs.model.bounds.lower_bound import fewest_stations
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
-from rmfs.model.replay import replay
 from rmfs.solvers import joint as joint_search
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.exact.formulation import Formulation, Size
@@ -20,6 +20,9 @@ from rmfs.solvers.exact.one_station import deepening
 from rmfs.solvers.exact.program import proven_bound, run
 from rmfs.solvers.greedy import greedy
 from rmfs.solvers.settings import ExactSettings, JointSettings
+
+TURNS_IF_TOO_LARGE = 300
+"""Of the dynamic program: some ten seconds."""
 
 
 class _StartClock(Clock):
@@ -43,12 +46,12 @@ def exact(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     settings = context.settings.exact
     least = max(context.lower_bound, fewest_stations(problem))
     start = _starting_plan(problem, rng, context)
-    moves = replay(problem, start)
+    moves = _moves(start)
     notes = _write(problem, moves, settings)
     if moves <= least:
         outcome = Outcome(start, moves)
     elif settings.dynamic_program and deepening.applies(problem, moves):
-        outcome = _by_dynamic_program(problem, start, least, context.clock)
+        outcome = _by_dynamic_program(problem, start, least, context)
     else:
         outcome = _by_integer_program(problem, start, least, context)
     return replace(outcome, notes=outcome.notes + notes)
@@ -68,19 +71,23 @@ def _starting_plan(problem: Problem, rng: np.random.Generator, context: Context)
     return joint_search.joint(problem, rng, context).plan
 
 
-def _by_dynamic_program(problem: Problem, start: Plan, least: int, clock: Clock) -> Outcome:
-    proof, moves = deepening.Deepening(problem, least), len(start.stations[0].racks)
-    while proof.plan is None and proof.bound < moves and not clock.expired():
+def _by_dynamic_program(problem: Problem, start: Plan, least: int, context: Context) -> Outcome:
+    """Without a time limit, a problem too large for the integer program gets a fixed effort."""
+    clock, settings, moves = context.clock, context.settings.exact, _moves(start)
+    is_bounded = clock.limit is None and not _fits(problem, moves, settings)
+    proof = deepening.Deepening(problem, least)
+    for _ in range(TURNS_IF_TOO_LARGE) if is_bounded else itertools.count():
+        if proof.plan is not None or proof.bound == moves or clock.expired():
+            return Outcome(proof.plan or start, proof.bound)
         clock.report(0.0, moves)
         proof.take_turns()
-    return Outcome(proof.plan or start, proof.bound)
+    return _unproved(proof.plan or start, proof.bound, settings)
 
 
 def _by_integer_program(problem: Problem, start: Plan, least: int, context: Context) -> Outcome:
-    settings, moves = context.settings.exact, sum(len(racks) for _, racks in start.stations)
-    if Size.of(problem, moves, settings.time_axis).variables(problem) > settings.max_variables:
-        note = f"{_too_large(settings)}, so exact returns its best plan and bound, without a proof."
-        return Outcome(start, least, notes=(note,))
+    settings, moves = context.settings.exact, _moves(start)
+    if not _fits(problem, moves, settings):
+        return _unproved(start, least, settings)
     better = Formulation(problem, moves - 1, settings.time_axis)
     better.limit_moves(least, moves - 1)
     solver = better.program.solver()
@@ -90,6 +97,19 @@ def _by_integer_program(problem: Problem, start: Plan, least: int, context: Cont
     found = solver.getInfo().primal_solution_status == highspy.kSolutionStatusFeasible
     plan = better.plan(np.array(solver.getSolution().col_value)) if found else start
     return Outcome(plan, min(moves, max(least, proven_bound(solver))))
+
+
+def _moves(plan: Plan) -> int:
+    return sum(len(station.racks) for station in plan.stations)
+
+
+def _fits(problem: Problem, moves: int, settings: ExactSettings) -> bool:
+    return Size.of(problem, moves, settings.time_axis).variables(problem) <= settings.max_variables
+
+
+def _unproved(plan: Plan, bound: int, settings: ExactSettings) -> Outcome:
+    note = f"{_too_large(settings)}, so exact returns its best plan and bound, without a proof."
+    return Outcome(plan, bound, notes=(note,) * (bound < _moves(plan)))
 
 
 def _too_large(settings: ExactSettings) -> str:

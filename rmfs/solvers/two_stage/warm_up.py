@@ -34,7 +34,7 @@ def _beam_for(problem: Problem) -> Callable[[], None]:
     if slots != 2 or len(skus) > CHUNK_BITS:
         return _one_word_beam
     masks = np.zeros(instance.num_racks, np.int64)
-    for bit, sku in enumerate(skus):
+    for bit, sku in enumerate(skus.tolist()):
         masks[instance.racks_by_sku.row(sku)] |= 1 << bit
     offers = np.unique(masks)[:, None]
     undominated = ((offers & offers.T) == offers).sum(axis=1) == 1

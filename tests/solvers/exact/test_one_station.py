@@ -91,6 +91,14 @@ def test_when_time_runs_out_the_bound_is_still_true():
     assert result.lower_bound >= rmfs.lower_bound(result.problem)
 
 
+def test_without_a_time_limit_a_problem_that_is_too_large_ends_and_says_so(monkeypatch):
+    monkeypatch.setattr("rmfs.solvers.exact.search.TURNS_IF_TOO_LARGE", 2)
+    settings = Settings(exact=ExactSettings(warm_start=False, max_variables=10))
+    result = rmfs.solve(rmfs.generate(100), 1, 6, "exact", settings=settings)
+    assert not result.optimal
+    assert ["without a proof" in note for note in result.notes] == [True]
+
+
 def test_it_leaves_several_stations_and_very_long_orders_to_the_integer_program():
     short, long = (Instance.from_sets([range(n)] * 2, [[i] for i in range(n)]) for n in (62, 63))
     assert deepening.applies(Problem.of(short, 1, 1), 124)

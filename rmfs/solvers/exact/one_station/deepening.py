@@ -6,10 +6,10 @@ and long plans. ``racks_first`` suits plans that are not much longer than a cove
 
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
-from rmfs.solvers.exact.one_station.cuts import MOST_VISITS
 from rmfs.solvers.exact.one_station.order_kinds import MOST_LINES, Kinds, Sequences, kinds_of
 from rmfs.solvers.exact.one_station.racks_first import RacksFirst
 from rmfs.solvers.exact.one_station.slot_states import SlotStates, failure_table
+from rmfs.solvers.exact.one_station.visit_sets import MOST_VISITS
 from rmfs.solvers.presolve import presolve
 
 MOST_ORDERS, MOST_RACKS, MOST_MOVES = 300, 500, 400

@@ -33,13 +33,13 @@ IMPOSSIBLE = 2**30
 class Kinds(NamedTuple):
     """The presolved problem, as the kernels read it.
 
-    Per kind: the ``count`` of its orders, the mask of all its ``lines``, its ``first_entry`` in a
+    Per kind: the number of its ``orders``, the mask of all its ``lines``, its ``first_entry`` in a
     cover table, and its ``racks``. ``by_rack`` has the kinds that each rack serves, and
     ``served[rack, kind]`` the mask of what it holds. ``racks_by_sku`` has the rarest SKU first.
     """
 
     slots: int
-    count: Ints
+    orders: Ints
     lines: Ints
     first_entry: Ints
     racks: Sets
@@ -60,10 +60,11 @@ def kinds_of(presolved: Presolved, slots: int) -> tuple[Kinds, list[list[int]]]:
         for line, sku in enumerate(sorted(members, key=rarity.__getitem__)):
             served[holders.row(sku), kind] |= 1 << line
     sizes = np.array([len(members) for members in wanted])
-    by_rack = Sets.from_pairs(*np.nonzero(served), len(served))
+    rack, kind_served = np.nonzero(served)
+    by_rack = Sets.from_pairs(rack, kind_served, len(served))
     kinds = Kinds(
         slots=int(min(slots, presolved.orders.size)),
-        count=np.array([len(orders_of[members]) for members in wanted]),
+        orders=np.array([len(orders_of[members]) for members in wanted]),
         lines=(1 << sizes) - 1,
         first_entry=np.concatenate(([0], np.cumsum(1 << np.minimum(sizes, TABLE_LINES)))),
         racks=by_rack.transpose(len(wanted)),
@@ -84,7 +85,7 @@ def cover_tables(kinds: Kinds, *choices: Ints) -> CoverTables:
 
 @kernel
 def _fill_table(kinds: Kinds, tables: CoverTables, row: int, visits: Ints) -> None:
-    for kind in range(len(kinds.count)):
+    for kind in range(len(kinds.orders)):
         fill_covers(kinds, tables, row, kind, visits)
 
 

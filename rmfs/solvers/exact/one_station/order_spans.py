@@ -37,13 +37,14 @@ class Spans(NamedTuple):
 
 
 def room_for_spans(kinds: Kinds, visits: int) -> Spans:
-    size = len(kinds.count)
+    """For sequences of so many visits."""
+    size = len(kinds.orders)
     return Spans(
         np.zeros((size, visits), _SPAN),
         np.zeros(size, np.int64),
-        kinds.count.copy(),
+        kinds.orders.copy(),
         np.zeros(size, np.int64),
-        np.full(kinds.count.sum() + 1, np.array((-1, 0, 0), _PLACED)),
+        np.full(kinds.orders.sum() + 1, np.array((-1, 0, 0), _PLACED)),
         *np.zeros((2, visits), np.int64),
     )
 
@@ -63,7 +64,7 @@ def kinds_in_sequence(kinds: Kinds, p: Spans) -> list[int]:
 @routine
 def list_spans(kinds: Kinds, p: Spans, racks: Ints) -> None:
     """Start at depth 0. A search that has failed leaves the rest as it found it."""
-    for kind in range(len(kinds.count)):
+    for kind in range(len(kinds.orders)):
         p.number[kind], later = 0, len(racks)
         for first in range(len(racks) - 1, -1, -1):
             left, last = kinds.lines[kind], first - 1
@@ -111,7 +112,7 @@ def _hardest_kind(kinds: Kinds, p: Spans) -> int:
     room, hardest, fewest = 0, PLACED, IMPOSSIBLE
     for visit in range(len(p.after) - 1):
         room += kinds.slots - p.after[visit]
-    for kind in range(len(kinds.count)):
+    for kind in range(len(kinds.orders)):
         if p.left[kind] == 0:
             continue
         wait, choices = IMPOSSIBLE, 0

@@ -46,13 +46,16 @@ class Choice(NamedTuple):
 def no_choice(kinds: Kinds, visits: int) -> Choice:
     """The root, for plans of this many visits."""
     racks = len(kinds.served)
+    none, every = np.zeros(racks, np.int64), np.ones(racks, np.int64)
     return Choice(
-        table(_NODE, 1, spare=visits, is_new=True),
-        np.zeros(visits + racks, np.int64),
-        np.zeros(racks, np.int64),
-        *np.ones((2, racks), np.int64),
-        cover_tables(kinds, np.zeros(racks, np.int64), np.ones(racks, np.int64)),
-        *np.zeros((2, racks), np.int64),
+        node=table(_NODE, 1, spare=visits, is_new=True),
+        path=np.zeros(visits + racks, np.int64),
+        visits=none,
+        is_open=every,
+        is_possible=every.copy(),
+        covers=cover_tables(kinds, none, every),
+        gains=none.copy(),
+        claimed=none.copy(),
     )
 
 
@@ -121,8 +124,8 @@ def _slots_suffice(kinds: Kinds, c: Choice, visits: int) -> bool:
     load, spare = 0, c.node[0].spare
     for rack in range(len(c.gains)):
         c.gains[rack] = 0
-    for kind in range(len(kinds.count)):
-        lines, count = kinds.lines[kind], kinds.count[kind]
+    for kind in range(len(kinds.orders)):
+        lines, count = kinds.lines[kind], kinds.orders[kind]
         needed = racks_needed(kinds, c.covers, _CHOSEN, kind, lines)
         least = racks_needed(kinds, c.covers, _POSSIBLE, kind, lines) if spare else needed
         load += count * (least - 1 + (needed > least))

@@ -13,7 +13,6 @@ from rmfs.kernels.compiled import routine
 from rmfs.kernels.intrinsics import lowest_bit
 from rmfs.kernels.records import Record, Records, layout
 from rmfs.kernels.sets import Ints
-from rmfs.solvers.exact.one_station.cuts import Chosen, has_chain, next_visits
 from rmfs.solvers.exact.one_station.order_kinds import (
     IMPOSSIBLE,
     CoverTables,
@@ -21,6 +20,7 @@ from rmfs.solvers.exact.one_station.order_kinds import (
     fill_covers,
     racks_needed,
 )
+from rmfs.solvers.exact.one_station.visit_sets import Chosen, has_chain, next_visits
 
 _WAITS = layout(
     past=np.int64,  # the least wait of an order that is finished by now
@@ -48,13 +48,15 @@ class Sequence(NamedTuple):
 
 
 def room_for_sequence(kinds: Kinds, visits: int) -> Sequence:
+    """For sequences of so many visits."""
     rows = visits + 1
     return Sequence(
-        np.zeros(visits, np.int64),
-        *np.zeros((2, rows), np.int64),
-        np.zeros((rows, len(kinds.count)), _WAITS),
-        np.zeros((rows, kinds.first_entry[-1]), np.uint8),
-        np.zeros(len(kinds.served), np.int64),
+        racks=np.zeros(visits, np.int64),
+        before=np.zeros(rows, np.int64),
+        untried=np.zeros(rows, np.int64),
+        waits=np.zeros((rows, len(kinds.orders)), _WAITS),
+        covers=np.zeros((rows, kinds.first_entry[-1]), np.uint8),
+        left=np.zeros(len(kinds.served), np.int64),
     )
 
 
@@ -114,8 +116,8 @@ def _slots_suffice(kinds: Kinds, x: Chosen, q: Sequence, depth: int) -> bool:
         if kinds.served[rack, kind] and waits.past > 1:
             x.head[0].work += kinds.first_entry[kind + 1] - kinds.first_entry[kind]
             _serve(kinds, q, depth, kind, waits)
-        room -= kinds.count[kind] * min(waits.past, waits.begun, waits.future)
-        room_ahead -= kinds.count[kind] * waits.ahead
+        room -= kinds.orders[kind] * min(waits.past, waits.begun, waits.future)
+        room_ahead -= kinds.orders[kind] * waits.ahead
         if room < 0 or room_ahead < 0:
             return False
     return True

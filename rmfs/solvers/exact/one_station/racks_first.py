@@ -8,7 +8,6 @@ import numpy as np
 
 from rmfs.kernels.compiled import kernel
 from rmfs.kernels.records import Records, layout, table
-from rmfs.solvers.exact.one_station.cuts import Chosen, adopt, room_for_choice
 from rmfs.solvers.exact.one_station.order_kinds import Kinds, Sequences
 from rmfs.solvers.exact.one_station.order_spans import (
     PLACED,
@@ -25,12 +24,13 @@ from rmfs.solvers.exact.one_station.rack_sequences import (
     extend,
     room_for_sequence,
 )
+from rmfs.solvers.exact.one_station.visit_sets import Chosen, adopt, room_for_choice
 
 _DEPTHS = layout(sequence=np.int64, spans=np.int64)
 
 
 class RacksFirst:
-    """The search for a plan of ``visits``, which are ``cuts.MOST_VISITS`` at most."""
+    """The search for a plan of ``visits``, which are ``MOST_VISITS`` at most."""
 
     def __init__(self, kinds: Kinds, visits: int) -> None:
         self._kinds, self._depths = kinds, table(_DEPTHS, 1, sequence=-1, spans=-1)
@@ -54,7 +54,7 @@ class RacksFirst:
 def _search(
     kinds: Kinds, depths: Records, c: Choice, x: Chosen, q: Sequence, p: Spans, work: int
 ) -> bool:
-    depth, head, visits, size = depths[0], x.head[0], len(q.racks), len(kinds.count)
+    depth, head, visits, size = depths[0], x.head[0], len(q.racks), len(kinds.orders)
     head.work = 0
     while head.work < work:
         if depth.spans >= 0:

@@ -62,22 +62,22 @@ class SlotStates:
     """The search for a plan of at most ``visits``. All of a problem share their ``failures``."""
 
     def __init__(self, kinds: Kinds, visits: int, failures: Records) -> None:
-        rows, orders = visits + 1, kinds.count.sum()
+        rows, orders = visits + 1, kinds.orders.sum()
         self._kinds, self._depth = kinds, 0
         self._stack = Stack(
             states=table(_STATE, rows, rack=-1, unfinished=orders),
-            waiting=np.tile(kinds.count, (rows, 1)),
+            waiting=np.tile(kinds.orders, (rows, 1)),
             open=np.zeros((rows, kinds.slots), _ORDER),
             candidates=np.zeros((rows, orders), _ORDER),
             chosen=np.zeros((rows, kinds.slots), np.int64),
             covers=cover_tables(kinds, np.ones(len(kinds.served), np.int64)),
-            codes=np.random.default_rng(0).integers(2**63, size=(2, len(kinds.count))),
+            codes=np.random.default_rng(0).integers(2**63, size=(2, len(kinds.orders))),
             failures=failures,
         )
 
     def advance(self, work: int) -> bool:
         """Search on for about so many looks at a kind. Returns whether it has ended."""
-        steps = 1 + work // (8 + len(self._kinds.count))
+        steps = 1 + work // (8 + len(self._kinds.orders))
         self._depth = _search(self._kinds, self._stack, self._depth, steps)
         return self._depth < 0 or self._stack.states["unfinished"][self._depth] == 0
 
@@ -178,7 +178,7 @@ def _serve_waiting(kinds: Kinds, s: Stack, row: int) -> int:
     """Finish those that the rack holds whole, and list the candidates. Returns the others' load."""
     child, load = s.states[row], 0
     free = kinds.slots - child.kept
-    for kind in range(len(kinds.count)):
+    for kind in range(len(kinds.orders)):
         count = s.waiting[row, kind] = s.waiting[row - 1, kind]
         if count == 0:
             continue

@@ -31,7 +31,7 @@ class LevelCache(NamedTuple):
     """``word``, ``link`` and ``size`` are a level's beam, best first.
 
     It came from the beam of level ``source``, whose best key was then ``source_key``, and from the
-    ``num_orders`` entries of the queue in ``orders``. ``index`` leads from a hash to
+    ``num_orders`` entries of the queue in ``orders``. ``by_hash`` leads from a hash to
     a level << 16 | 16 more bits of the hash.
     """
 
@@ -43,7 +43,7 @@ class LevelCache(NamedTuple):
     source_key: Ints
     num_orders: Ints
     orders: Words
-    index: Ints
+    by_hash: Ints
 
 
 def empty_cache(t: Tables, most_levels: int) -> LevelCache:
@@ -51,12 +51,15 @@ def empty_cache(t: Tables, most_levels: int) -> LevelCache:
     rows = 1 << max(2 * most_levels + 2, min(STATES // t.width, 64 * most_levels)).bit_length()
     word = t.wanted.dtype
     return LevelCache(
-        rows,
-        np.zeros(rows * t.width, word),
-        np.zeros(rows * t.width, np.int64),
-        *np.zeros((4, rows), np.int64),
-        np.zeros(rows * MOST_ORDERS, word),
-        np.zeros(rows, np.int64),
+        rows=rows,
+        word=np.zeros(rows * t.width, word),
+        link=np.zeros(rows * t.width, np.int64),
+        size=np.zeros(rows, np.int64),
+        source=np.zeros(rows, np.int64),
+        source_key=np.zeros(rows, np.int64),
+        num_orders=np.zeros(rows, np.int64),
+        orders=np.zeros(rows * MOST_ORDERS, word),
+        by_hash=np.zeros(rows, np.int64),
     )
 
 
@@ -97,7 +100,7 @@ def find(
     if level < newest and _follows(t, c, level + 1, level, queue, first, oldest):
         return level + 1, 0
     code = _hash(t, c, level, queue, first, last)
-    entry = c.index[code & c.rows - 1]
+    entry = c.by_hash[code & c.rows - 1]
     # Most other levels fail on these bits, without a look at their rows.
     if entry & 0xFFFF == code >> 16 & 0xFFFF and _follows(
         t, c, entry >> 16, level, queue, first, oldest
@@ -119,7 +122,7 @@ def remember(
 ) -> None:
     """Note what a new level came from."""
     row = level & c.rows - 1
-    c.index[code & c.rows - 1] = level << 16 | code >> 16 & 0xFFFF
+    c.by_hash[code & c.rows - 1] = level << 16 | code >> 16 & 0xFFFF
     c.source[row], c.source_key[row] = source, source_key
     # No child takes more orders than the best. If that takes the last, the queue's end counts too.
     end = taken_at(t, key_of(c, first_state(t, c, level)))

@@ -45,12 +45,17 @@ class Chosen(NamedTuple):
 
 
 def room_for_choice(kinds: Kinds, visits: int) -> Chosen:
-    size, lines = len(kinds.count), int(np.bitwise_count(kinds.lines).sum())
+    """For choices of so many visits."""
+    size, lines = len(kinds.orders), int(np.bitwise_count(kinds.lines).sum())
     return Chosen(
-        table(_HEAD, 1),
-        *(np.zeros(length, np.int64) for length in (visits, size, size, lines)),
-        table(_KNOWN, 1 << min(visits + 1, _KNOWN_BITS)),
-        *np.zeros((2, visits + 1), np.int64),
+        head=table(_HEAD, 1),
+        rack=np.zeros(visits, np.int64),
+        kinds=np.zeros(size, np.int64),
+        end=np.zeros(size, np.int64),
+        holders=np.zeros(lines, np.int64),
+        known=table(_KNOWN, 1 << min(visits + 1, _KNOWN_BITS)),
+        chain=np.zeros(visits + 1, np.int64),
+        untried=np.zeros(visits + 1, np.int64),
     )
 
 
@@ -63,7 +68,7 @@ def adopt(kinds: Kinds, x: Chosen, visits_of_rack: Ints) -> None:
         for repeat in range(visits_of_rack[rack]):
             head.repeats |= (repeat > 0) << visit
             x.rack[visit], visit = rack, visit + 1
-    for kind in range(len(kinds.count)):
+    for kind in range(len(kinds.orders)):
         line, hold_all = 0, -1
         while kinds.lines[kind] >> line:
             holders = 0
@@ -117,7 +122,7 @@ def _cut(kinds: Kinds, x: Chosen, visits: int) -> int:
         for line in range(start, x.end[place]):
             needs_earlier |= x.holders[line] & ~visits == 0
             needs_later |= x.holders[line] & visits == 0
-        cut += kinds.count[x.kinds[place]] * (needs_earlier & needs_later)
+        cut += kinds.orders[x.kinds[place]] * (needs_earlier & needs_later)
         start = x.end[place]
     return cut
 
