@@ -7,7 +7,7 @@ import re
 from functools import partial
 from pathlib import Path
 
-from benchmarks import exact, floor, growth, pipeline, quality, reading, stock, sweeps
+from benchmarks import exact, floor, growth, pipeline, quality, reading, start, stock, sweeps
 from rmfs.sweep.storage.provenance import processor
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "benchmarks.md"
@@ -24,6 +24,7 @@ TABLES = {
     "sweep": sweeps.measure,
     "overhead": sweeps.measure_overhead,
     "reading": reading.measure,
+    "start": start.measure,
 }
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 from rmfs.kernels import cache, compile_time
+from rmfs.sweep.plugins.user_code import deciding_files
 from tests.workspace import ROOT
 
 pytestmark = pytest.mark.usefixtures("workspace")
@@ -120,13 +121,15 @@ def reached(function, seen):
 
 @pytest.mark.slow
 def test_every_function_and_constant_that_a_kernel_reads_is_in_its_key(monkeypatch):
-    constants = 0
+    """What is in the key of a kernel is in that of a run, too."""
+    constants, in_run_key = 0, set(deciding_files())
     for name in kernel_modules():
         module, read = importlib.import_module(name), set()
         for value in vars(module).values():
             if isinstance(value, cache.Kernel) and value.py_func.__module__ == name:
                 reached(value, read)
         before, sources = cache.fingerprint.__wrapped__(name), cache.compiled_from(name)
+        assert {Path(sys.modules[source].__file__) for source in sources} <= in_run_key
         for reader, key in read:
             value = vars(sys.modules[reader])[key]
             if isinstance(value, int | float | np.number):

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from rmfs.kernels.intrinsics import LANES
+from rmfs.kernels.sets import Ints
 from rmfs.model.instance import Instance, Problem
 from rmfs.solvers.context import Clock
 from rmfs.solvers.settings import AnnealingSettings, GeneticSettings
@@ -16,16 +17,28 @@ from rmfs.solvers.two_stage.fitness import Fitness
 from rmfs.solvers.two_stage.genetic import next_generation
 from rmfs.solvers.two_stage.scores import Association, OwnScore, Similarity
 
+_GROUPED_SHARE = 0.75
+"""About how many of its SKUs a station keeps when stage one gives it similar orders."""
+
 
 def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
-    """The beam search is chosen for all orders. A station that needs another compiles it then."""
+    """The beam searches are foreseen from one station. One that needs another compiles it then."""
     stage_one = {"fcfs": [], "sim": [_similarity, _annealing], "assoc": [_association, _annealing]}
-    return [_beam_for(problem), *stage_one.get(strategy, [_annealing]), _genetic]
+    orders = problem.instance.orders
+    dealt = orders.take(np.arange(0, orders.size, problem.stations))
+    skus = np.flatnonzero(np.bincount(dealt.items))
+    grouped = strategy != "fcfs" and problem.stations > 1 and len(skus) > CHUNK_BITS
+    fewer = skus[: round(_GROUPED_SHARE * len(skus))] if grouped else skus
+    return [
+        _beam_for(problem, skus),
+        _beam_for(problem, fewer),
+        *stage_one.get(strategy, [_annealing]),
+        _genetic,
+    ]
 
 
-def _beam_for(problem: Problem) -> Callable[[], None]:
+def _beam_for(problem: Problem, skus: Ints) -> Callable[[], None]:
     instance = problem.instance
-    skus = np.flatnonzero(np.bincount(instance.orders.items))
     slots = min(problem.slots, -(-instance.num_orders // problem.stations))
     if len(skus) >= 64 or len(skus) * slots >= 128:
         return _sparse_beam

@@ -48,7 +48,8 @@ class Progress:
         # Lines thin out, so that the log of a night's sweep stays short.
         if now - self._last_line >= max(2.0, gone / 10) or self._done == self._total:
             self._last_line = now
-            left = tqdm.format_interval(gone * (self._total / position - 1)) if position else "?"
+            known = position >= 0.01  # Before that, the time gone may be all compilation.
+            left = tqdm.format_interval(gone * (self._total / position - 1)) if known else "?"
             share = position / self._total
             say(f"{share:4.0%}  {tqdm.format_interval(gone)} gone, {left} left, {state}")
 

@@ -1,0 +1,68 @@
+"""The parts of Numba and joblib that are not public. Before raising a cap, run all the tests."""
+
+import ast
+import pkgutil
+import tomllib
+
+import pytest
+
+from tests.workspace import ROOT
+
+IMPORTED = [
+    "joblib._dask.DaskDistributedBackend",
+    "joblib.externals.loky.process_executor.TerminatedWorkerError",
+    "numba.core.cgutils",
+    "numba.core.codegen.JITCodeLibrary",
+    "numba.core.compiler",
+    "numba.core.compiler.CompileResult",
+    "numba.core.registry.CPUDispatcher",
+    "numba.core.registry.cpu_target",
+    "numba.core.runtime.rtsys",
+    "numba.core.serialize.dumps",
+    "numba.core.typing.templates.AbstractTemplate",
+    "numba.core.typing.templates.fold_arguments",
+    "numba.core.typing.templates.infer_global",
+    "numba.cpython.unsafe.numbers.leading_zeros",
+    "numba.cpython.unsafe.numbers.trailing_zeros",
+]
+# If one that we override were renamed, nothing would fail: our version would just never be called.
+MEMBERS = {
+    "joblib._dask.DaskDistributedBackend": "effective_n_jobs submit",
+    "numba.core.base.BaseContext": "add_linking_libs call_internal make_array make_tuple refresh",
+    "numba.core.caching.Cache": "cache_path load_overload save_overload",
+    "numba.core.cgutils": "false_bit get_or_insert_function is_true unpack_tuple",
+    "numba.core.codegen.JITCPUCodegen": "_pass_builder magic_tuple",
+    "numba.core.codegen.JITCodeLibrary": (
+        "_finalize_final_module _optimize_final_module _optimize_functions has_dynamic_globals"
+    ),
+    "numba.core.compiler": "Flags compile_extra",
+    "numba.core.compiler.CompileResult": "_rebuild _reduce",
+    "numba.core.compiler.Flags": (
+        "error_model forceinline no_cfunc_wrapper no_compile no_cpython_wrapper nrt"
+    ),
+    "numba.core.registry.CPUDispatcher": "_compilation_chain_init_hook compile",
+}
+
+
+def test_every_private_import_is_named_here():
+    nodes = (n for f in (ROOT / "rmfs").rglob("*.py") for n in ast.walk(ast.parse(f.read_bytes())))
+    private = {
+        f"{node.module}.{alias.name}"
+        for node in nodes
+        if isinstance(node, ast.ImportFrom) and node.module.startswith(("numba.", "joblib."))
+        if node.module != "numba.extending"
+        for alias in node.names
+    }
+    assert private <= set(IMPORTED)
+
+
+def test_each_part_is_there():
+    members = [f"{owner}.{name}" for owner, names in MEMBERS.items() for name in names.split()]
+    for name in [*IMPORTED, *members]:
+        assert pkgutil.resolve_name(name) is not None, name
+
+
+@pytest.mark.parametrize("library", ["joblib", "llvmlite", "numba"])
+def test_the_version_is_capped(library):
+    needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    assert "<" in next(need for need in needs if need.startswith(library))
