@@ -3,7 +3,7 @@
 The slot bound lets each order's racks come one right after another. But a visit has only two
 neighbours at each distance, so a visit that serves many orders keeps most of them waiting. Either
 the racks come more often, or the slots fill with waiting orders. The proof is in
-``docs/explanation/bounds.md``, whose terms are used here.
+``docs/explanation/method.md``, whose terms are used here.
 """
 
 import math
@@ -27,7 +27,8 @@ def is_promising(instance: Instance) -> bool:
     holders = instance.racks_by_sku.sizes()[instance.orders.items].astype(float)
     firsts = instance.orders.start[:-1]
     pairs = (np.add.reduceat(holders, firsts) ** 2).sum() - (holders**2).sum()
-    limit = min(instance.num_racks**2 / 2, _PAIRS_PER_LINE * instance.num_lines, _MOST_PAIRS)
+    by_racks = 3 * instance.num_racks * min(instance.num_racks, instance.num_skus)
+    limit = min(by_racks, _PAIRS_PER_LINE * instance.num_lines, _MOST_PAIRS)
     return bool(0 < pairs <= limit)
 
 
