@@ -21,6 +21,7 @@ TABLES = {
     "balance": floor.measure_balance,
     "simulation": floor.measure_simulation,
     "exact": exact.measure,
+    "proofs": exact.measure_proofs,
     "sweep": sweeps.measure,
     "overhead": sweeps.measure_overhead,
     "reading": reading.measure,
