@@ -45,7 +45,9 @@ MEMBERS = {
 
 
 def test_every_private_import_is_named_here():
-    nodes = (n for f in (ROOT / "rmfs").rglob("*.py") for n in ast.walk(ast.parse(f.read_bytes())))
+    sources = (file.read_text("utf-8") for file in (ROOT / "rmfs").rglob("*.py"))
+    users = (text for text in sources if "from numba" in text or "from joblib" in text)
+    nodes = (node for text in users for node in ast.walk(ast.parse(text)))
     private = {
         f"{node.module}.{alias.name}"
         for node in nodes

@@ -17,24 +17,19 @@ from rmfs.solvers.two_stage.fitness import Fitness
 from rmfs.solvers.two_stage.genetic import next_generation
 from rmfs.solvers.two_stage.scores import Association, OwnScore, Similarity
 
-_GROUPED_SHARE = 0.75
-"""About how many of its SKUs a station keeps when stage one gives it similar orders."""
+_RARE, _GROUPED_SHARE = 3, 0.7
+"""Under so many lines per SKU, similar orders leave a station about this share of its SKUs."""
 
 
 def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
-    """The beam searches are foreseen from one station. One that needs another compiles it then."""
+    """The beam is chosen for a typical station. One that needs another compiles it then."""
     stage_one = {"fcfs": [], "sim": [_similarity, _annealing], "assoc": [_association, _annealing]}
     orders = problem.instance.orders
     dealt = orders.take(np.arange(0, orders.size, problem.stations))
     skus = np.flatnonzero(np.bincount(dealt.items))
-    grouped = strategy != "fcfs" and problem.stations > 1 and len(skus) > CHUNK_BITS
-    fewer = skus[: round(_GROUPED_SHARE * len(skus))] if grouped else skus
-    return [
-        _beam_for(problem, skus),
-        _beam_for(problem, fewer),
-        *stage_one.get(strategy, [_annealing]),
-        _genetic,
-    ]
+    if strategy != "fcfs" and problem.stations > 1 and len(dealt.items) < _RARE * len(skus):
+        skus = skus[: round(_GROUPED_SHARE * len(skus))]
+    return [_beam_for(problem, skus), *stage_one.get(strategy, [_annealing]), _genetic]
 
 
 def _beam_for(problem: Problem, skus: Ints) -> Callable[[], None]:
