@@ -18,8 +18,12 @@ from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.exact.formulation import Formulation, Size
 from rmfs.solvers.exact.one_station import deepening
 from rmfs.solvers.exact.program import proven_bound, run
+from rmfs.solvers.exact.whole_cover import whole_cover_bound
 from rmfs.solvers.greedy import greedy
 from rmfs.solvers.settings import ExactSettings, JointSettings
+
+COVER_SHARE = 0.3
+"""The most that the cover in whole numbers may take of the time that is left."""
 
 TURNS_IF_TOO_LARGE = 300
 """Of the dynamic program: some ten seconds."""
@@ -48,6 +52,8 @@ def exact(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     start = _starting_plan(problem, rng, context)
     moves = _moves(start)
     notes = _write(problem, moves, settings)
+    if moves > least:
+        least = whole_cover_bound(problem, least, moves, context.clock.share(COVER_SHARE))
     if moves <= least:
         outcome = Outcome(start, moves)
     elif settings.dynamic_program and deepening.applies(problem, moves):

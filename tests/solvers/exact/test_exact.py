@@ -1,12 +1,17 @@
+from itertools import combinations
+
 import highspy
 import numpy as np
 import pytest
+from hypothesis import given
 
 import rmfs
 from rmfs import Context, ExactSettings, Problem, Settings
+from rmfs.solvers.context import Clock
 from rmfs.solvers.exact import exact
 from rmfs.solvers.exact.formulation import Formulation
-from tests.oracles import WORKED_EXAMPLE, brute_force
+from rmfs.solvers.exact.whole_cover import whole_cover_bound
+from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
 from tests.oracles.optimum import tiny_problem
 
 
@@ -20,7 +25,8 @@ def optimum_of(problem, moves, axis):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_with_no_help_from_joint_or_bounds_it_equals_brute_force(seed):
+def test_with_no_help_from_joint_or_bounds_it_equals_brute_force(seed, monkeypatch):
+    monkeypatch.setattr("rmfs.solvers.exact.whole_cover.MOST_ENTRIES", 0)
     problem = tiny_problem(seed)
     context = Context(Settings(exact=ExactSettings(warm_start=False, dynamic_program=False)))
     outcome = exact(problem, np.random.default_rng(0), context)
@@ -70,6 +76,20 @@ def test_a_model_that_is_too_large_to_write_is_not_passed_over_in_silence(tmp_pa
     assert not list(tmp_path.iterdir())
 
 
+def test_the_cover_in_whole_numbers_is_above_its_linear_program():
+    """Each SKU is on two of five racks, so halves of all would do, but four must come whole."""
+    pairs = list(combinations(range(5), 2))
+    racks = [[sku for sku, pair in enumerate(pairs) if rack in pair] for rack in range(5)]
+    problem = Problem.of(rmfs.Instance.from_sets([[sku] for sku in range(10)], racks), 1, 1)
+    assert rmfs.lower_bound(problem) == 3
+    assert [whole_cover_bound(problem, 3, moves, Clock()) for moves in (4, 9)] == [4, 4]
+
+
+@given(tiny_problems())
+def test_the_cover_in_whole_numbers_never_exceeds_the_optimum(problem):
+    assert whole_cover_bound(problem, 1, 99, Clock()) <= brute_force(problem)
+
+
 def out_of_memory(solver):
     raise MemoryError
 
@@ -78,7 +98,9 @@ def out_of_memory(solver):
     ("run", "error"),
     [(out_of_memory, MemoryError), (lambda solver: highspy.HighsStatus.kError, RuntimeError)],
 )
-def test_a_failure_of_highs_fails_the_run(run, error, monkeypatch):
+@pytest.mark.parametrize("cover_entries", [0, 5000], ids=["in the program", "in the cover"])
+def test_a_failure_of_highs_fails_the_run(run, error, cover_entries, monkeypatch):
+    monkeypatch.setattr("rmfs.solvers.exact.whole_cover.MOST_ENTRIES", cover_entries)
     monkeypatch.setattr(highspy.Highs, "run", run)
     context = Context(Settings(exact=ExactSettings(warm_start=False, dynamic_program=False)))
     with pytest.raises(error):

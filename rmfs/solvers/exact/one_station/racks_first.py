@@ -37,11 +37,14 @@ class RacksFirst:
         self._choice, self._chosen = no_choice(kinds, visits), room_for_choice(kinds, visits)
         self._sequence = room_for_sequence(kinds, visits)
         self._spans = room_for_spans(kinds, visits)
+        # A rack that is added or closed has the cover tables of its kinds filled anew.
+        refills = np.diff(kinds.first_entry) @ kinds.racks.sizes() ** 2 // len(kinds.served)
+        self._branch_work = int(4 * len(kinds.orders) + len(kinds.racks.items) + refills // 16)
 
     def advance(self, work: int) -> bool:
         """Search on for about so many looks at a kind. Returns whether it has ended."""
         stages = self._choice, self._chosen, self._sequence, self._spans
-        return _search(self._kinds, self._depths, *stages, work)
+        return _search(self._kinds, self._depths, *stages, self._branch_work, work)
 
     def result(self) -> Sequences | None:
         """Once it has ended: the plan, if there is one."""
@@ -52,7 +55,14 @@ class RacksFirst:
 
 @kernel
 def _search(
-    kinds: Kinds, depths: Records, c: Choice, x: Chosen, q: Sequence, p: Spans, work: int
+    kinds: Kinds,
+    depths: Records,
+    c: Choice,
+    x: Chosen,
+    q: Sequence,
+    p: Spans,
+    branch_work: int,
+    work: int,
 ) -> bool:
     depth, head, visits, size = depths[0], x.head[0], len(q.racks), len(kinds.orders)
     head.work = 0
@@ -71,7 +81,7 @@ def _search(
         elif is_exhausted(c):
             return True
         else:
-            head.work += 4 * size + q.covers.shape[1]
+            head.work += branch_work
             if branch(kinds, c, visits):
                 adopt(kinds, x, c.visits)
                 begin_sequence(kinds, x, q, c.visits)
