@@ -52,7 +52,7 @@ def test_from_exports_to_robots(cli):
     assert "quantity" in pd.read_csv("outputs/today/picklist.csv")
     assert "with 3 robots" in shift
     assert len(pd.read_csv("outputs/shift/trips.csv")) == results("outputs/shift")["rack_moves"][0]
-    assert fleet.count("robots to keep the pickers 90% busy") == 2
+    assert fleet.count("keep the pickers 90% busy") == 2
 
 
 @pytest.mark.parametrize("page", ["stock", "floor"])

@@ -2,15 +2,11 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pytest
 
 import rmfs
-from rmfs.solvers import joint_stock
-from rmfs.solvers.podmatch import podmatch_plan
 from rmfs.solvers.strategies import STRATEGIES
 from rmfs.stock.cover import with_stock
-from rmfs.stock.posing import pose
 from tests.oracles.stock import SHORT, optimum, scarce, varied
 
 BRIEF = rmfs.Settings(
@@ -99,13 +95,6 @@ def test_ample_stock_costs_joint_nothing():
     assert (
         solved(instance, 2, 3).rack_moves == rmfs.solve(instance, 2, 3, settings=BRIEF).rack_moves
     )
-
-
-def test_improve_anneals_on_from_a_plan_with_picks():
-    problem = pose(scarce(3, orders=60, racks=15, skus=20), 2, 3, stock=True)
-    start = podmatch_plan(problem)
-    better = joint_stock.improve(problem, start, np.random.default_rng(0), rmfs.Context(BRIEF))
-    assert rmfs.replay(problem, better) < rmfs.replay(problem, start)
 
 
 @pytest.mark.slow

@@ -1,5 +1,5 @@
 """The joint search within stock."""
 
-from rmfs.solvers.joint_stock.search import improve, joint, warm_ups
+from rmfs.solvers.joint_stock.search import joint, warm_ups
 
-__all__ = ["improve", "joint", "warm_ups"]
+__all__ = ["joint", "warm_ups"]

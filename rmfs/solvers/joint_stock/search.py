@@ -40,13 +40,6 @@ def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     return Outcome(_better(fallback, found))
 
 
-def improve(problem: Problem, plan: Plan, rng: np.random.Generator, context: Context) -> Plan:
-    """Anneal on from a valid plan with picks. Returns ``plan`` itself unless it finds a better."""
-    if not _fits_in_words(problem.instance):
-        return plan
-    return _better(plan, anneal(problem, plan, _work(problem, context), rng, context))
-
-
 def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
     """The annealer compiles only where stock can run out."""
     own = [] if is_ample(problem.instance) else [_warm_up]

@@ -6,6 +6,7 @@ import pytest
 from rmfs.analysis.figures.selection import figures_of
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.report.findings.compose import findings
+from rmfs.analysis.report.tables.catalogue import paper_tables
 from rmfs.analysis.statistics import analyze
 
 
@@ -28,6 +29,8 @@ def test_the_fewest_robots_and_what_one_more_buys():
     found = analysed(podmatch=(25, 50, 75, 92, 96), joint=(50, 93, 98, 99, 99))
     assert found.fleet["robots_needed"].tolist() == [4, 2]
     assert found.fleet["gain"].tolist() == pytest.approx([40, 50])
+    table = next(table for table in paper_tables(found) if table.name == "fleet")
+    assert table.texts(2)[1] == ["joint", "3", "100.0", "2", "93.0", "930", "50.0", "2"]
     first, second = findings(found)[:2]
     assert first.startswith("podmatch needs 4 robots to keep the pickers 90% busy")
     assert "One more robot buys 50.00 orders an hour (+5.4%" in second

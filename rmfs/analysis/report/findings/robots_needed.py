@@ -63,7 +63,7 @@ def _needs(runs: RunTable, row: Row) -> str:
 def _falls_short(row: Row) -> str:
     text = (
         f"does not keep the pickers {BUSY_PCT}% busy: at best they are {row['busy_pct']:.1f}% "
-        f"busy, with {counted(int(row['robots']), 'robot')} and "
+        f"busy, with {counted(int(row['fleet_size']), 'robot')} and "
         f"{row['mean_orders_per_hour']:,.0f} orders an hour."
     )
     # Pickers are busy for at most the mean work over the busiest station's.
@@ -80,7 +80,7 @@ def _one_more(runs: RunTable, row: Row) -> str:
     if end > start + 1:
         which = f"From {start} to {end}, each robot buys"
     else:
-        which = "One more robot buys" if start == row["robots"] else "The last of them buys"
+        which = "One more robot buys" if start == row["fleet_size"] else "The last of them buys"
     if row["gain"] == 0:
         return f"{which} nothing."
     details = [f"{row['gain_pct']:+.1f}%"]
@@ -92,5 +92,5 @@ def _one_more(runs: RunTable, row: Row) -> str:
 def _matches(runs: RunTable, row: Row, baseline: Row) -> str:
     return (
         f"With {counted(int(row['robots_to_match']), 'robot')} it does at least as many orders an "
-        f"hour as {runs.name(runs.methods[0])} with {baseline['robots']:,.0f}."
+        f"hour as {runs.name(runs.methods[0])} with {baseline['fleet_size']:,.0f}."
     )

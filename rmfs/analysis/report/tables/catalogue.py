@@ -93,7 +93,7 @@ def _fleet(statistics: Statistics) -> Iterator[Table]:
         "none do, those that come nearest. Gain is the orders per hour that a robot buys there. "
         "To match is the fewest robots that reach the orders per hour of the baseline's row.",
         statistics.fleet,
-        "n mean_rack_moves robots busy_pct mean_orders_per_hour gain robots_to_match",
+        "n mean_rack_moves fleet_size busy_pct mean_orders_per_hour gain robots_to_match",
     )
 
 

@@ -111,7 +111,7 @@ _COLUMNS = {
         Column("mean_makespan_s", "Finish (s)", whole),
         Column("mean_rack_moves", "Rack moves", tenths),
         Column("mean_orders_per_hour", "Orders per hour", whole),
-        Column("robots", "Robots", whole),
+        Column("fleet_size", "Robots", whole),
         Column("busy_pct", "Pickers busy (%)", tenths),
         Column("gain", "Gain", tenths),
         Column("robots_to_match", "To match", whole),
