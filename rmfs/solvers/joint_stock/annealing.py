@@ -5,9 +5,9 @@ import numpy as np
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
 from rmfs.solvers.context import Context
-from rmfs.solvers.joint_stock.constants import COLD, HOT
 from rmfs.solvers.joint_stock.conversion import Snapshot, state_of
 from rmfs.solvers.joint_stock.moves import make_moves
+from rmfs.solvers.joint_stock.parameters import COLD, HOT
 from rmfs.stock.units import Units
 
 _SLICE = 1_000_000

@@ -10,8 +10,8 @@ from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Pick, Plan, StationPlan
 from rmfs.model.quantities import ratio
-from rmfs.solvers.joint_stock.constants import FEW_PICKS_DISCOUNT, MOST_ANCHORS, SLOT_COST
 from rmfs.solvers.joint_stock.moves import load
+from rmfs.solvers.joint_stock.parameters import FEW_PICKS_DISCOUNT, MOST_ANCHORS, SLOT_COST
 from rmfs.solvers.joint_stock.state import (
     BIN,
     LINE,

@@ -3,8 +3,8 @@
 from rmfs.kernels.compiled import routine
 from rmfs.kernels.compiled_sets import places
 from rmfs.kernels.random import below, uniform
-from rmfs.solvers.joint_stock.constants import RACK_NOISE, WAITING_SKU_BONUS
 from rmfs.solvers.joint_stock.edits import add_pick, add_visit, hold_slot, take_out
+from rmfs.solvers.joint_stock.parameters import RACK_NOISE, WAITING_SKU_BONUS
 from rmfs.solvers.joint_stock.state import NONE, State
 from rmfs.solvers.joint_stock.windows import first_offer
 

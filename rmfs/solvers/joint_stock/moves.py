@@ -6,7 +6,18 @@ from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.compiled_sets import size_of
 from rmfs.kernels.random import below, uniform
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.solvers.joint_stock.constants import (
+from rmfs.solvers.joint_stock.edits import (
+    add_pick,
+    add_visit,
+    attach,
+    count_waiting,
+    discard_picks,
+    drop_empty_visits,
+    hold_slot,
+    take_out,
+)
+from rmfs.solvers.joint_stock.insertion import insert
+from rmfs.solvers.joint_stock.parameters import (
     COST_PER_WAITING,
     EVICTION_PRICE,
     EXCESS_PRICE_STEP,
@@ -22,17 +33,6 @@ from rmfs.solvers.joint_stock.constants import (
     SLACK,
     WINDOW_NOISE,
 )
-from rmfs.solvers.joint_stock.edits import (
-    add_pick,
-    add_visit,
-    attach,
-    count_waiting,
-    discard_picks,
-    drop_empty_visits,
-    hold_slot,
-    take_out,
-)
-from rmfs.solvers.joint_stock.insertion import insert
 from rmfs.solvers.joint_stock.state import NONE, State
 from rmfs.solvers.joint_stock.windows import find_window, list_offers
 

@@ -14,7 +14,7 @@ from rmfs.solvers import podmatch
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.joint.effort import default_steps
 from rmfs.solvers.joint_stock.annealing import anneal
-from rmfs.solvers.joint_stock.constants import WORK_PER_STEP
+from rmfs.solvers.joint_stock.parameters import WORK_PER_STEP
 from rmfs.stock.reservation import is_ample, reserve
 from rmfs.stock.units import Units
 

@@ -8,7 +8,7 @@ them instead.
 from rmfs.kernels.compiled import routine
 from rmfs.kernels.compiled_sets import places, size_of
 from rmfs.kernels.random import below, uniform
-from rmfs.solvers.joint_stock.constants import (
+from rmfs.solvers.joint_stock.parameters import (
     GOOD_ENOUGH,
     MOST_ANCHORS,
     RAREST_LINES,
