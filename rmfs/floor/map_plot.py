@@ -81,7 +81,8 @@ def _draw_fetched(axes: Axes, squares: Floats, fetches: Floats) -> None:
 
 def _draw_stations(axes: Axes, stations: Floats) -> None:
     numbered = len(stations) <= _MOST_NUMBERED
-    axes.scatter(*stations.T, s=170 if numbered else 25, color=_STATION, label="Station", zorder=3)
+    xs, ys = stations.T
+    axes.scatter(xs, ys, s=170 if numbered else 25, color=_STATION, label="Station", zorder=3)
     for number, (x, y) in enumerate(stations if numbered else [], start=1):
         axes.text(x, y, str(number), color="white", ha="center", va="center_baseline", fontsize=8)
 

@@ -77,10 +77,11 @@ def reserve(problem: Problem, parts: list[Part] | None = None) -> Reservation:
             for part in group:
                 behind[part.order, alias] += part.units
 
-    orders = Sets.from_pairs(*zip(*behind, strict=True), instance.num_orders)  # type: ignore[call-arg]
-    racks = Sets.of(holders).transpose(instance.num_racks)
+    owners, aliases = zip(*behind, strict=True)
+    orders = Sets.from_pairs(owners, aliases, instance.num_orders)
+    contents = Sets.of(holders).transpose(instance.num_racks)
     ids = instance.order_ids, instance.rack_ids, tuple(names)
-    reserved = Instance(orders, racks, *ids, reserved_from=instance)
+    reserved = Instance(orders, contents, *ids, reserved_from=instance)
     posed = Problem(reserved, problem.stations, problem.slots, problem.capacity)
     return Reservation(posed, real_sku, dict(behind), units.denominator)
 
@@ -148,7 +149,7 @@ def _groups(
             elif load[home] <= spare:
                 allowed[home].append(rack)
                 spare -= load[home]
-    groups = defaultdict(list)
+    groups: dict[tuple[int, ...], list[Part]] = defaultdict(list)
     for home, racks in allowed.items():
         groups[tuple(racks)] += homes[home]
     return groups
