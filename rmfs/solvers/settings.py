@@ -111,8 +111,8 @@ class ExactSettings:
         write: The name of an .lp or .mps file to which the model is written.
         warm_start: Whether to begin from a plan by ``joint``, in place of one by ``greedy``.
         max_variables: A model with more variables is not built.
-        dynamic_program: Whether a single station is solved by dynamic programming, which reaches
-            much further than the integer program.
+        dynamic_program: Whether to use dynamic programming first. It solves a single station, and
+            bounds several.
 
     Raises:
         InputError: If a value is out of range, or ``write`` has another ending.

@@ -22,11 +22,11 @@ from rmfs.solvers.exact.whole_cover import whole_cover_bound
 from rmfs.solvers.greedy import greedy
 from rmfs.solvers.settings import ExactSettings, JointSettings
 
-COVER_SHARE = 0.3
-"""The most that the cover in whole numbers may take of the time that is left."""
+BOUND_SHARE = 0.3
+"""The most that a step which only raises the bound may take of the time that is left."""
 
-TURNS_IF_TOO_LARGE = 300
-"""Of the dynamic program: some ten seconds."""
+FIXED_TURNS = 300
+"""Of the dynamic program, where it must end without a time limit: some ten seconds."""
 
 
 class _StartClock(Clock):
@@ -53,20 +53,22 @@ def exact(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     moves = _moves(start)
     notes = _write(problem, moves, settings)
     if moves > least:
-        least = whole_cover_bound(problem, least, moves, context.clock.share(COVER_SHARE))
-    if moves <= least:
-        outcome = Outcome(start, moves)
-    elif settings.dynamic_program and deepening.applies(problem, moves):
+        least = whole_cover_bound(problem, least, moves, context.clock.share(BOUND_SHARE))
+    is_dynamic = moves > least and settings.dynamic_program and deepening.applies(problem, moves)
+    if is_dynamic and fewest_stations(problem) == 1:
         outcome = _by_dynamic_program(problem, start, least, context)
     else:
+        if is_dynamic:
+            clock = context.clock.share(BOUND_SHARE)
+            least = _deepen(problem, least, moves, clock, must_end=True).bound
         outcome = _by_integer_program(problem, start, least, context)
     return replace(outcome, notes=outcome.notes + notes)
 
 
 def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
     """The kernels of ``joint``, and at one station those of the dynamic program."""
-    own = [deepening.warm_up_racks_first, deepening.warm_up_slot_states] * (problem.stations == 1)
-    return [*own, *joint_search.warm_ups(problem, strategy)]
+    own = [deepening.warm_up_racks_first, deepening.warm_up_slot_states]
+    return [*own * (fewest_stations(problem) == 1), *joint_search.warm_ups(problem, strategy)]
 
 
 def _starting_plan(problem: Problem, rng: np.random.Generator, context: Context) -> Plan:
@@ -80,18 +82,28 @@ def _starting_plan(problem: Problem, rng: np.random.Generator, context: Context)
 def _by_dynamic_program(problem: Problem, start: Plan, least: int, context: Context) -> Outcome:
     """Without a time limit, a problem too large for the integer program gets a fixed effort."""
     clock, settings, moves = context.clock, context.settings.exact, _moves(start)
-    is_bounded = clock.limit is None and not _fits(problem, moves, settings)
+    is_large = not _fits(problem, moves, settings)
+    proof = _deepen(problem, least, moves, clock, must_end=is_large)
+    plan = proof.plan or start
+    return _unproved(plan, proof.bound, settings) if is_large else Outcome(plan, proof.bound)
+
+
+def _deepen(
+    problem: Problem, least: int, moves: int, clock: Clock, *, must_end: bool
+) -> deepening.Deepening:
     proof = deepening.Deepening(problem, least)
-    for _ in range(TURNS_IF_TOO_LARGE) if is_bounded else itertools.count():
+    for _ in range(FIXED_TURNS) if must_end and clock.limit is None else itertools.count():
         if proof.plan is not None or proof.bound == moves or clock.expired():
-            return Outcome(proof.plan or start, proof.bound)
+            break
         clock.report(0.0, moves)
         proof.take_turns()
-    return _unproved(proof.plan or start, proof.bound, settings)
+    return proof
 
 
 def _by_integer_program(problem: Problem, start: Plan, least: int, context: Context) -> Outcome:
     settings, moves = context.settings.exact, _moves(start)
+    if moves <= least:
+        return Outcome(start, moves)
     if not _fits(problem, moves, settings):
         return _unproved(start, least, settings)
     better = Formulation(problem, moves - 1, settings.time_axis)

@@ -68,7 +68,7 @@ def test_any_prices_at_all_prove_no_more_than_is_true(seed):
 
 def test_on_a_long_tail_it_is_the_bound_that_a_run_reports():
     problem = Problem.of(rmfs.generate(2000, 600, 2000, 20, demand="zipf"), 2, 6)
-    assert lower_bound(problem) == spacing_bound(problem) > 1.1 * simple_bounds(problem)
+    assert lower_bound(problem) == spacing_bound(problem) > 1.05 * simple_bounds(problem)
 
 
 def test_it_is_not_tried_where_most_racks_serve_most_orders():

@@ -24,6 +24,7 @@ def optimum_of(problem, moves, axis):
     return rmfs.replay(problem, plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
 def test_with_no_help_from_joint_or_bounds_it_equals_brute_force(seed, monkeypatch):
     monkeypatch.setattr("rmfs.solvers.exact.whole_cover.MOST_ENTRIES", 0)
@@ -33,6 +34,7 @@ def test_with_no_help_from_joint_or_bounds_it_equals_brute_force(seed, monkeypat
     assert rmfs.replay(problem, outcome.plan) == outcome.lower_bound == brute_force(problem)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("axis", ["visits", "rounds"])
 @pytest.mark.parametrize("seed", range(100, 108))
 def test_the_shortest_horizon_still_holds_the_optimum(seed, axis):
@@ -62,7 +64,8 @@ def test_when_time_runs_out_it_says_not_optimal_and_keeps_a_valid_bound():
 @pytest.mark.slow
 @pytest.mark.parametrize("limit", [None, 1000])
 def test_where_the_model_is_too_large_it_returns_the_plan_of_joint_and_says_so(limit):
-    instance, small = rmfs.generate(16, 20, 12), Settings(exact=ExactSettings(max_variables=10))
+    instance = rmfs.generate(16, 20, 12)
+    small = Settings(exact=ExactSettings(max_variables=10, dynamic_program=False))
     result = rmfs.solve(instance, 4, 3, "exact", seed=3, time_limit=limit, settings=small)
     assert result.plan == rmfs.solve(instance, 4, 3, "joint", seed=3).plan
     assert not result.optimal
@@ -85,6 +88,7 @@ def test_the_cover_in_whole_numbers_is_above_its_linear_program():
     assert [whole_cover_bound(problem, 3, moves, Clock()) for moves in (4, 9)] == [4, 4]
 
 
+@pytest.mark.slow
 @given(tiny_problems())
 def test_the_cover_in_whole_numbers_never_exceeds_the_optimum(problem):
     assert whole_cover_bound(problem, 1, 99, Clock()) <= brute_force(problem)

@@ -71,6 +71,22 @@ def test_beyond_brute_force_the_two_agree_however_often_they_are_stopped(seed):
     assert optimum(RacksFirst, problem, work=2**12) == optimum(by_states, problem, work=2**14)
 
 
+@given(tiny_problems())
+def test_for_several_stations_it_gives_a_true_bound(problem):
+    proof = deepening.Deepening(problem, 1)
+    while proof.plan is None:
+        proof.take_turns()
+    assert proof.bound <= brute_force(problem)
+
+
+def test_no_order_waits_from_one_station_to_the_next():
+    instance = Instance.from_sets(["AB", "BC"], "ABC")
+    proofs = [deepening.Deepening(Problem.of(instance, stations, 2), 3) for stations in (1, 2)]
+    for proof in proofs:
+        proof.take_turns()
+    assert [proof.bound for proof in proofs] == [3, 4]
+
+
 def test_a_hundred_orders_are_proved_above_the_bound_of_every_run():
     instance = rmfs.generate(100, demand="sparse")
     result = rmfs.solve(instance, 1, 6, "exact", settings=COLD)
@@ -92,14 +108,14 @@ def test_when_time_runs_out_the_bound_is_still_true():
 
 
 def test_without_a_time_limit_a_problem_that_is_too_large_ends_and_says_so(monkeypatch):
-    monkeypatch.setattr("rmfs.solvers.exact.search.TURNS_IF_TOO_LARGE", 2)
+    monkeypatch.setattr("rmfs.solvers.exact.search.FIXED_TURNS", 2)
     settings = Settings(exact=ExactSettings(warm_start=False, max_variables=10))
     result = rmfs.solve(rmfs.generate(100), 1, 6, "exact", settings=settings)
     assert not result.optimal
     assert ["without a proof" in note for note in result.notes] == [True]
 
 
-def test_it_leaves_several_stations_and_very_long_orders_to_the_integer_program():
+def test_it_leaves_long_plans_of_several_stations_and_very_long_orders_to_the_integer_program():
     short, long = (Instance.from_sets([range(n)] * 2, [[i] for i in range(n)]) for n in (62, 63))
     assert deepening.applies(Problem.of(short, 1, 1), 124)
     assert not deepening.applies(Problem.of(short, 2, 1), 124)

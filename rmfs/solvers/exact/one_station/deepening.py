@@ -2,8 +2,11 @@
 
 Two complete searches take turns, and the first to answer decides. ``slot_states`` suits few slots
 and long plans. ``racks_first`` suits plans that are not much longer than a cover of the SKUs.
+
+The plans of several stations, laid end to end, are a plan for one. So its optimum bounds theirs.
 """
 
+from rmfs.model.bounds.lower_bound import fewest_stations
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
 from rmfs.solvers.exact.one_station.order_kinds import MOST_LINES, Kinds, Sequences, kinds_of
@@ -22,9 +25,10 @@ _TURN = 2**21
 
 
 def applies(problem: Problem, moves: int) -> bool:
-    """Whether the problem has one station, and is small enough. A plan of ``moves`` is known."""
+    """Whether the problem is small enough. A plan of ``moves`` is known."""
     instance = problem.instance
-    if problem.stations > 1 or instance.num_orders > MOST_ORDERS or moves > MOST_MOVES:
+    most_moves = MOST_MOVES if fewest_stations(problem) == 1 else MOST_VISITS
+    if instance.num_orders > MOST_ORDERS or moves > most_moves:
         return False
     presolved = presolve(instance.orders, instance.racks_by_sku)
     return bool(presolved.racks.size <= MOST_RACKS and presolved.orders.sizes().max() <= MOST_LINES)
@@ -35,14 +39,14 @@ class Deepening:
 
     Attributes:
         bound: No plan has fewer moves.
-        plan: A plan of ``bound`` moves, once one is found.
+        plan: A plan of ``bound`` moves at one station, once one is found. Q may forbid it.
     """
 
     def __init__(self, problem: Problem, bound: int) -> None:
         presolved = presolve(problem.instance.orders, problem.instance.racks_by_sku)
         self.bound = bound
         self.plan: Plan | None = None
-        self._kinds, self._orders = kinds_of(presolved, problem.slots)
+        self._kinds, self._orders = kinds_of(presolved, problem.slots, fewest_stations(problem) - 1)
         self._rack_numbers = presolved.rack_numbers
         self._failures = failure_table(FAILURES)
         self._searches = self._new_searches()
@@ -59,6 +63,8 @@ class Deepening:
             self._searches = self._new_searches()
 
     def _new_searches(self) -> list[RacksFirst | SlotStates]:
+        if self._kinds.breaks:
+            return [RacksFirst(self._kinds, self.bound)]
         by_states = SlotStates(self._kinds, self.bound, self._failures)
         if self.bound > MOST_VISITS:
             return [by_states]

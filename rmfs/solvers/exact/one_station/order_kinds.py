@@ -33,12 +33,16 @@ IMPOSSIBLE = 2**30
 class Kinds(NamedTuple):
     """The presolved problem, as the kernels read it.
 
+    ``breaks`` is a number of rack changes through which no order may wait. Where the plans of
+    several stations are laid end to end, there is one between each two.
+
     Per kind: the number of its ``orders``, the mask of all its ``lines``, its ``first_entry`` in a
     cover table, and its ``racks``. ``by_rack`` has the kinds that each rack serves, and
     ``served[rack, kind]`` the mask of what it holds. ``racks_by_sku`` has the rarest SKU first.
     """
 
     slots: int
+    breaks: int
     orders: Ints
     lines: Ints
     first_entry: Ints
@@ -48,7 +52,7 @@ class Kinds(NamedTuple):
     racks_by_sku: Sets
 
 
-def kinds_of(presolved: Presolved, slots: int) -> tuple[Kinds, list[list[int]]]:
+def kinds_of(presolved: Presolved, slots: int, breaks: int = 0) -> tuple[Kinds, list[list[int]]]:
     """The kinds, longest first, and the orders of each. No order has over ``MOST_LINES`` lines."""
     orders_of = defaultdict(list)
     for order, skus in enumerate(presolved.orders.to_lists()):
@@ -64,6 +68,7 @@ def kinds_of(presolved: Presolved, slots: int) -> tuple[Kinds, list[list[int]]]:
     by_rack = Sets.from_pairs(rack, kind_served, len(served))
     kinds = Kinds(
         slots=int(min(slots, presolved.orders.size)),
+        breaks=breaks,
         orders=np.array([len(orders_of[members]) for members in wanted]),
         lines=(1 << sizes) - 1,
         first_entry=np.concatenate(([0], np.cumsum(1 << np.minimum(sizes, TABLE_LINES)))),

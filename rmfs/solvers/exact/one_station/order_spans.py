@@ -109,9 +109,11 @@ def _insert(p: Spans, kind: int, first: int, last: int) -> None:
 @routine
 def _hardest_kind(kinds: Kinds, p: Spans) -> int:
     """Of the kinds that must wait, the one with fewest spans that fit; -1 if they cannot all."""
-    room, hardest, fewest = 0, PLACED, IMPOSSIBLE
+    room, empty, hardest, fewest = -kinds.slots * kinds.breaks, 0, PLACED, IMPOSSIBLE
     for visit in range(len(p.after) - 1):
-        room += kinds.slots - p.after[visit]
+        room, empty = room + kinds.slots - p.after[visit], empty + (p.after[visit] == 0)
+    if empty < kinds.breaks:
+        return -1
     for kind in range(len(kinds.orders)):
         if p.left[kind] == 0:
             continue

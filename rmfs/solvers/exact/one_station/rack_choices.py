@@ -136,7 +136,7 @@ def _slots_suffice(kinds: Kinds, c: Choice, visits: int) -> bool:
                     left = lines & ~kinds.served[rack, kind]
                     rest = racks_needed(kinds, c.covers, _POSSIBLE, kind, left)
                     c.gains[rack] += count * (rest < least or left % (1 << TABLE_LINES) == 0)
-    return load - _sum_of_largest(c.gains, spare) <= kinds.slots * (visits - 1)
+    return load - _sum_of_largest(c.gains, spare) <= kinds.slots * (visits - 1 - kinds.breaks)
 
 
 @routine

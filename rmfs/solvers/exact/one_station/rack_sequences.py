@@ -106,7 +106,7 @@ def _is_mirrored(x: Chosen, before: int) -> bool:
 @routine
 def _slots_suffice(kinds: Kinds, x: Chosen, q: Sequence, depth: int) -> bool:
     """The waits fit all changes, and those of orders not yet covered fit the changes to come."""
-    rack, room = q.racks[depth - 1], kinds.slots * (len(q.racks) - 1)
+    rack, room = q.racks[depth - 1], kinds.slots * (len(q.racks) - 1 - kinds.breaks)
     room_ahead = kinds.slots * (len(q.racks) - depth)
     x.head[0].work += x.head[0].size
     for place in range(x.head[0].size):
