@@ -144,7 +144,7 @@ def _commit_runs(table: pd.DataFrame, runner: Runner, out: Folder, provenance: P
 def _commit_analysis(
     table: pd.DataFrame, out: Folder, options: AnalysisOptions, provenance: Provenance
 ) -> str:
-    from rmfs.analysis.output import write_analysis
+    from rmfs.analysis.writing import write_analysis
 
     try:
         text = write_analysis(table, out.draft, options, about(provenance, out.path))

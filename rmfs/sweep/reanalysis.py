@@ -85,7 +85,7 @@ def reanalyze(
     Raises:
         InputError: If the results cannot be read or merged, or do not suit the options.
     """
-    from rmfs.analysis.output import write_analysis
+    from rmfs.analysis.writing import write_analysis
 
     wanted = conditions(where)
     paths = [results] if isinstance(results, Path) else results

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from rmfs.analysis.data.labels import one_line
 from rmfs.analysis.report.markup import MOST_ROWS, aligned, is_wide
-from rmfs.analysis.report.tables.table import Column, Table
+from rmfs.analysis.report.tables.tabular import Column, Table
 
 # The least width of the text of the article class, at 10, 11 or 12 points, in ems of each size.
 _SIZES = {r"\small": 35.5, r"\footnotesize": 38.8, r"\scriptsize": 42.3}

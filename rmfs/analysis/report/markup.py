@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from rmfs.analysis.data.labels import one_line
-from rmfs.analysis.report.tables.table import Column, Table
+from rmfs.analysis.report.tables.tabular import Column, Table
 
 MOST_ROWS = 1000
 

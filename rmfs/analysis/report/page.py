@@ -13,9 +13,9 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from rmfs.analysis.data.dimensions import leading_columns, ranks
 from rmfs.analysis.data.labels import label, phrase, place
 from rmfs.analysis.report.caveats import advice, caveats
-from rmfs.analysis.report.findings.compose import findings
+from rmfs.analysis.report.findings.all_findings import findings
 from rmfs.analysis.report.plan_facts import plan_facts, run_measures
-from rmfs.analysis.report.tables.table import Table
+from rmfs.analysis.report.tables.tabular import Table
 from rmfs.analysis.statistics import Statistics
 from rmfs.model.columns import PARAMETERS
 from rmfs.model.errors import counted, listing

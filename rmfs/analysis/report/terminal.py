@@ -8,12 +8,12 @@ import pandas as pd
 
 from rmfs.analysis.data.labels import number, one_line, percent, words
 from rmfs.analysis.report.caveats import advice, caveats
-from rmfs.analysis.report.findings.compose import findings
+from rmfs.analysis.report.findings.all_findings import findings
 from rmfs.analysis.report.markup import as_text
 from rmfs.analysis.report.plan_facts import plan_facts
 from rmfs.analysis.report.tables.catalogue import importance_tables
 from rmfs.analysis.report.tables.outcomes import against_baseline, result_columns
-from rmfs.analysis.report.tables.table import Column, Table, columns, writer_for
+from rmfs.analysis.report.tables.tabular import Column, Table, columns, writer_for
 from rmfs.analysis.statistics import Statistics
 
 _MOST_ROWS = 40

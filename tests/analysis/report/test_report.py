@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from rmfs.analysis.options import About, AnalysisOptions
-from rmfs.analysis.output import write_analysis
+from rmfs.analysis.writing import write_analysis
 
 NAME = "<b>x</b>"
 QUIET = ["background-networking", "component-update", "sync", "quic"]

@@ -5,7 +5,7 @@ import pytest
 
 from rmfs.analysis.figures.selection import figures_of
 from rmfs.analysis.options import About, AnalysisOptions
-from rmfs.analysis.report.findings.compose import findings
+from rmfs.analysis.report.findings.all_findings import findings
 from rmfs.analysis.report.tables.catalogue import paper_tables
 from rmfs.analysis.statistics import analyze
 

@@ -6,8 +6,8 @@ import pytest
 from SALib.sample import morris, sobol
 
 from rmfs.analysis.options import About, AnalysisOptions
-from rmfs.analysis.output import write_analysis
 from rmfs.analysis.stats.sensitivity import sensitivity_indices
+from rmfs.analysis.writing import write_analysis
 from rmfs.model.errors import InputError
 
 KEYS = ["a", "b", "c"]

@@ -6,7 +6,7 @@ import pandas as pd
 
 from rmfs.analysis.data.labels import percent
 from rmfs.analysis.report.tables.outcomes import instances_table, means_table, runs_table
-from rmfs.analysis.report.tables.table import Table, columns
+from rmfs.analysis.report.tables.tabular import Table, columns
 from rmfs.analysis.statistics import Statistics
 from rmfs.analysis.stats.comparisons import compare
 from rmfs.analysis.stats.fleet_size import BUSY_PCT

@@ -6,7 +6,7 @@ import pandas as pd
 from rmfs.analysis.data.dimensions import ranks
 from rmfs.analysis.data.labels import label, percent, phrase, words
 from rmfs.analysis.data.run_table import RunTable
-from rmfs.analysis.report.tables.table import Column, Table, columns, tenths, writer_for
+from rmfs.analysis.report.tables.tabular import Column, Table, columns, tenths, writer_for
 from rmfs.model.columns import MEASURES
 
 

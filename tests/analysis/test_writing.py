@@ -11,7 +11,7 @@ import pytest
 from rmfs.analysis.data.results import read_results, write_csv
 from rmfs.analysis.figures import means
 from rmfs.analysis.options import About, AnalysisOptions
-from rmfs.analysis.output import write_analysis
+from rmfs.analysis.writing import write_analysis
 
 DRAWN = AnalysisOptions(formats=("svg",), report=False)
 QUICK = AnalysisOptions(figures=False)
@@ -124,7 +124,7 @@ def test_tables_hold_the_numbers_and_escape_names(cell, tmp_path):
 def test_a_single_run_loads_no_slow_library(tmp_path):
     code = (
         "import sys, rmfs.analysis.options as options; assert 'pandas' not in sys.modules;"
-        "import pandas, rmfs.analysis.output as output;"
+        "import pandas, rmfs.analysis.writing as output;"
         "run = pandas.DataFrame({'strategy': ['joint'], 'rep': 0, 'rack_moves': 9, 'seconds': 1});"
         "output.write_analysis(run, sys.argv[1], options.DEFAULTS, options.About());"
         "print(*{'matplotlib', 'seaborn', 'statsmodels', 'scipy'} & set(sys.modules))"

@@ -12,7 +12,7 @@ from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.report.latex import as_latex
 from rmfs.analysis.report.markup import as_markdown
 from rmfs.analysis.report.tables.catalogue import paper_tables, report_tables
-from rmfs.analysis.report.tables.table import Table
+from rmfs.analysis.report.tables.tabular import Table
 from rmfs.analysis.report.terminal import terminal_text
 from rmfs.analysis.statistics import Statistics, analyze
 
