@@ -11,7 +11,7 @@ from rmfs.instances.readers.formats.opening import File, Source
 from rmfs.instances.readers.formats.request import Request
 from rmfs.instances.readers.omissions import REPEATED_HEADER, RULE, TOTALS, Omissions, is_rule
 from rmfs.instances.readers.options import ReadOptions
-from rmfs.instances.readers.table import Table, trimmed
+from rmfs.instances.readers.text_rows import Table, trimmed
 from rmfs.model.errors import InputError
 
 _TRIALS = 12

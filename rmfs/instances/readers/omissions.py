@@ -7,7 +7,7 @@ from itertools import compress, islice
 
 from rmfs.instances.readers.advice import setting
 from rmfs.instances.readers.columns.headings import is_total
-from rmfs.instances.readers.table import Batch, Table
+from rmfs.instances.readers.text_rows import Batch, Table
 from rmfs.model.errors import counted
 
 TITLE, HEADINGS, REPEATED_HEADER, RULE, TOTALS = _NOT_DATA = (

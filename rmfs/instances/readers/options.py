@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields
 
-from rmfs.instances.readers.table import Range
+from rmfs.instances.readers.text_rows import Range
 from rmfs.model.errors import InputError, unknown
 
 FORMS = ("lines", "baskets", "lists", "matrix", "transposed", "rawsim", "counted")

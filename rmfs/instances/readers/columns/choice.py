@@ -14,7 +14,7 @@ from rmfs.instances.readers.columns.questions import missing, several, suspect
 from rmfs.instances.readers.columns.roles import Column, Role
 from rmfs.instances.readers.columns.sample import Sample
 from rmfs.instances.readers.options import NO_COLUMN
-from rmfs.instances.readers.table import Table
+from rmfs.instances.readers.text_rows import Table
 from rmfs.model.errors import InputError
 
 

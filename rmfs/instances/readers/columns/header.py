@@ -7,7 +7,7 @@ from rmfs.instances.readers.cells import is_number
 from rmfs.instances.readers.columns import headings
 from rmfs.instances.readers.columns.headings import Rank, plain
 from rmfs.instances.readers.columns.roles import Role
-from rmfs.instances.readers.table import Table
+from rmfs.instances.readers.text_rows import Table
 
 
 class Header(NamedTuple):

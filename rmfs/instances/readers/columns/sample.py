@@ -10,7 +10,7 @@ from rmfs.instances.readers.cells import CellError, are_plain, is_positive, read
 from rmfs.instances.readers.columns import headings
 from rmfs.instances.readers.columns.header import Header
 from rmfs.instances.readers.columns.headings import is_total, plain
-from rmfs.instances.readers.table import Table
+from rmfs.instances.readers.text_rows import Table
 from rmfs.model.errors import listing
 
 _ROWS = 20_000

@@ -13,7 +13,7 @@ from rmfs.instances.readers.cells import is_number
 from rmfs.instances.readers.formats.request import Request
 from rmfs.instances.readers.options import DELIMITERS
 from rmfs.instances.readers.source import Text
-from rmfs.instances.readers.table import (
+from rmfs.instances.readers.text_rows import (
     BATCH_ROWS,
     HEAD_ROWS,
     Batch,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 from rmfs.instances.readers import limits
 from rmfs.instances.readers.formats.typed_values import text_of
 from rmfs.instances.readers.formats.workbook import damage_explained
-from rmfs.instances.readers.table import Table, batches_of
+from rmfs.instances.readers.text_rows import Table, batches_of
 from rmfs.model.errors import InputError
 
 if TYPE_CHECKING:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rmfs.instances.readers.formats.sheet import Sheet
-from rmfs.instances.readers.table import Range
+from rmfs.instances.readers.text_rows import Range
 
 _TABLE, _OFFICE, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "style")

@@ -10,7 +10,7 @@ from rmfs.instances.readers.formats.delimited import decoded
 from rmfs.instances.readers.formats.request import Request
 from rmfs.instances.readers.formats.workbook import Workbook
 from rmfs.instances.readers.source import Text, read_bytes
-from rmfs.instances.readers.table import Table
+from rmfs.instances.readers.text_rows import Table
 from rmfs.model.errors import InputError
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ from typing import Any
 from rmfs.instances.readers import limits
 from rmfs.instances.readers.cells import UNSAVED_FORMULA, Copy
 from rmfs.instances.readers.formats.typed_values import text_of
-from rmfs.instances.readers.table import Range, Table, batches_of, cell_name
+from rmfs.instances.readers.text_rows import Range, Table, batches_of, cell_name
 
 Place = tuple[int, int]
 """A line, from 1, and a column, from 0."""

@@ -12,7 +12,7 @@ from rmfs.instances.readers.formats.request import Request
 from rmfs.instances.readers.formats.sheet import Sheet
 from rmfs.instances.readers.formats.xls import Xls
 from rmfs.instances.readers.formats.xlsx import Xlsx
-from rmfs.instances.readers.table import Table
+from rmfs.instances.readers.text_rows import Table
 from rmfs.model.errors import InputError, listing, unknown
 
 ZIP, OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"

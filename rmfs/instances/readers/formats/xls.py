@@ -6,7 +6,7 @@ from typing import Any
 
 from rmfs.instances.readers.cells import DATE
 from rmfs.instances.readers.formats.sheet import Sheet
-from rmfs.instances.readers.table import Range
+from rmfs.instances.readers.text_rows import Range
 from rmfs.model.errors import counted
 
 

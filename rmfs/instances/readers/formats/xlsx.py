@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from rmfs.instances.readers.formats.sheet import Place, Sheet
-from rmfs.instances.readers.table import Range, column_number
+from rmfs.instances.readers.text_rows import Range, column_number
 
 _YES = ("1", "true")
 _PREFIX = re.compile(rb"<(\w+:)worksheet\b")

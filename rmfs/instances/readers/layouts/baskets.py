@@ -11,7 +11,7 @@ from rmfs.instances.readers.columns.headings import SKU, Rank, is_in
 from rmfs.instances.readers.columns.roles import Role
 from rmfs.instances.readers.file_contents import Contents
 from rmfs.instances.readers.omissions import HEADINGS
-from rmfs.instances.readers.table import Table, rows_of
+from rmfs.instances.readers.text_rows import Table, rows_of
 
 _NUMBERED = re.compile(r"(\D*?)[ _]?(\d{1,4})")
 

@@ -8,7 +8,7 @@ from rmfs.instances.readers.cells import is_number, shown
 from rmfs.instances.readers.columns import headings
 from rmfs.instances.readers.columns.headings import Rank
 from rmfs.instances.readers.columns.roles import Role
-from rmfs.instances.readers.table import Range, Table
+from rmfs.instances.readers.text_rows import Range, Table
 from rmfs.model.errors import InputError, listing
 
 _MOST_ROWS = 200_000

@@ -11,7 +11,7 @@ from rmfs.instances.readers.columns.choice import Columns
 from rmfs.instances.readers.columns.roles import Role
 from rmfs.instances.readers.layouts.rows import LineRows
 from rmfs.instances.readers.omissions import Omissions
-from rmfs.instances.readers.table import Batch, column, rows_of
+from rmfs.instances.readers.text_rows import Batch, column, rows_of
 from rmfs.model.errors import InputError, counted, listing
 
 _CONDITION = re.compile(r"(.+?)(!=|<>|==?)(.*)", re.DOTALL)

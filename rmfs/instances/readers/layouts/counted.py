@@ -7,7 +7,7 @@ pairs of a SKU and a quantity. A last line has two limits on the size of a wave,
 from rmfs.instances.readers.cells import CellError
 from rmfs.instances.readers.columns.roles import Role
 from rmfs.instances.readers.file_contents import Contents
-from rmfs.instances.readers.table import HEAD_ROWS, Table, trimmed
+from rmfs.instances.readers.text_rows import HEAD_ROWS, Table, trimmed
 
 
 def looks_counted(table: Table) -> bool:

@@ -19,7 +19,7 @@ from rmfs.instances.readers.file_contents import NOT_POSITIVE, ColumnUse, Conten
 from rmfs.instances.readers.layouts.conditions import StatusWatch, filtered
 from rmfs.instances.readers.layouts.rows import LineRows
 from rmfs.instances.readers.options import NO_COLUMN
-from rmfs.instances.readers.table import Batch, Table, column
+from rmfs.instances.readers.text_rows import Batch, Table, column
 from rmfs.model.errors import counted
 
 

@@ -12,7 +12,7 @@ from rmfs.instances.readers.columns.headings import Rank, is_total, kinds, plain
 from rmfs.instances.readers.columns.roles import Role
 from rmfs.instances.readers.file_contents import NOT_POSITIVE, Contents
 from rmfs.instances.readers.layouts.baskets import numbers_its_columns
-from rmfs.instances.readers.table import Row, Table, rows_of
+from rmfs.instances.readers.text_rows import Row, Table, rows_of
 from rmfs.model.errors import InputError
 from rmfs.model.instance import numbered_ids
 

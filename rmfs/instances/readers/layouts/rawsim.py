@@ -12,7 +12,7 @@ from rmfs.instances.readers import limits
 from rmfs.instances.readers.cells import CellError
 from rmfs.instances.readers.file_contents import Contents
 from rmfs.instances.readers.source import Text
-from rmfs.instances.readers.table import Table
+from rmfs.instances.readers.text_rows import Table
 from rmfs.model.errors import InputError
 
 XML_START = re.compile(r"<(\?xml|!|OrderList|html)", re.IGNORECASE)

@@ -22,7 +22,7 @@ from rmfs.instances.readers.layouts.counted import looks_counted, read_counted
 from rmfs.instances.readers.layouts.lines import read_lines
 from rmfs.instances.readers.layouts.matrix import looks_like_matrix, read_matrix
 from rmfs.instances.readers.source import Text
-from rmfs.instances.readers.table import Range, Table
+from rmfs.instances.readers.text_rows import Range, Table
 from rmfs.model.errors import InputError, listing
 
 _TABLE_READERS: dict[str, Callable[[Table, Role], Contents]] = {

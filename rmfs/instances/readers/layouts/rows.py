@@ -10,7 +10,7 @@ from rmfs.instances.readers.columns import headings
 from rmfs.instances.readers.columns.choice import Columns
 from rmfs.instances.readers.columns.roles import Role
 from rmfs.instances.readers.omissions import REPEATED_HEADER, RULE, TOTALS, Omissions, is_rule
-from rmfs.instances.readers.table import Batch, Row, Table, batches_of, column
+from rmfs.instances.readers.text_rows import Batch, Row, Table, batches_of, column
 from rmfs.model.errors import counted
 
 _FEWEST_CONTINUED = 0.02

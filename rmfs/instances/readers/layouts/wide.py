@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rmfs.instances.readers.columns.roles import Role
-from rmfs.instances.readers.table import Row, Table, batches_of
+from rmfs.instances.readers.text_rows import Row, Table, batches_of
 
 _NUMBERED = re.compile(r"(\D+?)[ _.#]*(\d{1,3})(\D*)")
 
