@@ -25,7 +25,7 @@ def main(arguments: list[str]) -> int:
     if reading.racks is None:
         raise unnamed
     print(reading.summary)
-    given = reading.instance(), document, *map(keys.get, "SCQ")
+    given = reading.instance(), document, keys.get("S"), keys.get("C"), keys.get("Q")
     try:
         moves = verify_plan(*given, stock=stock)
     except InvalidPlanError as error:

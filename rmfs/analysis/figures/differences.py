@@ -1,6 +1,7 @@
 """Figures of who wins where: paired differences, and maps of the winners."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -83,13 +84,13 @@ def _along_x(statistics: Statistics, pairs: pd.DataFrame) -> RenderedFigure:
     alike = not spans or bool(max(spans) <= 4 * min(spans))
     figure, axes = panels(options, len(parts), across=across, sharey=alike)
     looks, crossed = styles(runs.methods), False
+    draw = partial(plot_difference, measure=options.measure, by=runs.compared, sign=runs.sign)
     for ax, (title, rows) in zip(axes, parts, strict=True):
         own = crossings[crossings.index.isin(rows.index)]
         for key in ("baseline", "method") if len(own) else ():
             own = own[(own[key] == rows[key].iloc[0]) & own["crossover"].notna()]
         crossed |= len(own) > 0
-        shown = {"measure": options.measure, "by": runs.compared, "sign": runs.sign}
-        set_title(plot_difference(rows, str(runs.x), looks, ax, crossovers=own, **shown), title)
+        set_title(draw(rows, str(runs.x), looks, ax, crossovers=own), title)
     if alike:
         axes[0].set_ylim(difference_limits(pd.concat(rows for _, rows in parts)))
     name_outer_axes(axes)

@@ -84,11 +84,8 @@ def instances_table(runs: RunTable, instances: pd.DataFrame) -> Table:
     shown = [Column(name, name, label) for name in names]
     shown.append(Column("reference", heading, writer_for(data["reference"])))
     for index, name in enumerate(map(runs.name, runs.methods)):
-        for key, title, write in [
-            ("best", "Best", writer_for(instances["best"])),
-            ("mean", "Mean", writer_for(instances["mean"])),
-            ("gap_pct", "Gap (%)", tenths),
-        ]:
+        for key, title in {"best": "Best", "mean": "Mean", "gap_pct": "Gap (%)"}.items():
+            write = tenths if key == "gap_pct" else writer_for(instances[key])
             data[f"{name} {key}"] = instances[key].to_numpy()[index::width]
             shown.append(Column(f"{name} {key}", title, write, name))
     reference = "the best result of any run"
