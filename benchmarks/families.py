@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from functools import partial
 
+import numpy as np
+
 from rmfs.instances.generators import generate, zipf
 from rmfs.model.instance import Problem
 from tests.oracles.constructed import Case, planted, random_cover, tight_slots, triangle_cover
@@ -14,6 +16,19 @@ def long_tail(
     """``sizes`` are N, R, M and K."""
     instance = generate(*sizes, demand=partial(zipf, extra_lines=extra_lines), seed=seed)
     return Problem.of(instance, stations, slots), 0
+
+
+def uneven(
+    sizes: tuple[int, int, int, int], mean_lines: float, stations: int, slots: int, seed: int = 0
+) -> Case:
+    """Order sizes are geometric, so that most orders are short and a few are very long."""
+
+    def demand(orders: int, skus: int, rng: np.random.Generator) -> list[np.ndarray]:
+        popularity = (np.arange(skus) + 3.0) ** -0.9
+        lines = np.minimum(rng.geometric(1 / mean_lines, orders), skus)
+        return [rng.choice(skus, n, replace=False, p=popularity / popularity.sum()) for n in lines]
+
+    return Problem.of(generate(*sizes, demand=demand, seed=seed), stations, slots), 0
 
 
 def small(demand: str, rack_size: int, stations: int, slots: int, seed: int = 0) -> Case:
@@ -38,6 +53,9 @@ TRAINING: dict[str, Callable[[], Case]] = {
     "tail-repeats": partial(long_tail, (3000, 200, 900, 16), 1.0, 5, 5, seed=112),
     "tail-wide": partial(long_tail, (4000, 1200, 4000, 20), 0.6, 6, 8, seed=113),
     "tail-one-station": partial(long_tail, (2000, 500, 2000, 12), 1.0, 1, 6, seed=114),
+    "uneven-scattered": partial(uneven, (600, 350, 400, 10), 3.0, 3, 5, seed=117),
+    "uneven-baskets": partial(uneven, (900, 160, 180, 12), 4.0, 6, 8, seed=118),
+    "uneven-dedicated": partial(uneven, (2500, 180, 180, 1), 1.5, 5, 6, seed=119),
     "small-paper": partial(small, "paper", 2, 6, 2, seed=115),
     "small-sparse": partial(small, "sparse", 3, 3, 3, seed=116),
 }

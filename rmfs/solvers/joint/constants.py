@@ -14,17 +14,6 @@ class Constants(NamedTuple):
     premium_step: float = 0.15  # what an order gains in a generation by coming last, not first
     premium_decay: float = 0.05
 
-    # Annealing. The first of each pair holds at the start of a cooling, the second at its end.
-    hot: float = 0.085
-    cold: float = 0.04
-    first_penalty_step: float = 0.003
-    last_penalty_step: float = 0.05
-    penalty_decay: float = 0.13  # the share of a penalty's rise that a round takes back
-    first_weight_scale: float = 0.65  # what is left of the weights below at the start
-    order_weight: float = 0.85  # the penalty for leaving out an order of one line
-    line_weight: float = 1.5  # for each further line, where each costs a move
-    slot_cost: float = 0.35  # of keeping all slots of a station busy for one visit
-
     # Arranging a cover in a row.
     arranging_share: float = 0.75  # of the effort
     reach: float = 2.0  # the longest interval that counts, over the length that the slots allow
@@ -32,3 +21,35 @@ class Constants(NamedTuple):
     support_floor: float = 0.004
     row_hot: float = 1.1
     row_cold: float = 0.6
+
+    # Annealing. The first of each pair holds at the start of a cooling, the second at its end.
+    hot: float = 0.085
+    cold: float = 0.04
+    first_penalty_step: float = 0.001
+    last_penalty_step: float = 0.05
+    first_surplus_penalty: float = 0.15  # for each visit with which the best plan is not beaten
+    last_surplus_penalty: float = 0.7
+    penalty_decay: float = 0.13  # the share of a penalty's rise that a round takes back
+    first_weight_scale: float = 0.65  # what is left of the weights below at the start
+    pool_target: float = 0.012  # per visit, the usual weight that should wait in the pool
+    order_weight: float = 0.85  # the penalty for leaving out an order of one line
+    line_weight: float = 1.5  # for each further line, where each costs a move
+    excess_weight: float = 2.0  # the penalty for an order beyond Q, times Q
+    slot_cost: float = 0.3  # of keeping all slots of a station busy for one visit
+    round_work: float = 1200  # per visit
+    blank_share: float = 0.6  # of the visits, those with a blank cell before them
+    pool_share: float = 0.8  # of the moves for an order, those for one that has no place
+
+    # How often each move is tried. These come last, in the sequence of ``annealing.moves``.
+    relocate: float = 4.0
+    add: float = 2.0
+    complete: float = 0.4
+    adapt: float = 1.0
+    drop: float = 3.0
+    replace: float = 2.0
+    transplant: float = 2.0
+    swap: float = 5.0
+    reverse: float = 1.0
+
+
+FITTED = Constants()

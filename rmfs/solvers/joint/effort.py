@@ -10,7 +10,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 from rmfs.solvers.context import Context
-from rmfs.solvers.joint.constants import Constants
+from rmfs.solvers.joint.constants import FITTED
 from rmfs.solvers.joint.schedule import Schedule
 
 Task, Answer = TypeVar("Task"), TypeVar("Answer")
@@ -48,7 +48,7 @@ class Effort:
         if steps is None and clock.limit is None:
             steps = default_steps(orders)
         self.clock, self.bound = clock, context.lower_bound
-        self.constants, self.has_plan, self._fallback = Constants(), False, fallback
+        self.constants, self.has_plan, self._fallback = FITTED, False, fallback
         self.work = 0
         self._workers = min(context.workers, _MOST_LANES)
         self._allowed = math.inf if steps is None else steps * STEP

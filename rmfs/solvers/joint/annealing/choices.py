@@ -83,6 +83,24 @@ def choose_rack(reduced: Reduced, solution: Solution, skus: Ints, cell: int, tab
 
 
 @routine
+def choose_complement(
+    reduced: Reduced, solution: Solution, skus: Ints, first: int, last: int
+) -> int:
+    """The rack with most of the SKUs that these cells lack, or ``NONE`` if they lack none."""
+    status, votes, chosen, most = solution.status, solution.votes, NONE, 0.0
+    for counting in (False, True):
+        for sku in skus:
+            if next_offer(solution.offers, sku, first) > last:
+                for rack in members(reduced.racks_by_sku, sku):
+                    votes[rack] = (votes[rack] + 1 + _VOTE_NOISE * uniform(status)) * counting
+                    if votes[rack] > most:
+                        chosen, most = signed(rack), votes[rack]
+                status.work += len(members(reduced.racks_by_sku, sku)) // 2
+        status.work += len(skus)
+    return chosen
+
+
+@routine
 def choose_interval(solution: Solution, skus: Ints, around: int) -> tuple[int, int]:
     """The shortest of a few that cover these SKUs, around a cell or anywhere; or ``NONE``."""
     status, cells = solution.status, solution.cells

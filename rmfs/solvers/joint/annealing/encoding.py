@@ -1,5 +1,7 @@
 """From a schedule to a solution, and back. In between, a schedule may leave orders out."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from rmfs.kernels.compiled import kernel
@@ -9,6 +11,7 @@ from rmfs.solvers.joint.annealing.insertion import insert
 from rmfs.solvers.joint.annealing.solution import (
     CELL,
     CHANGE,
+    MIX_SIZE,
     NONE,
     ORDER,
     STATION,
@@ -19,10 +22,10 @@ from rmfs.solvers.joint.annealing.solution import (
     toggle,
 )
 from rmfs.solvers.joint.beam.policy import Floats
+from rmfs.solvers.joint.constants import FITTED, Constants
 from rmfs.solvers.joint.reduced import Reduced
 from rmfs.solvers.joint.schedule import Schedule
 
-_BLANK_SHARE = 0.6
 _END_BLANKS = 2
 
 
@@ -32,9 +35,10 @@ def encode(
     weights: Floats,
     excess_penalties: Floats,
     rng: np.random.Generator,
+    constants: Constants = FITTED,
 ) -> Solution:
     """Lay the visits out with blanks at random between them, on a station for each penalty."""
-    widths = 1 + (rng.random(schedule.moves) < _BLANK_SHARE)
+    widths = 1 + (rng.random(schedule.moves) < constants.blank_share)
     cells = np.cumsum(widths) + _END_BLANKS * schedule.stations
     lengths = (
         np.bincount(schedule.stations, widths, len(excess_penalties)).astype(np.int64) + _END_BLANKS
@@ -49,6 +53,8 @@ def encode(
         1,
         slots=reduced.slots,
         capacity=reduced.capacity,
+        pool_share=constants.pool_share,
+        mix=_mix(constants),
         pooled=count,
         seed=rng.integers(2**63),
     )
@@ -97,6 +103,13 @@ def with_orders_placed(reduced: Reduced, visits: Schedule, rng: np.random.Genera
     solution.status["slot_cost"] = 1
     _insert_all(orders, solution, np.lexsort((choices, orders.sizes() == 1)))
     return decode(solution)
+
+
+@lru_cache(maxsize=1)
+def _mix(constants: Constants) -> Ints:
+    """The kinds of move, numbered as in ``moves``, each in proportion to its frequency."""
+    ends = np.cumsum(constants[constants._fields.index("relocate") :])
+    return ends.searchsorted((np.arange(MIX_SIZE) + 0.5) * ends[-1] / MIX_SIZE)
 
 
 @kernel

@@ -4,16 +4,13 @@ import numpy as np
 
 from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.random import below, pick, uniform
-from rmfs.kernels.records import Record
+from rmfs.kernels.records import Record, signed
 from rmfs.kernels.sets import Sets
 from rmfs.solvers.joint.annealing.insertion import insert
-from rmfs.solvers.joint.annealing.moves import ADAPT, MIX, perturb
-from rmfs.solvers.joint.annealing.solution import NONE, Solution, conclude
+from rmfs.solvers.joint.annealing.moves import ADAPT, perturb
+from rmfs.solvers.joint.annealing.solution import MIX_SIZE, NONE, Solution, conclude
 from rmfs.solvers.joint.reduced import Reduced
 
-# What a visit costs on top if the plan could not beat the incumbent with it.
-_SURPLUS_PENALTY = 0.7
-_POOL_SHARE = 0.9
 # Random orders from the pool that try the room which a move has made.
 _EXTRA_INSERTIONS = 3
 _RANDOM_ORDER_SHARE = 0.2
@@ -27,7 +24,7 @@ def walk(reduced: Reduced, solution: Solution, until: int) -> None:
         status.pooled or status.excess or status.visits >= status.incumbent
     ):
         status.work += 25
-        kind = MIX[below(status, len(MIX))]
+        kind = signed(status.mix[below(status, MIX_SIZE)])
         guide = _choose_order(solution) if kind <= ADAPT else NONE
         limit = _cost(status) - status.temperature * np.log(1 - uniform(status))
         perturb(reduced, solution, kind, guide)
@@ -38,10 +35,8 @@ def walk(reduced: Reduced, solution: Solution, until: int) -> None:
 @routine
 def _cost(status: Record) -> float:
     """Slot time counts, so that plans with equal moves differ by the room that they leave."""
-    surplus = max(0, status.visits + 1 - status.incumbent)
-    return (
-        status.visits + _SURPLUS_PENALTY * surplus + status.slot_cost * status.span + status.penalty
-    )
+    surplus = status.surplus_penalty * max(0, status.visits + 1 - status.incumbent)
+    return status.visits + surplus + status.slot_cost * status.span + status.penalty
 
 
 @routine
@@ -51,7 +46,7 @@ def _choose_order(solution: Solution) -> int:
     station = solution.stations[below(status, len(solution.stations))]
     if station.orders > status.capacity:
         station.excess_penalty += status.penalty_step
-    if status.pooled == 0 or uniform(status) > _POOL_SHARE:
+    if status.pooled == 0 or uniform(status) > status.pool_share:
         return below(status, len(solution.orders))
     number = pick(status, solution.pool[: status.pooled])
     solution.orders[number].weight += status.penalty_step

@@ -1,7 +1,5 @@
 """The changes that the annealer tries. Each leaves the orders that it upsets pending."""
 
-import numpy as np
-
 from rmfs.kernels.compiled import routine
 from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.random import pick, uniform
@@ -10,6 +8,7 @@ from rmfs.kernels.sets import Sets
 from rmfs.solvers.joint.annealing.choices import (
     any_visit,
     choose_cell,
+    choose_complement,
     choose_interval,
     choose_rack,
     near,
@@ -18,13 +17,11 @@ from rmfs.solvers.joint.annealing.insertion import earliest_end, force, latest_s
 from rmfs.solvers.joint.annealing.solution import NONE, Solution, eject, write
 from rmfs.solvers.joint.reduced import Reduced
 
-RELOCATE, ADD, ADAPT, DROP, REPLACE, TRANSPLANT, SWAP, REVERSE = range(8)
+RELOCATE, ADD, COMPLETE, ADAPT, DROP, REPLACE, TRANSPLANT, SWAP, REVERSE = range(9)
 """The moves up to ``ADAPT`` are made for an order. The others start from a random visit."""
 
-_SHARES = {RELOCATE: 4, ADD: 2, ADAPT: 1, DROP: 3, REPLACE: 2, TRANSPLANT: 2, SWAP: 5, REVERSE: 1}
-MIX = np.repeat(list(_SHARES), list(_SHARES.values()))
-
 _EXCHANGE_REACH = 6
+_LONGEST_COMPLETION = 48  # cells
 _FORCED_SHARE = 0.5
 
 
@@ -35,6 +32,8 @@ def perturb(reduced: Reduced, solution: Solution, kind: int, order: int) -> None
         relocate(reduced, solution, order)
     elif kind == ADD:
         add(reduced, solution, order)
+    elif kind == COMPLETE:
+        complete(reduced, solution, order)
     elif kind == ADAPT:
         adapt(reduced, solution, order)
     elif kind == DROP:
@@ -60,6 +59,24 @@ def relocate(reduced: Reduced, solution: Solution, order: int) -> None:
 def add(reduced: Reduced, solution: Solution, order: int) -> None:
     """Add a visit where an order lacks little else."""
     _bring_rack(reduced, solution, order, blank=True)
+
+
+@routine
+def complete(reduced: Reduced, solution: Solution, order: int) -> None:
+    """Fill blank cells with racks until they and the visits between them cover an order."""
+    eject(solution, order)
+    cells, skus = solution.cells, members(reduced.orders, order)
+    first = choose_cell(solution, skus, blank=True)
+    for last in range(first, min(first + _LONGEST_COMPLETION, len(cells))):
+        if cells[last].station != cells[first].station:
+            return
+        if cells[last].rack == NONE:
+            rack = choose_complement(reduced, solution, skus, first, last + 1)
+            if rack != NONE:
+                write(reduced.racks, solution, last, rack)
+        if earliest_end(solution.offers, skus, first) == last:
+            force(solution, order, latest_start(solution.offers, skus, last), last)
+            return
 
 
 @routine

@@ -21,6 +21,7 @@ from rmfs.kernels.sets import Ints, Sets
 
 NONE = -1
 ONE = np.uint64(1)
+MIX_SIZE = 128
 
 CELL = layout(
     rack=np.int32,
@@ -53,6 +54,9 @@ STATUS = layout(
     temperature=np.float64,
     slot_cost=np.float64,  # what an order pays for holding a slot from one visit to the next
     penalty_step=np.float64,  # how fast weights and penalties rise
+    surplus_penalty=np.float64,  # what a visit costs on top if the incumbent cannot be beaten so
+    pool_share=np.float64,  # of the moves for an order, those for a pooled one
+    mix=(np.int8, MIX_SIZE),  # kinds of move, each as often as it is to be tried
     visits=np.int64,
     pooled=np.int64,
     excess=np.int64,  # orders beyond the capacity of their stations

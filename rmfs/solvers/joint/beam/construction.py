@@ -79,6 +79,7 @@ class BeamSearch:
         if self.lanes:
             effort.map(self._expand, range(len(self.lanes)))
             self._merge_children()
+            self.beam.status["level"] += 1
         task = PROMOTE if self.lanes else LEVELS
         advance(self.reduced, self.spaces[0], self.states, self.beam, task, SLICE)
         work, self._unpaid = self._unpaid, _LANE_WORK * len(self.lanes)

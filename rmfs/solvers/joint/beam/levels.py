@@ -17,6 +17,7 @@ from rmfs.solvers.joint.beam.visit import visit
 from rmfs.solvers.joint.reduced import Reduced
 
 VISIT, FIRST_VISIT = -1, -2
+_WORDS_PER_LEVEL = 200
 
 # The log is a tree of events. An event is an order and the visits by which it is dated back, or
 # a rack with VISIT or FIRST_VISIT (of a station) in their place.
@@ -102,16 +103,20 @@ def _expand(reduced: Reduced, space: Workspace, states: States, beam: Beam) -> N
 @routine
 def _promote(beam: Beam, states: States, space: Workspace) -> None:
     """Make the children parents, the best first."""
-    settled, count = space.settled, size(beam.children)
-    for word in range(len(settled)):
-        settled[word] = -1
-    for rank in range(count - 1, -1, -1):
+    status, settled = beam.status, space.settled
+    status.parents = size(beam.children)
+    for rank in range(status.parents - 1, -1, -1):
         beam.parents[rank] = pop(beam.children)
-        taken = states.taken[beam.parents[rank]]
+    space.control.work += 10 * status.parents
+    # This reads every order's bit, so with many orders it is not done at each level.
+    if status.level % (1 + len(settled) // _WORDS_PER_LEVEL) == 0:
         for word in range(len(settled)):
-            settled[word] &= taken[word]
-    beam.status.parents = count
-    space.control.work += count * (10 + len(settled) // 8)
+            settled[word] = -1
+        for parent in beam.parents[: status.parents]:
+            taken = states.taken[parent]
+            for word in range(len(settled)):
+                settled[word] &= taken[word]
+        space.control.work += status.parents * (len(settled) // 8)
 
 
 @routine

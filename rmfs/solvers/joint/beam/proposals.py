@@ -6,7 +6,7 @@ from rmfs.kernels.heap import push, reset
 from rmfs.kernels.records import Record, Records, signed
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.joint.beam.policy import MEMORY
-from rmfs.solvers.joint.beam.states import Workspace, gather, has, oldest_free
+from rmfs.solvers.joint.beam.states import INLINE, Workspace, gather, has, oldest_free
 from rmfs.solvers.joint.beam.visit import margin, shortfall
 from rmfs.solvers.joint.reduced import Reduced
 
@@ -53,8 +53,7 @@ def _poll_waiting(reduced: Reduced, space: Workspace, state: Record, taken: Ints
                 begin, end = signed(skus[sku].front), signed(reduced.orders_by_sku.start[sku + 1])
                 gather(space, taken, skus[sku], begin, end)
     for order in space.found[: control.found]:
-        missing, price, back = shortfall(reduced.orders, skus, signed(order), oldest)
-        control.work += 1 + len(members(reduced.orders, order))
+        missing, price, back = shortfall(reduced.orders, space, signed(order), oldest)
         if missing == 0:
             continue
         taper = space.taper[missing - 1]
@@ -62,7 +61,9 @@ def _poll_waiting(reduced: Reduced, space: Workspace, state: Record, taken: Ints
         value = margin(control, earned, missing > 1, back, oldest)
         # Most orders are hopeless even with a dear line served.
         if value + 1.5 * price / missing * taper > 0:
-            for sku in members(reduced.orders, order):
+            record = space.orders[order]
+            inline = record.skus[:INLINE]
+            for sku in inline if record.lines <= INLINE else members(reduced.orders, order):
                 if skus[sku].age > oldest and value + skus[sku].price * taper > 0:
                     _vote(space, sku, value + skus[sku].price * taper)
 

@@ -27,6 +27,9 @@ from rmfs.solvers.joint.reduced import Reduced
 
 UNSEEN = MEMORY + 1
 
+INLINE = 4
+"""So many SKUs lie in an order's own record, where they are read without a branch or a wait."""
+
 # About so many lines of waiting orders are read for one SKU, however popular it is.
 _LINES_PER_SKU = 250
 
@@ -52,14 +55,19 @@ _SKU = layout(
     age=np.uint8,  # visits since a rack offered it, or UNSEEN
     hidden=np.uint8,  # its age without the rack on trial
 )
-_ORDER = layout(price=np.float64, scan=np.int64)  # the latest scan that met the order
+_ORDER = layout(
+    price=np.float64,
+    scan=np.uint32,  # the latest scan that met the order
+    lines=np.uint32,
+    skus=(np.uint32, INLINE),  # its first ones, filled up with an extra SKU that is never missing
+)
 _CONTROL = layout(
     idle=(np.float64, MEMORY + 1),
     reserve=(np.float64, MEMORY + 1),
     holding=np.float64,
     caution=np.float64,
     reach=np.int64,  # how many of the waiting orders for one SKU are looked at
-    scan=np.int64,
+    scan=np.uint32,
     found=np.int64,  # entries of Workspace.found
     voted=np.int64,  # entries of Workspace.voted
     cursor=np.int64,  # all orders before this one are settled
@@ -116,10 +124,16 @@ def new_workspace(reduced: Reduced, policy: Policy, premiums: Floats | float) ->
         caution=policy.caution,
         reach=4 + _LINES_PER_SKU * orders // len(reduced.orders.items),
     )
+    sku_table = table(_SKU, skus + 1, price=np.append(line, 0), front=reduced.orders_by_sku.start)
+    sku_table["age"][:skus] = UNSEEN
+    sizes, offsets = reduced.orders.sizes(), np.arange(INLINE)
+    inline = reduced.orders.items.take(reduced.orders.start[:-1, None] + offsets, mode="clip")
+    inline[offsets >= sizes[:, None]] = skus
+    prices = order_prices(reduced, policy, line) + premiums
     return Workspace(
         control=control[0],
-        skus=table(_SKU, skus, price=line, front=reduced.orders_by_sku.start[:-1], age=UNSEEN),
-        orders=table(_ORDER, orders, price=order_prices(reduced, policy, line) + premiums),
+        skus=sku_table,
+        orders=table(_ORDER, orders, price=prices, lines=sizes, skus=inline),
         taper=tapers(reduced, policy),
         settled=np.zeros(_words(reduced), np.int64),
         queue=reduced.orders_by_sku.items.copy(),

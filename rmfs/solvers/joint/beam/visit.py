@@ -13,7 +13,7 @@ from rmfs.kernels.random import scramble
 from rmfs.kernels.records import Record, Records, signed
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.joint.beam.policy import MEMORY
-from rmfs.solvers.joint.beam.states import UNSEEN, States, Workspace, gather, oldest_free
+from rmfs.solvers.joint.beam.states import INLINE, UNSEEN, States, Workspace, gather, oldest_free
 from rmfs.solvers.joint.reduced import Reduced
 
 # A comparison in its place would compile to a branch that no processor can predict.
@@ -40,19 +40,27 @@ def visit(
 
 
 @routine
-def shortfall(orders: Sets, skus: Records, order: int, oldest: int) -> tuple[int, float, int]:
+def shortfall(orders: Sets, space: Workspace, order: int, oldest: int) -> tuple[int, float, int]:
     """What the racks of the last ``oldest`` visits and the present one leave of an order.
 
     Gives the number and the price of the missing lines, and the age of the oldest one served.
     """
-    missing, price, back = 0, 0.0, 0
-    for sku in members(orders, order):
-        age = signed(skus[sku].age)
-        absent = _ABSENT[np.uint64(age - oldest + UNSEEN)]
-        missing += absent
-        price += skus[sku].price * absent
-        back = max(back, age * (1 - absent))
-    return missing, price, back
+    record, tally = space.orders[np.uint64(order)], (0, 0.0, 0)
+    for index in range(INLINE):
+        tally = _count_line(space.skus[record.skus[index]], oldest, tally)
+    if record.lines > INLINE:
+        for sku in members(orders, order)[INLINE:]:
+            tally = _count_line(space.skus[sku], oldest, tally)
+    space.control.work += 1 + record.lines
+    return tally
+
+
+@routine
+def _count_line(sku: Record, oldest: int, tally: tuple[int, float, int]) -> tuple[int, float, int]:
+    missing, price, back = tally
+    age = signed(sku.age)
+    absent = _ABSENT[np.uint64(age - oldest + UNSEEN)]
+    return missing + absent, price + sku.price * absent, max(back, age * (1 - absent))
 
 
 @routine
@@ -87,9 +95,8 @@ def _serve(skus: Records, before: Records, state: Record, lines: Records) -> Non
 @routine
 def _evaluate(orders: Sets, space: Workspace, order: int, oldest: int) -> tuple[float, int, bool]:
     """An order's margin, how far it would be dated back, and whether it would be finished."""
-    missing, price, back = shortfall(orders, space.skus, order, oldest)
+    missing, price, back = shortfall(orders, space, order, oldest)
     earned = space.orders[order].price - price * space.taper[missing]
-    space.control.work += 1 + len(members(orders, order))
     return margin(space.control, earned, missing > 0, back, oldest), back, missing == 0
 
 
