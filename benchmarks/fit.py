@@ -33,8 +33,6 @@ from rmfs.solvers.settings import JointSettings, Settings
 # A trial changes a constant's logarithm, or the log-odds of a share, by this much.
 _CHANGE = 0.4
 _SHARES = ("_share", "_scale", "_decay")
-# A change that saves 1% of the moves is followed for this many times its length.
-_GAIN = 1.5
 _POLICY_WIDTH, _START_WIDTH = 8, 150
 _STEPS_PER_ORDER, _MOST_STEPS = 3_000, 1_000_000
 
@@ -46,6 +44,7 @@ class Stage(NamedTuple):
     names: tuple[str, ...]
     families: tuple[str, ...]
     moves: Callable[[str, Any, int], int]  # of a problem, the constants and a seed
+    gain: float = 1.5  # the step, in changes, where a change saves 1% of the moves
 
 
 def fit(stage: Stage, rounds: int, rng: np.random.Generator) -> Iterator[Policy | Constants]:
@@ -61,7 +60,7 @@ def fit(stage: Stage, rounds: int, rng: np.random.Generator) -> Iterator[Policy 
                 for sign in (1, -1)
             )
             percent = np.clip(50 * np.log(up / down), -1.5, 1.5)
-            point -= _GAIN * percent * change / len(problems)
+            point -= stage.gain * percent * change / len(problems)
         points.append(point)
         yield _shifted(stage, np.mean(points[len(points) // 2 :], axis=0))
 
@@ -126,12 +125,16 @@ def _fields(first: str, last: str) -> tuple[str, ...]:
 
 
 STAGES = {
-    "policy": Stage(Policy(), Policy._fields, ("tail", "uneven", "small"), _by_beam),
+    "policy": Stage(Policy(), Policy._fields, ("tail", "uneven", "small"), _by_beam, gain=0.35),
     "annealing": Stage(
         FITTED, _fields("hot", "reverse"), ("tail", "uneven", "small"), _by_annealing
     ),
-    "arranging": Stage(FITTED, _fields("arranging_share", "row_cold"), ("planted",), _by_search),
-    "shares": Stage(FITTED, _fields("beam_share", "premium_decay"), ("tail", "uneven"), _by_search),
+    "arranging": Stage(
+        FITTED, _fields("arranging_share", "row_cold"), ("planted",), _by_search, gain=0.3
+    ),
+    "shares": Stage(
+        FITTED, _fields("beam_share", "premium_decay"), ("tail", "uneven"), _by_search, gain=0.7
+    ),
 }
 
 

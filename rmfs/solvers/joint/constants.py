@@ -23,33 +23,33 @@ class Constants(NamedTuple):
     row_cold: float = 0.6
 
     # Annealing. The first of each pair holds at the start of a cooling, the second at its end.
-    hot: float = 0.085
-    cold: float = 0.04
-    first_penalty_step: float = 0.001
-    last_penalty_step: float = 0.05
-    first_surplus_penalty: float = 0.15  # for each visit with which the best plan is not beaten
-    last_surplus_penalty: float = 0.7
-    penalty_decay: float = 0.13  # the share of a penalty's rise that a round takes back
-    first_weight_scale: float = 0.65  # what is left of the weights below at the start
-    pool_target: float = 0.012  # per visit, the usual weight that should wait in the pool
-    order_weight: float = 0.85  # the penalty for leaving out an order of one line
-    line_weight: float = 1.5  # for each further line, where each costs a move
-    excess_weight: float = 2.0  # the penalty for an order beyond Q, times Q
-    slot_cost: float = 0.3  # of keeping all slots of a station busy for one visit
-    round_work: float = 1200  # per visit
-    blank_share: float = 0.6  # of the visits, those with a blank cell before them
-    pool_share: float = 0.8  # of the moves for an order, those for one that has no place
+    hot: float = 0.0713
+    cold: float = 0.053
+    first_penalty_step: float = 0.000731
+    last_penalty_step: float = 0.0503
+    first_surplus_penalty: float = 0.206  # for each visit with which the best plan is not beaten
+    last_surplus_penalty: float = 0.993
+    penalty_decay: float = 0.139  # the share of a penalty's rise that a round takes back
+    first_weight_scale: float = 0.667  # what is left of the weights below at the start
+    pool_target: float = 0.0172  # per visit, the usual weight that should wait in the pool
+    order_weight: float = 0.91  # the penalty for leaving out an order of one line
+    line_weight: float = 1.78  # for each further line, where each costs a move
+    excess_weight: float = 2.08  # the penalty for an order beyond Q, times Q
+    slot_cost: float = 0.378  # of keeping all slots of a station busy for one visit
+    round_work: float = 1060.0  # per visit
+    blank_share: float = 0.631  # of the visits, those with a blank cell before them
+    pool_share: float = 0.802  # of the moves for an order, those for one that has no place
 
     # How often each move is tried. These come last, in the sequence of ``annealing.moves``.
-    relocate: float = 4.0
-    add: float = 2.0
-    complete: float = 0.4
-    adapt: float = 1.0
-    drop: float = 3.0
-    replace: float = 2.0
-    transplant: float = 2.0
-    swap: float = 5.0
-    reverse: float = 1.0
+    relocate: float = 3.89
+    add: float = 1.8
+    complete: float = 0.461
+    adapt: float = 0.912
+    drop: float = 3.87
+    replace: float = 1.88
+    transplant: float = 1.44
+    swap: float = 5.42
+    reverse: float = 0.959
 
 
 FITTED = Constants()

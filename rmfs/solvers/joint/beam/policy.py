@@ -21,18 +21,18 @@ _IDLE_DECAY = 0.82
 class Policy(NamedTuple):
     """The defaults suit most warehouses, and ``tuning`` fits them to the one at hand."""
 
-    scarcity: float = 2.2  # how much dearer a line is if few racks hold its SKU
-    popularity: float = 0.22  # how much cheaper if many orders ask for it
-    concavity: float = 0.78  # k open lines cost k ** concavity, as one rack may serve several
-    holding: float = 0.5  # what an open order costs beyond its lines
-    reward: float = 0.8  # the share of its lines' cost that admitting an order earns
-    bonus: float = 0.45  # what a large order earns beyond that
-    discount: float = 0.22  # what every order earns less
-    single: float = 0.13  # what an order of one line earns if no other asks for its SKU
-    idle: float = 0.09  # what a slot gains by its first idle visit
-    reserve: float = 0.3  # the gain that an order must offer for a fresh slot
-    urge: float = 0.12  # by how much that falls with each idle visit
-    caution: float = 0.45  # what it must offer on top if it stays open
+    scarcity: float = 2.1  # how much dearer a line is if few racks hold its SKU
+    popularity: float = 0.164  # how much cheaper if many orders ask for it
+    concavity: float = 0.829  # k open lines cost k ** concavity, as one rack may serve several
+    holding: float = 0.396  # what an open order costs beyond its lines
+    reward: float = 0.851  # the share of its lines' cost that admitting an order earns
+    bonus: float = 0.221  # what a large order earns beyond that
+    discount: float = 0.136  # what every order earns less
+    single: float = 0.141  # what an order of one line earns if no other asks for its SKU
+    idle: float = 0.0376  # what a slot gains by its first idle visit
+    reserve: float = 0.299  # the gain that an order must offer for a fresh slot
+    urge: float = 0.115  # by how much that falls with each idle visit
+    caution: float = 0.519  # what it must offer on top if it stays open
 
 
 SPREAD = Policy(0.6, 0.06, 0.05, 0.25, 0.08, 0.2, 0.15, 0.08, 0.05, 0.15, 0.04, 0.25)
