@@ -57,5 +57,7 @@ TRAINING: dict[str, Callable[[], Case]] = {
     "uneven-baskets": partial(uneven, (900, 160, 180, 12), 4.0, 6, 8, seed=118),
     "uneven-dedicated": partial(uneven, (2500, 180, 180, 1), 1.5, 5, 6, seed=119),
     "small-paper": partial(small, "paper", 2, 6, 2, seed=115),
+    "small-paper-slots": partial(small, "paper", 3, 4, 3, seed=120),
+    "small-paper-stations": partial(small, "paper", 2, 7, 3, seed=121),
     "small-sparse": partial(small, "sparse", 3, 3, 3, seed=116),
 }

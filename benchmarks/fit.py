@@ -129,6 +129,9 @@ STAGES = {
     "annealing": Stage(
         FITTED, _fields("hot", "reverse"), ("tail", "uneven", "small"), _by_annealing
     ),
+    "short": Stage(
+        FITTED, _fields("short_hot", "short_line_weight"), ("small",), _by_annealing, gain=0.3
+    ),
     "arranging": Stage(
         FITTED, _fields("arranging_share", "row_cold"), ("planted",), _by_search, gain=0.3
     ),

@@ -22,20 +22,26 @@ class Constants(NamedTuple):
     row_hot: float = 1.1
     row_cold: float = 0.6
 
+    # What a short plan is annealed with, in place of the like values below.
+    short_hot: float = 0.09
+    short_penalty_step: float = 0.003
+    short_surplus_penalty: float = 0.7
+    short_line_weight: float = 1.5
+
     # Annealing. The first of each pair holds at the start of a cooling, the second at its end.
-    hot: float = 0.0713
-    cold: float = 0.053
+    hot: float = 0.06
+    cold: float = 0.045
     first_penalty_step: float = 0.000731
     last_penalty_step: float = 0.0503
     first_surplus_penalty: float = 0.206  # for each visit with which the best plan is not beaten
     last_surplus_penalty: float = 0.993
-    penalty_decay: float = 0.139  # the share of a penalty's rise that a round takes back
+    penalty_decay: float = 0.2  # the share of a penalty's rise that a round takes back
     first_weight_scale: float = 0.667  # what is left of the weights below at the start
-    pool_target: float = 0.0172  # per visit, the usual weight that should wait in the pool
+    pool_target: float = 0.022  # per visit, the usual weight that should wait in the pool
     order_weight: float = 0.91  # the penalty for leaving out an order of one line
     line_weight: float = 1.78  # for each further line, where each costs a move
     excess_weight: float = 2.08  # the penalty for an order beyond Q, times Q
-    slot_cost: float = 0.378  # of keeping all slots of a station busy for one visit
+    slot_cost: float = 0.42  # of keeping all slots of a station busy for one visit
     round_work: float = 1060.0  # per visit
     blank_share: float = 0.631  # of the visits, those with a blank cell before them
     pool_share: float = 0.802  # of the moves for an order, those for one that has no place

@@ -13,7 +13,8 @@ from rmfs.solvers.context import Context
 from rmfs.solvers.joint.constants import FITTED
 from rmfs.solvers.joint.schedule import Schedule
 
-Task, Answer = TypeVar("Task"), TypeVar("Answer")
+Task = TypeVar("Task")
+Answer = TypeVar("Answer")
 
 STEP = 100
 """Kernels count their work in units of about one order line looked at. A step is this many."""
@@ -24,11 +25,20 @@ SLICE = 4_000_000
 _WORK_PER_SECOND = 80_000_000  # of one core, roughly: it sizes phases, and never ends one
 _MOST_LANES = 16
 _GRACE = 1.08
+_DEFAULT_SHARE, _DEFAULT_SECONDS = 0.3, 1.0
 
 
 def default_steps(orders: int) -> int:
     """In proportion to the orders up to 100, and to their square root from there to 40,000."""
     return int(7_000 * min(orders, 10 * math.sqrt(orders), 2_000))
+
+
+def affords_default_too(context: Context, orders: int) -> bool:
+    """Whether only the clock limits the run, and the default steps would take little of it."""
+    if context.settings.joint.steps is not None or context.clock.limit is None:
+        return False
+    seconds = default_steps(orders) * STEP / _WORK_PER_SECOND
+    return seconds <= min(_DEFAULT_SHARE * context.clock.remaining(), _DEFAULT_SECONDS)
 
 
 class Effort:

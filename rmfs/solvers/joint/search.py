@@ -1,6 +1,7 @@
 """The strategy itself: how the effort is divided between building plans and annealing the best."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from rmfs.kernels.sets import Sets
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
 from rmfs.solvers import greedy
-from rmfs.solvers.context import Context, Outcome
+from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.joint.annealing.cooling import anneal, fits_in_memory
 from rmfs.solvers.joint.annealing.encoding import encode, with_orders_placed
 from rmfs.solvers.joint.annealing.metropolis import walk
@@ -17,7 +18,7 @@ from rmfs.solvers.joint.beam.policy import Policy
 from rmfs.solvers.joint.beam.widening import widen
 from rmfs.solvers.joint.cover.starts import start_from_cover
 from rmfs.solvers.joint.cover.weighting import new_cover, shrink
-from rmfs.solvers.joint.effort import Effort
+from rmfs.solvers.joint.effort import Effort, affords_default_too
 from rmfs.solvers.joint.reduced import Reduced, reduce_problem, reduced_racks
 from rmfs.solvers.joint.schedule import Schedule, plan_of, schedule_from_plan
 
@@ -26,10 +27,25 @@ _LARGE = 500
 _BEAM_SHARE_ALONE = 0.9
 
 
+class _HiddenLimit(Clock):
+    """Ends a search at the limit of ``clock``, but until then lets it run as it would with none."""
+
+    def __init__(self, clock: Clock) -> None:
+        super().__init__(None, lambda _, rack_moves: clock.report(0.0, rack_moves))
+        self._clock = clock
+
+    def expired(self) -> bool:
+        return self._clock.expired()
+
+
 def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """Search the rack sequences directly, with each order an interval of one of them."""
     # Greedy's plan costs next to nothing, and leaves the search free to stop at any time.
     first = greedy.greedy_plan(problem, greedy.round_robin(problem))
+    if affords_default_too(context, problem.instance.num_orders):
+        # A small problem's result is partly luck, and more time should never give a worse one.
+        untimed = replace(context, clock=_HiddenLimit(context.clock))
+        first = _improve(problem, first, rng, untimed, adopt=False)
     return Outcome(_improve(problem, first, rng, context, adopt=False))
 
 
@@ -49,7 +65,7 @@ def search(reduced: Reduced, effort: Effort, rng: np.random.Generator) -> None:
         return
     cost = effort.done() - before
     if not fits_in_memory(reduced, effort.best):
-        widen(reduced, cost, _BEAM_SHARE_ALONE, effort, rng)
+        widen(reduced, cost, _BEAM_SHARE_ALONE, effort, rng, alone=True)
         return
     build = effort.best is not given
     if build and (visits := start_from_cover(reduced, effort, rng)):

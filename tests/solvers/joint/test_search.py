@@ -150,6 +150,34 @@ def test_the_clock_ends_the_search(steps):
     assert 40 <= clock.seconds <= 41
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_an_ample_time_limit_never_ends_worse_than_the_default_effort(seed):
+    problem = Problem.of(generate(12, 10, 10, 3, seed=7), 2, 2)
+    default = plan(problem, seed=seed)
+    bound = replay(problem, default)
+    assert plan(problem, seed=seed, clock=Clock(60), bound=bound) == default
+
+
+def test_the_clock_also_ends_the_search_of_default_effort():
+    clock = TickingClock(limit=10)
+    moves(Problem.of(generate(50), 3, 3), clock=clock)
+    assert 10 <= clock.seconds <= 12
+
+
+def test_a_long_plan_is_annealed_in_parts_on_any_number_of_cores(monkeypatch):
+    monkeypatch.setattr(cooling, "_VISITS_PER_PART", 20)
+    problem = Problem.of(MEDIUM.instance, 6, 4)
+    start = plan(problem, 0)
+    alone, shared = (improved(problem, start, 50_000, workers) for workers in (1, 2))
+    assert alone == shared
+    assert replay(problem, alone) < replay(problem, start)
+
+
+def test_rival_lanes_give_one_plan_on_any_number_of_cores(monkeypatch):
+    monkeypatch.setattr(cooling, "_LONG", 0)
+    assert plan(MEDIUM, 50_000) == plan(MEDIUM, 50_000, workers=2)
+
+
 def test_the_steps_end_the_search_before_the_clock():
     clock = TickingClock(limit=10**9)
     assert plan(MEDIUM, 50_000, clock=clock) == plan(MEDIUM, 50_000)
@@ -178,8 +206,8 @@ def test_warm_up_compiles_all_that_a_search_needs():
     assert len(advance.signatures) == len(walk.signatures) == 1
 
 
-def improved(problem, start, steps):
-    context = Context(Settings(joint=JointSettings(steps)))
+def improved(problem, start, steps, workers=1):
+    context = Context(Settings(joint=JointSettings(steps)), workers=workers)
     return improve(problem, start, np.random.default_rng(0), context)
 
 

@@ -28,7 +28,8 @@ from rmfs.solvers.joint.schedule import Schedule
 _REPAIR_AT = 0.85
 _LEAST_COOLING_WORK = 12_000_000
 _COOLING_WORK_PER_PAIR = 40_000  # of visits
-_RIVALS = 2  # on one core, they get as far as a single lane with their joint work
+# A plan of so many visits is long. Two rivals then get almost as far as one lane with their work.
+_LONG = 150
 _SCALE_RISE, _SCALE_FALL, _LEAST_SCALE = 1.04, 0.98, 0.3
 _CALL_WORK = 8_000
 # A solution has a bit for each SKU and cell. Beyond this many, the beam search works alone.
@@ -51,14 +52,25 @@ def anneal(
     stations = -(-reduced.orders.size // reduced.capacity)
     parts = max(1, min(moves // _VISITS_PER_PART, stations // 2))
     copies = max(1, min(effort.lanes, coolings))
-    rivals = max(1, max(effort.free_lanes, _RIVALS) // (copies * parts))
+    rivals = max(1, max(effort.free_lanes, 1 + (moves >= _LONG)) // (copies * parts))
     passes = max(1, coolings // copies)
+    constants = effort.constants if moves >= _LONG else _for_short_plans(effort.constants)
     for left in range(passes - 1, -1, -1):
         if effort.over():
             return
-        chains = [_Chain(reduced, start or effort.best, effort.constants) for _ in range(copies)]
+        chains = [_Chain(reduced, start or effort.best, constants) for _ in range(copies)]
         _cool(chains, parts, rivals, 1 - (1 - begin) * left / passes, effort, rng)
         start = None
+
+
+def _for_short_plans(constants: Constants) -> Constants:
+    """A short plan has the time to be shaken harder, and needs it to leave a local optimum."""
+    return constants._replace(
+        hot=constants.short_hot,
+        first_penalty_step=constants.short_penalty_step,
+        first_surplus_penalty=constants.short_surplus_penalty,
+        line_weight=constants.short_line_weight,
+    )
 
 
 class _Round(NamedTuple):
@@ -143,7 +155,7 @@ class _Chain:
         wanted = self.constants.pool_target * self.schedule.moves * (1 - progress)
         crowded = self.usual_weights[self.schedule.first == NONE].sum() > wanted
         self.scale *= _SCALE_RISE if crowded else _SCALE_FALL
-        self.scale = min(max(self.scale, _LEAST_SCALE, progress**2), 1.0)
+        self.scale = min(max(self.scale, _LEAST_SCALE, _urgency(progress)), 1.0)
         decay = self.constants.penalty_decay * (1 - _urgency(progress))
         self.weights += decay * (self.scale * self.usual_weights - self.weights)
         self.penalties += decay * (self.usual_penalty - self.penalties)
@@ -198,7 +210,8 @@ def _run(task: _Round, length: int) -> Schedule | None:
         walk(task.part.reduced, solution, length)
         status["work"] += _CALL_WORK + len(solution.orders) + len(solution.cells)
         if status["pooled"] == status["excess"] == 0:
-            best = best if best and best.moves <= status["visits"] else decode(solution)
+            if best is None or status["visits"] < best.moves:
+                best = decode(solution)
             status["incumbent"] = min(status["incumbent"], best.moves)
         if status["work"] >= length or (best and best.moves <= task.least):
             return best

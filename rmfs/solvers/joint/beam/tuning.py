@@ -54,7 +54,7 @@ def tune(
 
 def _build_all(trials: list[partial[BeamSearch]], effort: Effort) -> list[Schedule]:
     """Run a beam search in each lane, and stop early if the effort runs out."""
-    plans = []
+    plans: list[Schedule] = []
     for begin in range(0, len(trials), effort.lanes):
         searches = [trial() for trial in trials[begin : begin + effort.lanes]]
         while running := [search for search in searches if not search.finished()]:

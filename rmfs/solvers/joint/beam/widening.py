@@ -10,14 +10,24 @@ from rmfs.solvers.joint.effort import SLICE, Effort
 from rmfs.solvers.joint.reduced import Reduced
 
 _MEMORY_BYTES = 150_000_000
+_TELLING_WIDTH = 50
 # With less work in a level, a lane would mostly wait for the others.
 _LEAST_LANE_WORK = 100_000
 
 
 def widen(
-    reduced: Reduced, cost: float, until: float, effort: Effort, rng: np.random.Generator
+    reduced: Reduced,
+    cost: float,
+    until: float,
+    effort: Effort,
+    rng: np.random.Generator,
+    *,
+    alone: bool = False,
 ) -> None:
-    """Spend the effort up to the share ``until``. A beam of width 1 took the share ``cost``."""
+    """Spend the effort up to the share ``until``. A beam of width 1 took the share ``cost``.
+
+    If a wide beam gains nothing, the rest is left to annealing, unless the beam works ``alone``.
+    """
     policy, premiums = tune(reduced, cost, until - effort.done(), effort, rng)
     width, lanes, level_work = 1, 1, cost * effort.total / effort.free_lanes / effort.best.moves
     while not effort.over():
@@ -30,8 +40,10 @@ def widen(
         wider = int(min(wider, _fitting(reduced), 3 * more * SLICE / level_work))
         if wider < 2 * width:
             return
-        width, lanes = wider, min(more, wider)
+        width, lanes, moves = wider, min(more, wider), effort.best.moves
         construct(reduced, policy, width, effort, lanes, premiums)
+        if not alone and width >= _TELLING_WIDTH and effort.best.moves == moves:
+            return
         cost = max(effort.done() - start, 1e-9) / width
         level_work = (effort.work - work + 1) / (width * effort.best.moves)
 

@@ -152,7 +152,7 @@ def _weakest(ties: Floats, around: float, leeway: float) -> int:
 def _loads(orders: Sets, holders: Sets, racks: int) -> Floats:
     """Per rack, its share of the orders if each line picks one of its racks at random."""
     per_sku = np.bincount(orders.items, 1 / orders.sizes()[orders.owners()]) / holders.sizes()
-    return np.bincount(holders.items, per_sku[holders.owners()], racks)
+    return np.bincount(holders.items, per_sku[holders.owners()], racks).astype(float)
 
 
 def _stations(reduced: Reduced, loads: Floats, ties: Floats) -> Ints:

@@ -54,8 +54,8 @@ def pairs_of(orders: Sets, racks_by_sku: Sets, racks: int) -> tuple[Pairs, Ints]
     entries = table(
         _ENTRY, len(chosen), sketch=sketches[between[:, 0]], order=order[chosen], inner=between
     )
-    start = np.append(start, len(chosen)).astype(np.uint32)
-    return Pairs(racks, words, start, entries, holds), np.column_stack((low, high))[chosen]
+    bounds = np.append(start, len(chosen)).astype(np.uint32)
+    return Pairs(racks, words, bounds, entries, holds), np.column_stack((low, high))[chosen]
 
 
 def _entries(orders: Sets, racks_by_sku: Sets, holds: Bits, size: int) -> Ints:
