@@ -22,7 +22,7 @@ from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.solvers.context import Context
 from rmfs.solvers.joint.annealing.cooling import anneal
 from rmfs.solvers.joint.beam.construction import construct
-from rmfs.solvers.joint.beam.policy import SPREAD, Policy
+from rmfs.solvers.joint.beam.policy import FOR_LONG_ORDERS, SPREAD, Policy, default_policy
 from rmfs.solvers.joint.constants import FITTED, Constants
 from rmfs.solvers.joint.effort import Effort
 from rmfs.solvers.joint.reduced import Reduced, reduce_problem
@@ -33,6 +33,7 @@ from rmfs.solvers.settings import JointSettings, Settings
 # A trial changes a constant's logarithm, or the log-odds of a share, by this much.
 _CHANGE = 0.4
 _SHARES = ("_share", "_scale", "_decay")
+_LONG_ORDERS = ("small-paper", "tail-baskets", "uneven-baskets")
 _POLICY_WIDTH, _START_WIDTH = 8, 150
 _STEPS_PER_ORDER, _MOST_STEPS = 3_000, 1_000_000
 
@@ -100,7 +101,7 @@ def _built(name: str, policy: Policy, width: int) -> Schedule:
 
 @cache
 def _start(name: str) -> Schedule:
-    return _built(name, Policy(), _START_WIDTH)
+    return _built(name, default_policy(_problem(name)[0]), _START_WIDTH)
 
 
 def _by_beam(name: str, policy: Policy, seed: int) -> int:
@@ -126,6 +127,7 @@ def _fields(first: str, last: str) -> tuple[str, ...]:
 
 STAGES = {
     "policy": Stage(Policy(), Policy._fields, ("tail", "uneven", "small"), _by_beam, gain=0.35),
+    "long-orders": Stage(FOR_LONG_ORDERS, Policy._fields, _LONG_ORDERS, _by_beam, gain=0.35),
     "annealing": Stage(
         FITTED, _fields("hot", "reverse"), ("tail", "uneven", "small"), _by_annealing
     ),

@@ -14,7 +14,7 @@ from rmfs.solvers.joint.annealing.cooling import anneal, fits_in_memory
 from rmfs.solvers.joint.annealing.encoding import encode, with_orders_placed
 from rmfs.solvers.joint.annealing.metropolis import walk
 from rmfs.solvers.joint.beam.construction import construct
-from rmfs.solvers.joint.beam.policy import Policy
+from rmfs.solvers.joint.beam.policy import Policy, default_policy
 from rmfs.solvers.joint.beam.widening import widen
 from rmfs.solvers.joint.cover.starts import start_from_cover
 from rmfs.solvers.joint.cover.weighting import new_cover, shrink
@@ -60,7 +60,7 @@ def improve(problem: Problem, plan: Plan, rng: np.random.Generator, context: Con
 def search(reduced: Reduced, effort: Effort, rng: np.random.Generator) -> None:
     """Spend the effort. A plan that it has is only annealed, unless a first beam beats it."""
     given, before = effort.best if effort.has_plan else None, effort.done()
-    construct(reduced, Policy(), 1, effort)
+    construct(reduced, default_policy(reduced), 1, effort)
     if not effort.has_plan or effort.over():
         return
     cost = effort.done() - before

@@ -16,10 +16,11 @@ MEMORY = 15
 """The most visits by which the start of an order can be dated back."""
 
 _IDLE_DECAY = 0.82
+_SHORT, _LONG = 3, 4  # lines of the average order
 
 
 class Policy(NamedTuple):
-    """The defaults suit most warehouses, and ``tuning`` fits them to the one at hand."""
+    """The defaults suit short orders, and ``tuning`` fits them to the one at hand."""
 
     scarcity: float = 2.1  # how much dearer a line is if few racks hold its SKU
     popularity: float = 0.164  # how much cheaper if many orders ask for it
@@ -35,8 +36,18 @@ class Policy(NamedTuple):
     caution: float = 0.519  # what it must offer on top if it stays open
 
 
+FOR_LONG_ORDERS = Policy(
+    1.87, 0.131, 0.727, 0.335, 0.717, 0.101, 0.186, 0.278, 0.058, 0.195, 0.135, 0.533
+)
+
 SPREAD = Policy(0.6, 0.06, 0.05, 0.25, 0.08, 0.2, 0.15, 0.08, 0.05, 0.15, 0.04, 0.25)
 """The size of a change to each field that begins to matter."""
+
+
+def default_policy(reduced: Reduced) -> Policy:
+    """That for short orders, that for long ones, or in between a blend."""
+    blend = np.interp(reduced.orders.sizes().mean(), (_SHORT, _LONG), (0, 1))
+    return Policy(*((1 - blend) * np.array(Policy()) + blend * np.array(FOR_LONG_ORDERS)))
 
 
 def line_prices(reduced: Reduced, policy: Policy) -> Floats:

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from rmfs.solvers.joint.beam.construction import BeamSearch
-from rmfs.solvers.joint.beam.policy import SPREAD, Floats, Policy
+from rmfs.solvers.joint.beam.policy import SPREAD, Floats, Policy, default_policy
 from rmfs.solvers.joint.effort import Effort
 from rmfs.solvers.joint.reduced import Reduced
 from rmfs.solvers.joint.schedule import Schedule
@@ -29,10 +29,10 @@ def tune(
     ``cost`` is the share that a beam of width 1 takes.
     """
     constants, share = effort.constants, effort.constants.tuning_share * share
-    centres, premiums = [np.array(Policy())], np.zeros(reduced.orders.size)
+    centres, premiums = [np.array(default_policy(reduced))], np.zeros(reduced.orders.size)
     affordable = share * effort.free_lanes / (2 * _PAIRS * max(cost, 1e-9))
     if affordable < _NARROWEST * _FEWEST_GENERATIONS:
-        return Policy(), premiums
+        return default_policy(reduced), premiums
     width = int(np.clip(affordable / _AMPLE_GENERATIONS, _NARROWEST, _WIDEST))
     for _ in effort.phase(effort.done() + share):
         changes = rng.standard_normal((_PAIRS, len(SPREAD))) * SPREAD
