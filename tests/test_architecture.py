@@ -64,6 +64,7 @@ def children(package, names):
     return {name.removeprefix(f"{package}.").partition(".")[0] for name in inside}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layer", sorted(children("rmfs", PACKAGES)))
 def test_a_layer_imports_only_those_below_it(layer):
     names = imported_by(f"rmfs.{layer}")
@@ -71,6 +72,7 @@ def test_a_layer_imports_only_those_below_it(layer):
     assert (children("rmfs", names) | watched) - {layer, "__version__"} <= MAY_IMPORT[layer]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parent", sorted(p for p in PACKAGES if len(children(p, PACKAGES)) > 1))
 def test_a_subfolder_imports_only_the_siblings_before_it(parent):
     order = SUBFOLDERS[parent.removeprefix("rmfs.")].split()
@@ -79,11 +81,13 @@ def test_a_subfolder_imports_only_the_siblings_before_it(parent):
         assert not children(parent, imported_by(f"{parent}.{folder}")) & set(order[place:]), folder
 
 
+@pytest.mark.slow
 def test_there_is_no_import_cycle():
     graph = {name: set(imports(file)) & MODULES.keys() for name, file in MODULES.items()}
     assert len(list(TopologicalSorter(graph).static_order())) == len(MODULES)
 
 
+@pytest.mark.slow
 def test_the_tests_do_not_import_the_benchmarks():
     names = {name for file in (ROOT / "tests").rglob("*.py") for name in imports(file)}
     assert "benchmarks" not in {name.partition(".")[0] for name in names}

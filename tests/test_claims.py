@@ -9,6 +9,8 @@ import pytest
 from analysis.check_claims import CLAIMS, FAILS, HOLDS, OPEN, judge, main, overall
 from rmfs import InputError
 
+pytestmark = pytest.mark.slow
+
 TWO, THREE = ["sim", "assoc"], ["fcfs", "sim", "assoc"]
 
 

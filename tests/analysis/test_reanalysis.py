@@ -9,6 +9,8 @@ from rmfs.analysis.data.results import write_csv
 from rmfs.cli.analyze import main
 from rmfs.model.errors import InputError
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def folder(grid, tmp_path, monkeypatch):

@@ -38,6 +38,7 @@ def test_shuffling_and_saving_the_rows_changes_no_byte(grid, tmp_path):
         assert files[f"figures/{name}.pdf"].startswith(b"%PDF")
 
 
+@pytest.mark.slow
 def test_findings_say_who_wins_where_and_what_would_settle_the_rest(grid, tmp_path):
     results = grid(noise=0.3, K=[1, 2.5, 4, 5, 6])
     options = replace(QUICK, difference=0.5)
@@ -57,6 +58,7 @@ def test_findings_say_who_wins_where_and_what_would_settle_the_rest(grid, tmp_pa
         assert part in text
 
 
+@pytest.mark.slow
 def test_failed_missing_and_reused_runs_are_counted(grid, tmp_path):
     results = grid(K=[1, 2]).drop(index=19).assign(reused=[True] * 2 + [False] * 17)
     results.loc[3, ["status", "error", "rack_moves"]] = ["failed", "out of memory", np.nan]
@@ -108,6 +110,7 @@ def test_a_large_sweep_has_a_short_text_and_report_but_whole_files(grid, tmp_pat
     assert len(pd.read_csv(tmp_path / "summary.csv")) == 2000
 
 
+@pytest.mark.slow
 def test_tables_hold_the_numbers_and_escape_names(cell, tmp_path):
     results = cell(**{"fcfs": [10, 20, 30], "=a_b|&<i>": [9, 16, 21]}).assign(seconds=0.5)
     analyse(results, tmp_path)
@@ -136,6 +139,7 @@ def test_a_single_run_loads_no_slow_library(tmp_path):
 PLAN = {"alerts": ("Overdrawn.",), "plan": {"Orders": "40", "Pick list": "picklist.csv"}}
 
 
+@pytest.mark.slow
 def test_a_single_run_is_told_as_its_plan(cell, tmp_path):
     run = cell(joint=[250]).assign(orders="o.csv", lower_bound=121, gap_pct=106.6)
     text = analyse(run, tmp_path, **PLAN)
@@ -153,6 +157,7 @@ def test_several_runs_of_one_cell_are_compared_before_the_plan(cell, tmp_path):
     assert "107" not in text
 
 
+@pytest.mark.slow
 def test_unfilled_orders_get_a_table_and_a_finding_where_they_vary(grid, tmp_path):
     results = grid(stock_cover=[0.5, 2])
     results["unfilled"] = (results["stock_cover"] < 1) * (8 + results["rep"])
@@ -164,6 +169,7 @@ def test_unfilled_orders_get_a_table_and_a_finding_where_they_vary(grid, tmp_pat
     assert "unfilled" not in analyse(own_metric, tmp_path / "c")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["method", "n"])
 def test_a_key_may_have_the_name_of_a_statistic(grid, tmp_path, key):
     assert f"is called {key}_key" in analyse(grid(**{key: [1, 2]}), tmp_path)

@@ -11,6 +11,8 @@ import pytest
 
 from tests.workspace import BARE, calls, finish, held_workers, outcome, results, start, wait_for
 
+pytestmark = pytest.mark.slow
+
 SWEEP = f"-m strategy=probe.plan N=10 S=1..4 C=1,2 reps=2 {BARE}"
 
 

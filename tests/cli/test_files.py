@@ -9,6 +9,8 @@ import pytest
 
 from tests.workspace import BARE, QUICK, ROOT, results
 
+pytestmark = pytest.mark.slow
+
 FILES = "orders=orders.csv racks=racks.csv"
 FAST = f"n_jobs=1 joint.steps=2000 {BARE}"
 

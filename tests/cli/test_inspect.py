@@ -100,6 +100,7 @@ ERRORS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", ERRORS)
 def test_all_advice_in_an_error_works_when_pasted(run, fault):
     orders, racks, keys = (*ERRORS[fault], None, None)[:3]

@@ -8,6 +8,8 @@ import pytest
 
 from tests.workspace import BARE, results
 
+pytestmark = pytest.mark.slow
+
 FILES = "orders=o.csv racks=r.csv"
 LINE = f"{FILES} S=1 C=2 strategy=podmatch n_jobs=1 {BARE}"
 

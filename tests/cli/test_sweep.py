@@ -11,6 +11,8 @@ import rmfs
 from rmfs.config.keys import KEY_TYPES
 from tests.workspace import QUICK, ROOT, calls, outcome, results
 
+pytestmark = pytest.mark.slow
+
 
 def test_the_headline_sweep_at_a_small_size(cli):
     said = cli("-m S=1,2,3,4 K=1..8 strategy=sim,assoc N=8 ga.generations=1 sa.swaps=2 n_jobs=1")

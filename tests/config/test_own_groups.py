@@ -21,6 +21,7 @@ def with_sites(*overrides):
     return sweep_of(*overrides, folders=["g"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("options", ["small,large", "choice(small,large)", "[small,large]"])
 def test_a_group_is_one_dimension_and_its_keys_follow_it(options):
     sweep = with_sites(f"+site={options}")
@@ -44,6 +45,7 @@ def test_a_group_on_the_command_line_wins_over_a_study_but_ends_no_sweep():
     assert grid(with_sites("experiment=s.yaml", "+site=small"), "N", "S") == [(20, 1), (20, 3)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "orders"),
     [
@@ -105,6 +107,7 @@ def test_a_file_of_our_keys_needs_no_header_and_can_do_what_a_study_does():
         with_sites("+mine=a,b")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "overrides",
     [
@@ -138,6 +141,7 @@ def test_a_key_may_share_its_name_with_a_folder():
     assert grid(sweep_of("experiment=density/s.yaml"), "K") == [(1,), (2,)]
 
 
+@pytest.mark.slow
 def test_a_config_path_replaces_the_defaults():
     write("g/config.yaml", "defaults: [_self_, {strategy: joint}, {site: small}]\nx: 4\nK: ${x}")
     assert grid(sweep_of(config_path="g"), "strategy", "N", "K") == [("joint", 20, 4)]
@@ -150,6 +154,7 @@ def test_a_copy_of_our_conf_serves_as_config_path(cli):
     assert cli("--config-path mine --cfg job").out == cli("--cfg job").out
 
 
+@pytest.mark.slow
 def test_the_printed_config_is_the_same_sweep(cli):
     line = "+site=small,large 'ga={generations:2},{generations:3}' C=1,2"
     write("again.yaml", cli(f"--config-dir g --cfg job {line}").out)
@@ -158,6 +163,7 @@ def test_the_printed_config_is_the_same_sweep(cli):
     assert sorted(grid(with_sites("experiment=again.yaml"), *keys)) == sorted(grid(original, *keys))
 
 
+@pytest.mark.slow
 def test_a_folder_repeats_after_the_group_is_gone(cli):
     cli(f"-m --config-dir g +site=small,large strategy=greedy reps=1 {QUICK} out=a")
     shutil.rmtree("g")

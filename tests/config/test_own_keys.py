@@ -60,6 +60,7 @@ def test_hydra_s_keys_in_config_yaml_act(add_to_config):
     assert grid(sweep_of("K=4"), "K") == [(4,)]
 
 
+@pytest.mark.slow
 def test_an_own_group_in_config_yaml(add_to_config):
     add_to_config("", group="  - site: small")
     write("checkout/conf/site/small.yaml", "# @package _global_\nN: 20\nS: 2")

@@ -10,6 +10,7 @@ TARGETS = {
 HOMES = {"strategy": "rmfs.solvers", "demand": "rmfs.instances.generators"}
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("workspace")
 @pytest.mark.parametrize(("group", "path"), [(g, p) for g in TARGETS for p in TARGETS[g].split()])
 def test_a_released_target_is_still_the_shipped_option(group, path):

@@ -71,6 +71,7 @@ def test_a_value_listed_twice_runs_once():
     assert grid(sweep_of("time_limit=1,1.0,2"), "time_limit") == [(1.0,), (2.0,)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "runs"),
     {"fig3": 92, "fig4": 80, "fig5": 100, "fig6": 80, "fig7": 320, "stations": 120,
@@ -160,6 +161,7 @@ def test_a_parent_after_self_wins_and_a_shipped_study_can_be_one():
     assert set(grid(sweep_of("experiment=s.yaml"), "N", "seed")) == {(20, 4)}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("entry", "message"), [("absent", "Could not load 'absent'"), ("s", "include each other")]
 )

@@ -76,6 +76,7 @@ def test_instant_robots_without_lift_time_never_keep_a_picker_waiting(robots):
     assert done.makespan_s == pytest.approx(6 * 15)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("stations", "robots"),
     [(1, 1), (1, 2), (1, 4), (1, 5), (1, 8), (3, 2), (3, 7), (3, 12), (3, 20)],
@@ -85,6 +86,7 @@ def test_constant_times_keep_pickers_as_busy_as_the_cycle_allows(stations, robot
     assert at_one_spot(stations, robots, 600).picker_busy_pct == pytest.approx(expected, abs=1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("robots", [8, 11, 14])
 def test_robots_in_lockstep_give_that_share_until_a_station_runs_out_of_work(robots):
     """Every call is then a tie, so the last station stays one robot short, and finishes late."""

@@ -8,6 +8,7 @@ from rmfs.instances.storage_assignment import assign_storage, correlated
 from rmfs.kernels.sets import Sets
 
 
+@pytest.mark.slow
 @given(st.integers(1, 30), st.integers(1, 40), st.integers(1, 9), st.integers(0, 20))
 def test_storages_differ_only_in_which_skus_share_a_rack(orders, skus, rack_size, spare):
     sizes = orders, -(-skus // rack_size) + spare, skus, rack_size

@@ -37,6 +37,7 @@ def check_against_the_program(problem, plan):
     assert arrivals == rmfs.replay(problem, plan)
 
 
+@pytest.mark.slow
 @given(tiny_problems(max_orders=12))
 def test_the_timetable_of_any_plan_is_a_solution_of_the_program(problem):
     warehouse = problem.instance, problem.stations, problem.slots

@@ -30,6 +30,7 @@ def test_the_files_of_a_plan(problem, plan, tmp_path):
     assert pdf.read_bytes().startswith(b"%PDF")
 
 
+@pytest.mark.slow
 @given(tiny_problems())
 def test_a_pick_list_has_each_line_once_and_nothing_in_two_places(tmp_path, tiny):
     instance = tiny.instance
@@ -76,6 +77,7 @@ def test_a_generated_instance_reads_back_with_the_same_numbering(tmp_path):
 IDS = st.text("=+-@'\",;|07aé订", min_size=1, max_size=4)
 
 
+@pytest.mark.slow
 @given(st.dictionaries(IDS, st.sets(IDS, min_size=1, max_size=3), min_size=1, max_size=4))
 def test_awkward_ids_and_empty_racks_read_back(tmp_path, orders):
     racks = {"empty": set(), **orders}

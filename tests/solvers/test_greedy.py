@@ -44,6 +44,7 @@ def assert_follows_the_rule(problem):
     assert replay(problem, expected) <= instance.num_lines
 
 
+@pytest.mark.slow
 @given(tiny_problems(max_orders=9, max_stations=4))
 def test_tiny_problems_follow_the_rule(problem):
     assert_follows_the_rule(problem)

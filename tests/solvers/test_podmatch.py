@@ -7,6 +7,8 @@ from rmfs.solvers.podmatch import podmatch_plan
 from rmfs.stock.posing import pose
 from tests.oracles.stock import plain_podmatch, scarce, varied
 
+pytestmark = pytest.mark.slow
+
 
 def same_as_plain(problem):
     plan = podmatch_plan(problem)

@@ -1,6 +1,7 @@
 """The presolve drops and merges only what cannot matter."""
 
 import numpy as np
+import pytest
 from hypothesis import given
 
 from rmfs.model.instance import Instance
@@ -22,6 +23,7 @@ def test_twin_skus_become_one():
     assert presolve(INSTANCE.orders, INSTANCE.racks_by_sku).orders.to_lists() == [[0], [0, 1], [1]]
 
 
+@pytest.mark.slow
 @given(tiny_problems())
 def test_a_stand_in_offers_all_that_its_rack_does_and_none_contains_another(problem):
     instance = problem.instance

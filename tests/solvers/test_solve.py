@@ -14,6 +14,7 @@ QUICK = rmfs.Settings(ga=rmfs.GeneticSettings(8, 4), joint=rmfs.JointSettings(20
 HEURISTICS = [name for name in STRATEGIES if name != "exact"]
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(tiny_problems(max_orders=5))
 def test_bound_is_at_most_the_optimum_which_is_at_most_the_cost(problem):

@@ -117,6 +117,7 @@ def test_bad_keys_stop_the_sweep_before_any_run(cli, keys, cause):
     assert calls() == []
 
 
+@pytest.mark.slow
 def test_what_is_left_out_of_a_layout_file_is_said(cli):
     racks = "".join(f"rack,r{number},{number},0\n" for number in (1, 2))
     Path("floor.csv").write_text(f"Hall 3\n\nkind,id,x,y\n{racks}station,1,0,2\n")
@@ -147,6 +148,7 @@ def test_storages_are_paired_and_an_own_one_gets_its_keys():
     assert sweep("strategy=greedy,probe.plan", "S=1,2")["fingerprint"].nunique() == 2
 
 
+@pytest.mark.slow
 def test_convergence_ends_at_each_run_s_cost(cli):
     cli(f"-m strategy=greedy,probe.plan convergence=true reps=2 {QUICK} out=a")
     last = pd.read_csv("a/convergence.csv").groupby("run")["rack_moves"].last()

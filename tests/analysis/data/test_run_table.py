@@ -28,6 +28,7 @@ def test_a_parameter_that_others_determine_is_no_dimension(grid):
     assert (list(runs.cells), runs.x, runs.ignored) == (["N", "S", "K"], "K", [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategies", [("a",), ("a", "b")])
 @pytest.mark.parametrize("dimensions", [{}, {"load": [0.5, 0.9], "layout": ["x", "y", "z"]}])
 def test_per_run_columns_do_not_shatter_the_cells(grid, strategies, dimensions):

@@ -45,6 +45,7 @@ def test_no_star_unless_the_leader_beats_all_others(grid):
     assert stars(curves(results)) == {}
 
 
+@pytest.mark.slow
 def test_users_text_is_never_mathtext_and_never_hidden(grid):
     ax = curves(grid((r"$\oops$", "_mine"), **{"$x^$": ["$_$", "b"]}), "$x^$")
     ax.figure.savefig(io.BytesIO(), format="svg")  # Any of these would fail to parse.
@@ -82,6 +83,7 @@ def test_a_trace_has_an_axis_of_its_own(grid):
     assert list(right.lines[0].get_ydata()) == [700, 900]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("better", "winners"), [("lower", "assoc sim"), ("higher", "sim assoc")])
 def test_the_difference_shows_each_verdict_on_its_winner_s_side(grid, better, winners):
     found = analyze(grid(noise=0.3, K=[1, 2.5, 4]), AnalysisOptions(better=better), About())

@@ -52,6 +52,7 @@ def test_table_4_of_the_paper(cell):
     assert "identical" in same["note"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [2, 5, 14, 50, 51, 300])
 def test_continuous_samples_agree_with_scipy(cell, n):
     baseline, method = np.random.default_rng(n).normal([[20], [19.7]], 1, (2, n))
@@ -65,6 +66,7 @@ def test_continuous_samples_agree_with_scipy(cell, n):
     assert interval[3:] == pytest.approx(stats.ttest_1samp(baseline, 0).confidence_interval(0.9))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("n", [6, 7, 8, 200])
 def test_wilcoxon_with_ties_and_zeros_agrees_with_scipy(cell, n):
     baseline, method = np.random.default_rng(n).integers(5, 10, (2, n))
@@ -75,6 +77,7 @@ def test_wilcoxon_with_ties_and_zeros_agrees_with_scipy(cell, n):
     )
 
 
+@pytest.mark.slow
 def test_holm_agrees_with_statsmodels_and_skips_nan():
     p = np.random.default_rng(0).uniform(0, 0.3, 30).round(2)
     p[[3, 17]] = np.nan
@@ -86,6 +89,7 @@ def test_holm_agrees_with_statsmodels_and_skips_nan():
         assert adjusted[own] == pytest.approx(multipletests(p[own], method="holm")[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "size"), [("panel", 12), ("sweep", 24)])
 def test_a_family_spans_all_pairs_and_is_named(grid, family, size):
     results = grid(("a", "b", "c"), S=[1, 2], K=[1, 2, 3, 4])
@@ -96,6 +100,7 @@ def test_a_family_spans_all_pairs_and_is_named(grid, family, size):
         assert list(rows["p_t_holm"]) == pytest.approx(multipletests(rows["p_t"], method="holm")[1])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("baseline", "method", "p", "note"),
     [
@@ -137,6 +142,7 @@ def test_where_higher_is_better_the_higher_mean_wins(cell):
     assert (row["winner"], row["margin_pct"]) == ("a", pytest.approx(50, abs=0.1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("difference", [0.5, 2, 4, 10, 25, 100, 1000])
 def test_replications_needed_are_the_fewest_with_the_power_by_statsmodels(grid, difference):
     table = compare(grid(noise=2, K=[2.4, 2.5, 2.6]), AnalysisOptions(difference=difference))

@@ -45,6 +45,7 @@ def test_a_sweep_with_gaps_claims_no_exact_number():
     assert "From 6 to 10, each robot buys 10.00 orders" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reps", [1, 3])
 def test_a_curve_that_falls_short_is_read_at_its_top(reps):
     short, falls = findings(analysed(imbalance_pct=20, reps=reps, joint=(30, 60, 80, 75, 70)))[:2]

@@ -99,6 +99,7 @@ def test_runs_on_different_instances_are_not_paired(grid):
     assert list(table["note"].str.contains("different instances")) == [True, False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "follower", "pairs"),
     [("C", None, 0), ("own", None, 0), ("own", "K", 5), ("storage", None, 5), ("N", None, 5)],

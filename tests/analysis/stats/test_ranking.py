@@ -30,6 +30,7 @@ def ranking(results, **options):
     return rank_across_instances(runs, summarize(runs))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("shape", [(5, 3, 1), (16, 3, 2), (40, 6, 3)])
 def test_ranks_and_friedman_s_test_agree_with_scipy_under_ties(shape):
     costs = np.random.default_rng(0).integers(5, 9, shape) + np.arange(shape[1])[:, None] // 2

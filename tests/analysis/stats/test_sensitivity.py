@@ -37,6 +37,7 @@ def linear(a, b, c):
     return 50 + 2 * a - 6 * b
 
 
+@pytest.mark.slow
 def test_sobol_indices_of_the_ishigami_function():
     results, design = sampled("sobol", 1024, ishigami)
     table = sensitivity_indices(results, design)
@@ -67,6 +68,7 @@ def test_each_strategy_and_other_dimension_has_its_own_indices():
     assert list(table["N"]) == [1, 1, 2, 2]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("change", "index", "note"),
     [
@@ -84,6 +86,7 @@ def test_designs_without_an_answer_say_so(tmp_path, change, index, note):
     assert list(indices) == pytest.approx([index] * 3, nan_ok=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["sobol", "morris"])
 def test_a_design_gets_indices_in_place_of_comparisons(tmp_path, method):
     results, design = sampled(method, 32, linear)

@@ -3,10 +3,13 @@
 import csv
 import io
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rmfs.model.errors import InputError
+
+pytestmark = pytest.mark.slow
 
 SKUS = st.sampled_from(["007", "7", "NA", "1e3", "a b", "a,b", "c;d", 'pipe 3"', "Crème", "-5"])
 ORDER_IDS = st.sampled_from(["0", "01", "1", "-50", "null", "SO 1", "Ä/2"])

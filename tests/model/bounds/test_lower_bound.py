@@ -21,12 +21,14 @@ def smallest_cover(order, racks):
     return next(covers)
 
 
+@pytest.mark.slow
 @given(tiny_problems())
 def test_no_bound_exceeds_the_optimum(problem):
     assert max(slot_bound(problem), cover_bound(problem)) <= lower_bound(problem)
     assert lower_bound(problem) <= brute_force(problem)
 
 
+@pytest.mark.slow
 @given(tiny_problems())
 def test_no_bound_exceeds_the_optimum_when_a_station_may_take_every_order(problem):
     problem = replace(problem, capacity=problem.instance.num_orders)

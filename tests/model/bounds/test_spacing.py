@@ -22,6 +22,7 @@ def simple_bounds(problem):
     return max(math.ceil(slot_bound(problem)), cover_bound(problem))
 
 
+@pytest.mark.slow
 @given(tiny_problems())
 def test_it_never_exceeds_the_optimum_with_or_without_a_cap_on_orders(problem):
     for capped in (problem, replace(problem, capacity=problem.instance.num_orders)):

@@ -56,6 +56,7 @@ def exhaustive_cost(instance, slots):
                 return replay(problem, Plan.of([(orders, racks)]))
 
 
+@pytest.mark.slow
 @given(tiny_problems(max_orders=4))
 def test_an_unlimited_beam_is_an_exhaustive_search(problem):
     instance, slots = problem.instance, problem.slots
@@ -67,6 +68,7 @@ def test_an_unlimited_beam_is_an_exhaustive_search(problem):
         assert costs.tolist() == [optimum]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search_class", [PackedSearch, SparseSearch])
 @given(tiny_problems(max_orders=8, max_slots=9))
 def test_tiny_stations_get_the_plain_racks(search_class, problem):
@@ -74,6 +76,7 @@ def test_tiny_stations_get_the_plain_racks(search_class, problem):
         assert_as_plain(search_class, problem.instance, problem.slots, width)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("search_class", [PackedSearch, SparseSearch])
 @pytest.mark.parametrize(
     ("racks", "skus", "rack_size", "demand", "slots", "width"),
@@ -134,6 +137,7 @@ def test_a_batch_gives_each_cost_and_the_racks_of_the_first_cheapest():
     assert racks.tolist() == min(singly, key=len)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("states", [0, level_cache.STATES], ids=["always overwritten", "roomy"])
 @pytest.mark.parametrize(
     ("rack_size", "demand", "slots", "width"),

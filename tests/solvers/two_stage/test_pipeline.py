@@ -119,6 +119,7 @@ def test_generations_improve_on_the_random_population():
     assert costs[0] >= costs[1] > costs[2]
 
 
+@pytest.mark.slow
 @given(tiny_problems(max_orders=4, max_stations=1))
 def test_one_tiny_station_is_solved_exactly_and_its_bound_holds(problem):
     optimum = brute_force(problem)
@@ -194,6 +195,7 @@ def test_unusual_settings_give_valid_plans(settings):
     assert 4 <= moves(sim, Problem.of(WORKED_EXAMPLE, 2, 2), settings) <= 12
 
 
+@pytest.mark.slow
 @each_strategy
 @each_search
 @pytest.mark.parametrize("limit", [1e-9, 20, 100])
@@ -221,6 +223,7 @@ def test_a_single_long_search_is_broken_off():
     assert clock.elapsed() <= 3
 
 
+@pytest.mark.slow
 def test_annealing_that_is_short_of_time_still_ends_cold():
     slow = Settings(sa=AnnealingSettings(swaps=10**7), ga=GeneticSettings(1, 0))
     hurried = run(sim, FEW_SKUS, slow, ReportClock(200)).metrics["score"]
@@ -243,6 +246,7 @@ def test_progress_rises_and_ends_with_the_plans_cost(limit):
     assert clock.reports[-1] == (pytest.approx(1), cost)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "problem",
     [

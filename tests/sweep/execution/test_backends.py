@@ -14,6 +14,8 @@ from rmfs.sweep.execution.backends import backend
 from rmfs.sweep.execution.dask_backend import local_cluster
 from tests.workspace import BARE, finish, held_workers, outcome, results, start
 
+pytestmark = pytest.mark.slow
+
 SWEEP = "S=1..3 N=16 reps=2 ga.generations=3 strategy=probe.plan,sim,assoc cache=null"
 
 

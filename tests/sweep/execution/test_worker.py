@@ -39,6 +39,7 @@ def plan(problem, rng):
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("where", WHERE)
 def test_output_and_global_draws_do_not_depend_on_the_back_end(cli, where):
     Path("noisy.py").write_text(NOISY)
@@ -97,6 +98,7 @@ def test_runs_get_the_cores_that_the_sweep_leaves_idle():
         assert set(table["cores"]) == {each}
 
 
+@pytest.mark.slow
 def test_a_plan_is_exported_with_the_instance_that_global_draws_gave_its_run(cli):
     Path("dice.py").write_text(
         "import random\n"

@@ -12,6 +12,7 @@ pytestmark = pytest.mark.usefixtures("workspace")
 SMALL = ("N=12", "reps=2", "n_jobs=1", "ga.generations=2")
 
 
+@pytest.mark.slow
 def test_the_example_of_the_docs(cli):
     example = (ROOT / "examples/own_strategy.py").read_text()
     assert example.partition("\n\n")[2] in (ROOT / "docs/how-to/extending.md").read_text()
@@ -22,6 +23,7 @@ def test_the_example_of_the_docs(cli):
     assert set(table["strategy.power"]) == {0, 1}
 
 
+@pytest.mark.slow
 def test_a_group_file_names_a_target_and_its_parameters(cli):
     Path("conf/strategy").mkdir(parents=True)
     Path("conf/strategy/mine.yaml").write_text("_target_: probe.plan\nweight: 2")

@@ -81,6 +81,7 @@ def script(workspace, monkeypatch):
     return run
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", EDITS)
 def test_an_edit_is_computed_again_and_nothing_else_is(script, case):
     write(case)
@@ -135,6 +136,7 @@ def test_an_edit_during_the_sweep_reaches_none_of_its_runs(workers):
     assert set(rmfs.run_sweep(**keys)["weight"]) == {222}
 
 
+@pytest.mark.slow
 def test_two_studies_each_run_the_module_beside_them(cli):
     for folder, weight in (("x", 1), ("y", 2), (".", 3)):
         Path(folder).mkdir(exist_ok=True)
@@ -216,6 +218,7 @@ def test_no_run_starts_on_data_that_changed_during_the_sweep():
     assert "has changed since the sweep began" in table["error"][1]
 
 
+@pytest.mark.slow
 def test_every_module_of_ours_that_a_run_can_import_is_in_its_key():
     def file_of(name):
         path = ROOT.joinpath(*name.split("."))

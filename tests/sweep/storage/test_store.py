@@ -26,6 +26,7 @@ def test_only_new_runs_are_computed_in_whatever_order_they_are_listed():
     assert set(wider[wider["reused"]]["seconds"]) == set(first["seconds"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change",
     [
@@ -95,6 +96,7 @@ def test_a_failure_is_not_stored():
     assert sweep("S=1,2")["reused"].tolist() == [True, True, False, False]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "damage",
     [
