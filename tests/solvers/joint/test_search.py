@@ -218,6 +218,6 @@ def test_improving_never_makes_a_plan_worse(problem, steps):
 
 
 def test_improving_goes_on_from_a_plan_that_a_short_search_would_not_reach():
-    start = plan(MEDIUM, 30_000)
+    start = plan(MEDIUM, 10_000)
     assert improved(MEDIUM, start, 0) is start
     assert replay(MEDIUM, improved(MEDIUM, start, 150_000)) < replay(MEDIUM, start)

@@ -18,6 +18,7 @@ from rmfs.kernels.records import Record, Records, layout, signed, table
 from rmfs.kernels.sets import Ints, Sets
 
 _WAITING = -1
+_BEAM_WIDTH = 24
 _ORDER = layout(
     rank=np.int64,  # its place in the sequence
     first=np.int64,  # the visit at which it took a slot, or _WAITING
@@ -76,12 +77,42 @@ def new_sequencing(
     )
 
 
+def fewest_open(racks_by_order: Sets, slots: int, rng: np.random.Generator) -> Ints:
+    """A sequence by beam search, as if each rack came once and opened all orders that want it.
+
+    Partial sequences rank by the open orders beyond the slots so far, then by the orders begun.
+    """
+    orders = racks_by_order.size
+    wants = np.zeros((orders, int(racks_by_order.items.max()) + 1), np.float32)
+    wants[racks_by_order.owners(), racks_by_order.items] = 1
+    opens = wants @ wants.T > 0
+    weights, codes = opens.astype(np.float32), rng.integers(2**52, size=orders)
+    begun, done = np.zeros((2, 1, orders), bool)
+    sequences, overflow = np.zeros((1, 0), np.int64), np.zeros(1)
+    for finished in range(orders):
+        parent, order = np.nonzero(~done)
+        counts = (begun.sum(axis=1)[:, None] + (~begun).astype(np.float32) @ weights)[parent, order]
+        totals = overflow[parent] + np.maximum(counts - finished - slots, 0)
+        best = np.argsort(totals * (orders + 1) + counts, kind="stable")[: 4 * _BEAM_WIDTH]
+        _, distinct = np.unique(
+            (done @ codes)[parent[best]] + codes[order[best]], return_index=True
+        )
+        best = best[np.sort(distinct)[:_BEAM_WIDTH]]
+        parent, order, overflow = parent[best], order[best], totals[best]
+        begun, done = begun[parent] | opens[order], done[parent]
+        done[np.arange(len(order)), order] = True
+        sequences = np.column_stack((sequences[parent], order))
+    return sequences[0]
+
+
 @kernel
 def resequence(search: Sequencing, incumbent: int, until: int) -> bool:
     """Step until the work reaches ``until``, or a plan beats ``incumbent``. Does one?"""
     status, sequence = search.status, search.sequence
     while status.work < until:
         source, target = below(status, len(sequence)), below(status, len(sequence))
+        if status.visits == 0:  # the first step decodes the start as it is
+            target = source
         factor = (1 - uniform(status)) ** -status.temperature
         most = int((status.offset + status.revisits) * factor - status.offset + 1e-6)
         _shift(sequence, source, target)

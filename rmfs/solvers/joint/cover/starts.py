@@ -6,7 +6,7 @@ from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.joint.beam.construction import construct
 from rmfs.solvers.joint.beam.policy import Policy
 from rmfs.solvers.joint.cover.arrangement import arrange
-from rmfs.solvers.joint.cover.permutation import Sequencing, new_sequencing, resequence
+from rmfs.solvers.joint.cover.permutation import Sequencing, fewest_open, new_sequencing, resequence
 from rmfs.solvers.joint.cover.weighting import new_cover, shrink
 from rmfs.solvers.joint.effort import Effort
 from rmfs.solvers.joint.reduced import Reduced, restricted
@@ -90,7 +90,7 @@ def _racks_by_order(reduced: Reduced, cover: Ints) -> Sets:
 def _sequence(
     reduced: Reduced, cover: Ints, orders: Sets, effort: Effort, rng: np.random.Generator
 ) -> None:
-    """Cool random sequences, one in each lane, again and again."""
+    """Cool a sequence in each lane, again and again. All but the very first begin at random."""
     lanes, start = min(effort.lanes, max(2, effort.free_lanes)), effort.done()
     share = _SEQUENCING_UNTIL - start
     ample = _SEQUENCING_STEPS_PER_PAIR * orders.size**2 * len(orders.items)
@@ -109,6 +109,8 @@ def _sequence(
         searches = [
             new_sequencing(orders, reduced.slots, reduced.capacity, rng) for _ in range(lanes)
         ]
+        if cooling == 1:
+            searches[0].sequence[:] = fewest_open(orders, reduced.slots, rng)
         for progress in effort.phase(start + share * cooling / coolings):
             for search in searches:
                 search.status["temperature"] = hot * (cold / hot) ** progress
