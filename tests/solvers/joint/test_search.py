@@ -100,6 +100,15 @@ def test_spare_stations_are_used_where_that_saves_moves():
     assert moves(problem) == 3
 
 
+@pytest.mark.parametrize("steps", [0, 300, 3_000])
+def test_no_rack_comes_twice_in_a_row(steps):
+    for seed in range(10):
+        problem = Problem.of(generate(60, 5, 8, 3, seed=seed), 6, 3)
+        found = plan(problem, steps)
+        assert replay(problem, found) >= 1
+        assert all(np.diff(station.racks).all() for station in found.stations)
+
+
 def test_effort_pays():
     assert moves(MEDIUM, 300_000) < 0.9 * moves(MEDIUM, 0)
 
