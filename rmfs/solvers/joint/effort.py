@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from rmfs.solvers.context import Context
 from rmfs.solvers.joint.constants import FITTED
-from rmfs.solvers.joint.schedule import Schedule
+from rmfs.solvers.joint.schedule import Schedule, without_repeats
 
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
@@ -115,5 +115,5 @@ class Effort:
     def offer(self, schedule: Schedule) -> None:
         """Keep a complete plan if it is the best so far."""
         if not self.has_plan or schedule.moves < self.best.moves:
-            self.best, self.has_plan = schedule, True
+            self.best, self.has_plan = without_repeats(schedule), True
             self.spend(0)

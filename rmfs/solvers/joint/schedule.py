@@ -35,6 +35,14 @@ def schedule_of(reduced: Reduced, racks: Ints, stations: Ints, first: Ints) -> S
     return Schedule(racks, stations, first, last)
 
 
+def without_repeats(schedule: Schedule) -> Schedule:
+    """A rack that would come twice in a row stays, and serves the same orders in one visit."""
+    racks, stations, first, last = schedule
+    arrives = np.append(True, (np.diff(racks) != 0) | (np.diff(stations) != 0))
+    position = np.cumsum(arrives) - 1
+    return Schedule(racks[arrives], stations[arrives], position[first], position[last])
+
+
 def plan_of(reduced: Reduced, schedule: Schedule, stations: int) -> Plan:
     """Orders sorted by (first, last) each find a free slot no later than their first visit."""
     sequence = np.lexsort((schedule.last, schedule.first))

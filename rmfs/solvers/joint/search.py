@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from itertools import groupby
 
 import numpy as np
 
@@ -105,15 +104,8 @@ def _improve(
             effort.offer(schedule_from_plan(reduced, stations))
         search(reduced, effort, rng)
     if effort.has_plan and effort.best.moves < moves:
-        return _without_repeats(plan_of(reduced, effort.best, problem.stations))
+        return plan_of(reduced, effort.best, problem.stations)
     return plan
-
-
-def _without_repeats(plan: Plan) -> Plan:
-    """A rack that would come twice in a row stays, and serves the same orders in one visit."""
-    return Plan.of(
-        (orders, (rack for rack, _ in groupby(racks))) for orders, racks in plan.stations
-    )
 
 
 def _warm_up_annealing() -> None:
