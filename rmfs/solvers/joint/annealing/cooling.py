@@ -32,6 +32,7 @@ _COOLING_WORK_PER_PAIR = 40_000  # of visits
 _LONG = 150
 _SCALE_RISE, _SCALE_FALL, _LEAST_SCALE = 1.04, 0.98, 0.3
 _CALL_WORK = 8_000
+_ROUND_OVERHEAD = 35_000  # what encoding and decoding cost, however short the plan
 # A solution has a bit for each SKU and cell. Beyond this many, the beam search works alone.
 _MOST_OFFERS = 400_000_000
 # Finding a place for an order reads the whole part, so long plans are divided even on one core.
@@ -196,7 +197,7 @@ def _cool(
         for index, chain in enumerate(chains):
             own = groups[index * rivals : (index + 1) * rivals]
             chain.end_round(min(own, key=chain.cost) if rivals > 1 else own[0], progress)
-        effort.spend(sum(int(each.solution.status["work"]) for each in rounds))
+        effort.spend(sum(_ROUND_OVERHEAD + int(each.solution.status["work"]) for each in rounds))
     for chain in chains:
         if chain.schedule.moves < effort.best.moves:
             chain.repair(effort)
