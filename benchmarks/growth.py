@@ -5,7 +5,7 @@ import time
 import rmfs
 from benchmarks.measuring import fresh, table
 
-TIME_LIMIT = 60.0
+TIME_LIMIT = 20.0
 
 
 def measure() -> str:
@@ -30,7 +30,7 @@ def measure() -> str:
 def measure_limit() -> str:
     """Every heuristic on 10,000 orders, under the time limit."""
     rows = []
-    for strategy in ("greedy", "fcfs", "sim", "assoc", "joint"):
+    for strategy in ("podmatch", "greedy", "fcfs", "sim", "assoc", "joint"):
         (moves, seconds, _), _, peak = fresh(solve_large, strategy, 1, TIME_LIMIT)
         rows.append([f"`{strategy}`", f"{moves:,}", f"{seconds:.1f} s", f"{peak:.0f} MB"])
     return table(["Strategy", "Rack moves", "Time", "Peak memory"], rows)

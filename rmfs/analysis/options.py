@@ -49,7 +49,7 @@ class AnalysisOptions:
     Raises:
         InputError: If a value is out of range or of the wrong kind.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> options = rmfs.AnalysisOptions(compare="C", measure="seconds", width="12.7cm")
         >>> options.width_inches

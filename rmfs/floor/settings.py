@@ -32,7 +32,7 @@ class FloorSettings:
     Raises:
         InputError: If a value is out of range.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> rmfs.FloorSettings(pick_s=6).change_s
         5.0

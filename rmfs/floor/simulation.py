@@ -49,7 +49,7 @@ class Simulation:
         rack_ids: The instance's racks.
         positions: The x and y of each of these ``racks``, and of the ``stations``.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> result = rmfs.solve(rmfs.Instance.from_sets(["AB"], ["AB"]), 1, 1, "greedy")
         >>> trip = rmfs.simulate(result.problem, result.plan, robots=1).trips[0]
@@ -105,7 +105,7 @@ def simulate(
         InputError: If there is no robot, or the layout cannot be read or lacks a rack or station.
         InvalidPlanError: If the plan breaks a rule.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> result = rmfs.solve(rmfs.generate(40, demand="sparse"), 2, 3, "greedy")
         >>> few, many = (rmfs.simulate(result.problem, result.plan, robots) for robots in (1, 6))

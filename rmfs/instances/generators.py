@@ -81,7 +81,7 @@ def generate(
         InputError: If a size is out of range, the racks cannot hold all SKUs, or a function's
             result breaks these rules.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> rmfs.generate(20, 8, 12, 4, demand="sparse", storage="correlated")
         <Instance of 20 orders, 8 racks, 12 SKUs>

@@ -10,7 +10,7 @@ from numbers import Integral, Real
 class InputError(ValueError):
     """Bad input. The message names the cause and the fix, and is shown without a traceback.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> try:
         ...     rmfs.generate(orders=0)
@@ -23,7 +23,7 @@ class InputError(ValueError):
 class InvalidPlanError(InputError):
     """A plan breaks a rule. The message names the first one.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> problem = rmfs.Problem.of(rmfs.Instance.from_sets(["AB"], ["A", "B"]), 1, 1)
         >>> try:

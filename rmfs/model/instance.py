@@ -49,7 +49,7 @@ class Instance:
         InputError: If there is no order, an order is empty, or an ordered SKU is on no rack.
             Where racks have quantities, such a SKU is merely out of stock.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> rmfs.Instance.from_sets({"o1": ["TEA", "MUG"]}, {"r1": ["TEA"], "r2": ["MUG"]})
         <Instance of 1 order, 2 racks, 2 SKUs>
@@ -97,7 +97,7 @@ class Instance:
         Returns:
             The instance. Its SKUs are sorted as text.
 
-        Example:
+        Examples:
             >>> import rmfs
             >>> instance = rmfs.Instance.from_sets([{"TEA": 4}], [{"TEA": 5}, {"TEA": 3}])
             >>> instance.rack_ids, instance.rack_quantities.to_list()
@@ -199,7 +199,7 @@ class Problem:
     Raises:
         InputError: If a number is out of range, or the stations cannot take all the orders.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> rmfs.Problem.of(rmfs.generate(10), stations=3, slots=2).capacity
         4

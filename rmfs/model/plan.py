@@ -36,7 +36,7 @@ class Plan:
             from 0. They then decide the order sequence. With None, each line is picked whole from
             the first rack that brings its SKU.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> rmfs.Plan.of([([0, 2], [1, 0]), ([1], [1])]).stations[0]
         StationPlan(orders=(0, 2), racks=(1, 0))

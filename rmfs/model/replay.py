@@ -23,7 +23,7 @@ def replay(problem: Problem, plan: Plan) -> int:
     Raises:
         InvalidPlanError: At the first rule that the plan breaks.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> problem = rmfs.Problem.of(rmfs.Instance.from_sets(["AB", "B"], ["A", "B"]), 1, 1)
         >>> rmfs.replay(problem, rmfs.Plan.of([([0, 1], [0, 1])]))

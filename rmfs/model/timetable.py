@@ -39,7 +39,7 @@ def timetable(problem: Problem, plan: Plan) -> list[Visit]:
     Raises:
         InvalidPlanError: At the first rule that the plan breaks.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> problem = rmfs.Problem.of(rmfs.Instance.from_sets(["A", "A"], ["A"]), 2, 1)
         >>> plan = rmfs.Plan.of([([0], [0]), ([1], [0])])

@@ -44,7 +44,7 @@ def write_plan(
         InvalidPlanError: If the plan breaks a rule. Nothing is written then.
         InputError: If the folder cannot be written.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> result = rmfs.solve(rmfs.generate(6), 2, 2, "podmatch")
         >>> paths = rmfs.write_plan(result.problem, result.plan, "today", timeline=False)
@@ -87,7 +87,7 @@ def save_instance(instance: Instance, folder: str | PathLike[str]) -> list[Path]
         InputError: If an id or a quantity would read back as another, or the folder cannot be
             written.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> orders, racks = rmfs.save_instance(rmfs.generate(6), "instance")
         >>> rmfs.read_instance(orders, racks).num_orders

@@ -37,7 +37,7 @@ def plot_timeline(problem: Problem, plan: Plan, *, detail: bool | None = None) -
     Raises:
         InputError: If the plan is not valid, or has no visit.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> result = rmfs.solve(rmfs.generate(6), 2, 2, "podmatch")
         >>> rmfs.plot_timeline(result.problem, result.plan).savefig("timeline.png")

@@ -66,7 +66,7 @@ class Context:
         balance: ``"orders"``, or ``"work"`` if the stations should get equal work.
         floor: The times that work is made of.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> def patient(problem, rng, context):
         ...     limit = context.clock.remaining()
@@ -93,7 +93,7 @@ class Outcome:
         metrics: Numbers that become result columns.
         notes: Sentences for the user.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> def one_visit(problem, rng):
         ...     return rmfs.Outcome(rmfs.Plan.of([([0], [0])]), metrics={"tries": 1})

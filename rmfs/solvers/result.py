@@ -29,7 +29,7 @@ class Result:
         floor: The times that ``work_max_s`` and ``imbalance_pct`` rest on.
         notes: What the strategy has to tell the user.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> instance = rmfs.Instance.from_sets(["AB", "B"], ["A", "B"])
         >>> result = rmfs.solve(instance, 1, 1, "podmatch")

@@ -19,7 +19,7 @@ class AnnealingSettings:
     Raises:
         InputError: If a value is out of range.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> brief = rmfs.Settings(sa=rmfs.AnnealingSettings(cooling=0.5, swaps=20))
         >>> result = rmfs.solve(rmfs.generate(12), 2, 2, "sim", settings=brief)
@@ -55,7 +55,7 @@ class GeneticSettings:
     Raises:
         InputError: If a value is out of range.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> brief = rmfs.Settings(ga=rmfs.GeneticSettings(population=10, generations=5))
         >>> result = rmfs.solve(rmfs.generate(12), 2, 2, "sim", settings=brief)
@@ -86,7 +86,7 @@ class JointSettings:
     Raises:
         InputError: If ``steps`` is not a whole number from 0 on.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> def moves(steps):
         ...     settings = rmfs.Settings(joint=rmfs.JointSettings(steps))
@@ -117,7 +117,7 @@ class ExactSettings:
     Raises:
         InputError: If a value is out of range, or ``write`` has another ending.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> cold = rmfs.Settings(exact=rmfs.ExactSettings(warm_start=False))
         >>> instance = rmfs.Instance.from_sets(["AB", "BC", "AC"], ["A", "B", "C"])
@@ -154,7 +154,7 @@ class Settings:
     Raises:
         InputError: If ``beam_width`` is out of range.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> settings = rmfs.Settings(beam_width=5, ga=rmfs.GeneticSettings(generations=10))
         >>> instance = rmfs.Instance.from_sets(["AB", "BC"], ["AB", "C"])

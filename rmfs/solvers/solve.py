@@ -70,7 +70,7 @@ def solve(
         InputError: If an argument is out of range, or ``stock`` lacks the racks' quantities.
         InvalidPlanError: If the strategy's plan breaks a rule.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> orders = {"o1": {"TEA": 4}, "o2": {"TEA": 4}, "o3": {"TEA": 4}}
         >>> instance = rmfs.Instance.from_sets(orders, {"r1": {"TEA": 5}, "r2": {"TEA": 3}})

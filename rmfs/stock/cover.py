@@ -29,7 +29,7 @@ def with_stock(instance: Instance, cover: float, seed: int = 0, rep: int = 0) ->
     Raises:
         InputError: If ``cover`` is not a number above 0.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> instance = rmfs.Instance.from_sets(["A", "A", "A"], ["A", "A"])
         >>> sorted(rmfs.with_stock(instance, 1.5).rack_quantities.to_list())

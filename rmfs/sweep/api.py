@@ -48,7 +48,7 @@ def run_sweep(
     Raises:
         InputError: Before the first run, if any key, value or file is wrong.
 
-    Example:
+    Examples:
         >>> import rmfs
         >>> runs = rmfs.run_sweep(
         ...     crew=[1, 2], S="${crew}", N="${eval:10*${crew}}",
@@ -103,7 +103,7 @@ def analyze(
     Raises:
         InputError: If the results cannot be read or merged, or do not suit the options.
 
-    Example:
+    Examples:
         >>> import pandas as pd, rmfs
         >>> runs = {"strategy": ["a", "a", "b", "b"], "rep": [0, 1, 0, 1]}
         >>> pd.DataFrame(runs).assign(rack_moves=[10, 20, 9, 16]).to_csv("runs.csv", index=False)

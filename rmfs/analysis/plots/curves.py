@@ -55,7 +55,7 @@ def plot_curves(
     Raises:
         InputError: If the summary lacks ``x`` or ``by``, or has rows of several panels.
 
-    Example:
+    Examples:
         >>> import pandas as pd
         >>> import rmfs
         >>> runs = pd.DataFrame({"K": [1, 1, 2, 2], "rep": [0, 1, 0, 1], "strategy": "sim"})

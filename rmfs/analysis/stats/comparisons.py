@@ -40,7 +40,7 @@ def compare(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULT
         InputError: If a column is missing, two rows have the same cell, strategy and replication,
             or there are more than 100 values to compare.
 
-    Example:
+    Examples:
         >>> import pandas as pd
         >>> import rmfs
         >>> moves = {"fcfs": [9, 8, 9, 7, 9], "sim": [6, 6, 5, 5, 6]}

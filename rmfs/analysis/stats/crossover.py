@@ -41,7 +41,7 @@ def crossovers(
     Raises:
         InputError: As for `compare`.
 
-    Example:
+    Examples:
         >>> import pandas as pd
         >>> import rmfs
         >>> runs = pd.DataFrame({"K": [1, 2, 1, 2], "rep": 0, "rack_moves": [21, 10, 20, 13]})

@@ -33,7 +33,7 @@ def summarize(
         InputError: If a column is missing, or two rows have the same cell, strategy and
             replication.
 
-    Example:
+    Examples:
         >>> import pandas as pd
         >>> import rmfs
         >>> runs = pd.DataFrame({"strategy": "sim", "rep": [0, 1, 2], "rack_moves": [5, 6, 7]})

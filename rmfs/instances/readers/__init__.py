@@ -62,7 +62,7 @@ def read_instance(
         InputError: If a source is bad or could be read in several ways, or an ordered SKU is on
             no rack. The message names the cause and the options that mend it.
 
-    Example:
+    Examples:
         >>> import pandas as pd
         >>> import rmfs
         >>> orders = pd.DataFrame({"Order": [1, 1, 2], "SKU": ["tea", "mug", "tea"]})

@@ -25,7 +25,7 @@ def lower_bound(problem: Problem) -> int:
     Returns:
         The bound, which is at least 1.
 
-    Example:
+    Examples:
         Two orders need two racks each. With one slot they can share only one visit.
 
         >>> import rmfs

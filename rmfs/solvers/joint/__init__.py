@@ -1,5 +1,5 @@
 """The joint search: allocation, order sequences and rack sequences, optimised together."""
 
-from rmfs.solvers.joint.search import improve, joint, warm_up, warm_ups
+from rmfs.solvers.joint.search import improve, joint, warm_ups
 
-__all__ = ["improve", "joint", "warm_up", "warm_ups"]
+__all__ = ["improve", "joint", "warm_ups"]

@@ -84,11 +84,6 @@ def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
     return [_warm_up_annealing, _warm_up_beam, *covers, *greedy.warm_ups(problem, strategy)]
 
 
-def warm_up() -> None:
-    _warm_up_annealing()
-    _warm_up_beam()
-
-
 def _improve(
     problem: Problem, plan: Plan, rng: np.random.Generator, context: Context, *, adopt: bool
 ) -> Plan:

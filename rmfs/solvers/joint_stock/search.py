@@ -43,7 +43,7 @@ def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
 def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
     """The annealer compiles only where stock can run out."""
     own = [] if is_ample(problem.instance) else [_warm_up]
-    inner = getattr(relaxed, "warm_ups", lambda *_: [relaxed.warm_up])(problem, strategy)
+    inner = relaxed.warm_ups(problem, strategy)
     return [*own, *inner, *podmatch.warm_ups(problem, strategy)]
 
 

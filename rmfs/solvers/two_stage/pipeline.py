@@ -48,7 +48,7 @@ def by_score(
     Raises:
         InputError: If ``score`` returns anything but a finite number.
 
-    Example:
+    Examples:
         >>> import functools
         >>> import rmfs
         >>> def shared_skus(instance, i, j):

@@ -1,5 +1,6 @@
 """The reduced problem has the optimum of the whole."""
 
+import pytest
 from hypothesis import given
 
 from rmfs.model.instance import Instance, Problem
@@ -15,6 +16,7 @@ def test_the_reduced_problem_keeps_only_what_matters():
     assert (reduced.stations, reduced.slots, reduced.capacity) == (3, 3, 3)
 
 
+@pytest.mark.slow
 @given(tiny_problems())
 def test_the_reduced_problem_has_the_optimum_of_its_problem(problem):
     reduced = reduce_problem(problem)

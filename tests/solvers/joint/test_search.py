@@ -68,11 +68,13 @@ def reports(problem, steps, **kwargs):
     return heard
 
 
+@pytest.mark.slow
 @given(tiny_problems(), st.sampled_from([0, 1, 500, 5_000]), st.integers(0, 99))
 def test_any_effort_gives_a_valid_plan(problem, steps, seed):
     assert moves(problem, steps, seed) >= brute_force(problem)
 
 
+@pytest.mark.slow
 @given(tiny_problems(), st.integers(0, 99))
 def test_the_default_effort_solves_tiny_problems(problem, seed):
     optimum = brute_force(problem)
@@ -83,6 +85,7 @@ def test_the_worked_example_of_the_paper():
     assert moves(Problem.of(WORKED_EXAMPLE, 2, 2)) == 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", SHAPES)
 def test_no_shape_of_problem_ends_worse_than_greedy(name):
     problem = SHAPES[name]
@@ -109,10 +112,12 @@ def test_no_rack_comes_twice_in_a_row(steps):
         assert all(np.diff(station.racks).all() for station in found.stations)
 
 
+@pytest.mark.slow
 def test_effort_pays():
     assert moves(MEDIUM, 300_000) < 0.9 * moves(MEDIUM, 0)
 
 
+@pytest.mark.slow
 def test_a_seed_fixes_the_plan():
     first, again, other = (plan(MEDIUM, 100_000, seed) for seed in (1, 1, 2))
     assert first == again != other
@@ -137,6 +142,7 @@ def test_a_first_plan_at_the_bound_ends_the_search():
     assert len(reports(MEDIUM, 10**9, bound=moves(MEDIUM, 0))) == len(reports(MEDIUM, 0))
 
 
+@pytest.mark.slow
 def test_the_search_stops_as_it_reaches_the_bound():
     bound = moves(MEDIUM, 300_000) + 2
     heard = reports(MEDIUM, 300_000, bound=bound)
@@ -144,6 +150,7 @@ def test_the_search_stops_as_it_reaches_the_bound():
     assert heard[-1][0] < 1
 
 
+@pytest.mark.slow
 def test_progress_rises_to_one_while_the_best_cost_falls():
     shares, costs = zip(*reports(MEDIUM, 200_000), strict=True)
     known = [cost for cost in costs if cost is not None]
@@ -152,6 +159,7 @@ def test_progress_rises_to_one_while_the_best_cost_falls():
     assert known == sorted(known, reverse=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", [None, 10**12])
 def test_the_clock_ends_the_search(steps):
     clock = TickingClock(limit=40)
@@ -220,6 +228,7 @@ def improved(problem, start, steps, workers=1):
     return improve(problem, start, np.random.default_rng(0), context)
 
 
+@pytest.mark.slow
 @given(tiny_problems(), st.sampled_from([0, 2_000]))
 def test_improving_never_makes_a_plan_worse(problem, steps):
     start = greedy(problem, np.random.default_rng(0), Context()).plan

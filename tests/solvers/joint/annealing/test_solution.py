@@ -14,6 +14,8 @@ from rmfs.solvers.joint.reduced import reduce_problem
 from rmfs.solvers.joint.schedule import plan_of
 from tests.solvers.joint.cases import built, problems
 
+pytestmark = pytest.mark.slow
+
 
 def encoded(reduced, schedule, seed, weight=1.0):
     weights, excess_penalties = np.full(reduced.orders.size, weight), np.full(reduced.stations, 0.1)

@@ -1,5 +1,6 @@
 """The beam search builds valid plans."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -10,6 +11,7 @@ from rmfs.solvers.joint.schedule import plan_of
 from tests.solvers.joint.cases import built, problems
 
 
+@pytest.mark.slow
 @given(problems, st.lists(st.floats(-2, 3), min_size=12, max_size=12), st.integers(1, 9))
 def test_any_policy_builds_a_valid_plan(problem, values, width):
     reduced = reduce_problem(problem)
