@@ -10,7 +10,7 @@ sweep: $(VENV)/.installed  ## the paper's comparison: Figure 7
 	$(RUN) run.py -m S=1,2,3,4 K=1..8 strategy=sim,assoc
 
 test: $(VENV)/.installed-dev
-	$(RUN) -m pytest -q -n 2
+	$(RUN) -m pytest -q -n 2 --dist worksteal
 
 test-quick: $(VENV)/.installed-dev  ## all but the tests marked slow
 	$(RUN) -m pytest -q -n 2 -m "not slow"
