@@ -82,7 +82,7 @@ def _declared(module: str, problem: Problem, strategy: str) -> list[WarmUp]:
     names = vars(importlib.import_module(module))
     if "warm_ups" in names:
         return list(names["warm_ups"](problem, strategy))
-    return [names.get("warm_up") or _whole_run(strategy)]
+    return [_whole_run(strategy)]
 
 
 @functools.cache
