@@ -23,18 +23,16 @@ def measure() -> str:
         one, _ = _time(f"{HEADLINE} n_jobs=1 cache={folder}/other", f"{folder}/1")
         two, _ = _time(f"{HEADLINE} n_jobs=2 cache={folder}/store", f"{folder}/2")
         stored, _ = _time(f"{HEADLINE} n_jobs=2 cache={folder}/store", f"{folder}/3")
-        figures, _ = _time("experiment=fig4,fig5,fig6,fig7 n_jobs=2 cache=null", f"{folder}/4")
     runs = {"one worker": one, "two workers": two, "every run stored": stored}
     rows = [[f"Headline sweep, {n}", f"{s:.1f} s", f"{one / s:.2f}"] for n, s in runs.items()]
     rows.append(["Two separate processes against one", "", f"{_ceiling():.2f}"])
-    rows.append(["Figures 4 to 7, two workers", f"{figures:.1f} s", ""])
     return table(["Command", "Wall time", "Speed-up"], rows)
 
 
 def measure_overhead() -> str:
     """Runs that do next to nothing, on two workers, with the store and the statistics."""
     rows = []
-    for runs in (640, 10_000, 40_000):
+    for runs in (640, 10_000):
         with tempfile.TemporaryDirectory() as folder:
             _time(f"{IDLE} reps=1 cache=null", f"{folder}/compile")
             line = f"{IDLE} reps={runs // IDLE_CELLS} n_jobs=2 cache={folder}/store"
