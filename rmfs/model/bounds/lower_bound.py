@@ -12,6 +12,8 @@ from rmfs.model.bounds.order_covers import fewest_racks
 from rmfs.model.bounds.spacing import is_promising, spacing_bound
 from rmfs.model.instance import Instance, Problem
 
+_FEWEST_ORDERS_FOR_SPACING = 8
+
 
 def lower_bound(problem: Problem) -> int:
     """A number of rack moves that no plan undercuts. Every run reports it.
@@ -35,7 +37,7 @@ def lower_bound(problem: Problem) -> int:
     """
     by_slots = slot_bound(problem)
     known = math.ceil(by_slots)
-    if is_promising(problem.instance):
+    if _takes_spacing(problem.instance):
         known = max(known, spacing_bound(problem, visits_per_sku(problem), float(by_slots)))
     return cover_bound(problem, known)
 
@@ -72,8 +74,13 @@ def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
     return [
         _warm_up_order_covers,
         _warm_up_multicover,
-        *[_warm_up_spacing] * is_promising(problem.instance),
+        *[_warm_up_spacing] * _takes_spacing(problem.instance),
     ]
+
+
+def _takes_spacing(instance: Instance) -> bool:
+    """On a handful of orders, setting it up would take longer than the rest of a quick run."""
+    return instance.num_orders >= _FEWEST_ORDERS_FOR_SPACING and is_promising(instance)
 
 
 def _warm_up_order_covers() -> None:
