@@ -13,12 +13,11 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile on first call, release the GIL, and keep the machine code on disk."""
-    return _compile(function)
-
-
-def inlined(function: Function) -> Function:
-    """A kernel that Numba copies into its callers, which spares the passing of its arrays."""
-    return _compile(function, inline="always")
+    if numba.config.DISABLE_JIT:
+        return function
+    note_sources(function.__module__)
+    options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(Function, Kernel(function, targetoptions=options))
 
 
 def routine(function: Function) -> Function:
@@ -27,13 +26,15 @@ def routine(function: Function) -> Function:
     It compiles only with its callers, which is quick, and stays plain Python for everyone else.
     """
     note_sources(function.__module__)
-    register_routine(function)
+    register_routine(function, inline=True)
     return function
 
 
-def _compile(function: Function, **options: Any) -> Function:
-    if numba.config.DISABLE_JIT:
-        return function
+def subroutine(function: Function) -> Function:
+    """A long routine that is called, and not copied into each caller, which is slow to compile.
+
+    Give it ``borrowed`` tuples, since a call passes those as one address.
+    """
     note_sources(function.__module__)
-    options |= {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-    return cast(Function, Kernel(function, targetoptions=options))
+    register_routine(function, inline=False)
+    return function

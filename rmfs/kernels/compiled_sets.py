@@ -1,7 +1,8 @@
 """``Sets`` in compiled code, where its methods cannot be called."""
 
-from rmfs.kernels.compiled import inlined, routine
+from rmfs.kernels.compiled import routine
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.kernels.spans import borrowed
 
 
 @routine
@@ -10,10 +11,10 @@ def places(sets: Sets, index: int) -> range:
     return range(sets.start[index], sets.start[index + 1])
 
 
-@inlined
+@routine
 def members(sets: Sets, index: int) -> Ints:
     """``Sets.row`` for compiled code."""
-    return sets.items[sets.start[index] : sets.start[index + 1]]
+    return borrowed(sets.items)[sets.start[index] : sets.start[index + 1]]
 
 
 @routine

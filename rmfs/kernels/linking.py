@@ -37,14 +37,14 @@ class _LinkOnly(JITCodeLibrary):
         self._finalized = True
 
 
-def register_routine(function: Callable[..., Any]) -> None:
-    """Let compiled code call this function."""
+def register_routine(function: Callable[..., Any], *, inline: bool) -> None:
+    """Let compiled code call this function. LLVM copies it if it is small, or if ``inline``."""
 
     @functools.cache
     def compiled(arguments: tuple[Any, ...]) -> Any:
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.forceinline, flags.nrt, flags.error_model = True, False, "numpy"
+        flags.forceinline, flags.nrt, flags.error_model = inline, False, "numpy"
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _LinkOnly(target.codegen(), function.__qualname__)
         return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)

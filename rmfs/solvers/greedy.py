@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.compiled_sets import contains, places
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.kernels.spans import borrowed
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan, StationPlan
 from rmfs.solvers.context import Clock, Context, Outcome
@@ -124,6 +125,7 @@ def _work(
 
     ``visits`` gets each station's racks, in their sequence.
     """
+    lines, ranking, visits = borrowed(lines), borrowed(ranking), borrowed(visits)
     station, taken, oldest, busy, moves = cursor
     for _ in range(steps):
         if busy < slots and taken < first_order[station + 1]:

@@ -17,6 +17,7 @@ import numpy as np
 from rmfs.kernels.compiled import kernel
 from rmfs.kernels.compiled_sets import contains, places, size_of
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.kernels.spans import borrowed
 
 
 class Presolved(NamedTuple):
@@ -92,6 +93,7 @@ def _first_equal(sets: Sets) -> Ints:
 @kernel
 def _find_containers(racks: Sets, racks_by_sku: Sets, containers: Ints) -> None:
     """A rack that contains another holds its rarest SKU, so only those racks are compared."""
+    racks, racks_by_sku = borrowed(racks), borrowed(racks_by_sku)
     for rack in range(len(containers)):
         first, size = racks.start[rack], size_of(racks, rack)
         rarest = racks.items[first]

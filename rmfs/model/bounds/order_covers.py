@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs.kernels.compiled import kernel, routine
-from rmfs.kernels.compiled_sets import places
+from rmfs.kernels.compiled_sets import members, places
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.kernels.spans import borrowed
 from rmfs.model.bounds.multicover import ROUNDING, Floats
 from rmfs.model.instance import Instance
 
@@ -58,8 +59,9 @@ def fewest_racks(instance: Instance) -> Ints:
 def _cover_sizes(
     orders: Sets, racks_by_sku: Sets, scratch: _Scratch, nodes: int, sizes: Ints
 ) -> None:
+    orders, racks_by_sku, scratch = borrowed(orders), borrowed(racks_by_sku), borrowed(scratch)
     for order in range(len(sizes)):
-        skus = orders.items[orders.start[order] : orders.start[order + 1]]
+        skus = members(orders, order)
         if len(skus) == 1:
             continue
         for bit in range(len(skus)):

@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.kernels.compiled import kernel, routine
+from rmfs.kernels.compiled import kernel, routine, subroutine
 from rmfs.kernels.compiled_sets import places
 from rmfs.kernels.records import Record, Records, layout, table
 from rmfs.kernels.sets import Ints
+from rmfs.kernels.spans import borrowed
 from rmfs.model.instance import Problem
 from rmfs.solvers.podmatch.backlog import Backlog, best_match
 from rmfs.solvers.podmatch.state import NONE, Tally, Warehouse, bin_of
@@ -60,6 +61,7 @@ class Dispatch(NamedTuple):
 @kernel
 def take_turns(warehouse: Warehouse, backlog: Backlog, dispatch: Dispatch, turns: int) -> None:
     """Go on for so many turns, or until every order is done."""
+    warehouse, backlog, dispatch = borrowed(warehouse), borrowed(backlog), borrowed(dispatch)
     counts = dispatch.counts[0]
     for _ in range(turns):
         if counts.done == len(backlog.waiting):
@@ -106,7 +108,7 @@ def _bring_rack(warehouse: Warehouse, dispatch: Dispatch, station: Record) -> No
         order = following
 
 
-@routine
+@subroutine
 def _serve(warehouse: Warehouse, dispatch: Dispatch, station: Record, order: int) -> None:
     """Pick what the station's rack has for the order, which keeps a slot unless that is all."""
     counts = dispatch.counts[0]

@@ -1,6 +1,6 @@
 """Random choices of cells, racks and intervals, biased toward those that help an order."""
 
-from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled import routine, subroutine
 from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.random import below, pick, uniform
 from rmfs.kernels.records import Record, signed
@@ -37,7 +37,7 @@ def near(status: Record, cell: int, reach: int, cells: int) -> int:
     return min(max(cell + distance * (2 * below(status, 2) - 1), 0), cells - 1)
 
 
-@routine
+@subroutine
 def choose_cell(solution: Solution, skus: Ints, blank: bool) -> int:
     """A cell, blank or not, around which few of these SKUs are missing."""
     status, cells = solution.status, solution.cells
@@ -56,7 +56,7 @@ def choose_cell(solution: Solution, skus: Ints, blank: bool) -> int:
     return chosen
 
 
-@routine
+@subroutine
 def choose_rack(reduced: Reduced, solution: Solution, skus: Ints, cell: int, tabu: int) -> int:
     """A rack with one of these SKUs that is missing here, and much that pending orders miss."""
     status, votes = solution.status, solution.votes
@@ -100,7 +100,7 @@ def choose_complement(
     return chosen
 
 
-@routine
+@subroutine
 def choose_interval(solution: Solution, skus: Ints, around: int) -> tuple[int, int]:
     """The shortest of a few that cover these SKUs, around a cell or anywhere; or ``NONE``."""
     status, cells = solution.status, solution.cells

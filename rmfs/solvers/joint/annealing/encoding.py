@@ -7,6 +7,7 @@ import numpy as np
 from rmfs.kernels.compiled import kernel
 from rmfs.kernels.records import table
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.kernels.spans import borrowed
 from rmfs.solvers.joint.annealing.insertion import insert
 from rmfs.solvers.joint.annealing.solution import (
     CELL,
@@ -115,11 +116,12 @@ def _mix(constants: Constants) -> Ints:
 @kernel
 def _insert_all(orders: Sets, solution: Solution, sequence: Ints) -> None:
     for number in sequence:
-        insert(orders, solution, number)
+        insert(borrowed(orders), borrowed(solution), number)
 
 
 @kernel
 def _fill(racks: Sets, solution: Solution, cells: Ints, visits: Ints, placed: Ints) -> None:
+    racks, solution = borrowed(racks), borrowed(solution)
     for index in range(len(cells)):
         set_rack(racks, solution, cells[index], visits[index])
     for number in placed:

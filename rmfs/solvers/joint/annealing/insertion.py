@@ -4,7 +4,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 from numpy.typing import NDArray
 
-from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled import routine, subroutine
 from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.random import below
 from rmfs.kernels.records import Records, signed
@@ -56,7 +56,7 @@ def latest_start(offers: Offers, skus: Ints, last: int) -> int:
     return first
 
 
-@routine
+@subroutine
 def insert(orders: Sets, solution: Solution, number: int) -> None:
     """Place a pooled order on the cheapest of a few free intervals, unless the pool is cheaper."""
     status, skus, words = solution.status, members(orders, number), len(solution.words)
@@ -83,7 +83,7 @@ def insert(orders: Sets, solution: Solution, number: int) -> None:
         move(solution, number, chosen, earliest_end(solution.offers, skus, chosen))
 
 
-@routine
+@subroutine
 def force(solution: Solution, number: int, first: int, last: int) -> None:
     """Place a pooled order on an interval that covers it, and eject random orders in its way."""
     cells, slots = solution.cells, solution.status.slots

@@ -6,6 +6,7 @@ from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.random import below, pick, uniform
 from rmfs.kernels.records import Record, signed
 from rmfs.kernels.sets import Sets
+from rmfs.kernels.spans import borrowed
 from rmfs.solvers.joint.annealing.insertion import insert
 from rmfs.solvers.joint.annealing.moves import ADAPT, perturb
 from rmfs.solvers.joint.annealing.solution import MIX_SIZE, NONE, Solution, conclude
@@ -19,6 +20,7 @@ _RANDOM_ORDER_SHARE = 0.2
 @kernel
 def walk(reduced: Reduced, solution: Solution, until: int) -> None:
     """Step until the work reaches ``until``, or the plan is valid and beats the incumbent."""
+    reduced, solution = borrowed(reduced), borrowed(solution)
     status = solution.status
     while status.work < until and (
         status.pooled or status.excess or status.visits >= status.incumbent

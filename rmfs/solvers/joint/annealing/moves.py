@@ -1,6 +1,6 @@
 """The changes that the annealer tries. Each leaves the orders that it upsets pending."""
 
-from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled import routine, subroutine
 from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.random import pick, uniform
 from rmfs.kernels.records import signed
@@ -133,7 +133,7 @@ def _clear(reduced: Reduced, solution: Solution, cell: int) -> int:
     return rack
 
 
-@routine
+@subroutine
 def _bring_rack(reduced: Reduced, solution: Solution, order: int, blank: bool) -> None:
     eject(solution, order)
     skus = members(reduced.orders, order)
@@ -151,7 +151,7 @@ def _force_around(orders: Sets, solution: Solution, order: int, cell: int) -> No
         force(solution, order, first, last)
 
 
-@routine
+@subroutine
 def _exchange(reduced: Reduced, solution: Solution, cell: int, all_between: bool) -> None:
     cells = solution.cells
     other = near(solution.status, cell, _EXCHANGE_REACH, len(cells))
@@ -166,7 +166,7 @@ def _exchange(reduced: Reduced, solution: Solution, cell: int, all_between: bool
             _review(reduced.orders, solution, signed(change.subject))
 
 
-@routine
+@subroutine
 def _review(orders: Sets, solution: Solution, cell: int) -> None:
     """Eject the orders at a cell whose interval no longer covers them, or is longer than needed."""
     start, arriving = cell, solution.cells[cell - 1].load if cell else 0

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled import routine, subroutine
 from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.records import Record, Records, layout, signed
 from rmfs.kernels.sets import Ints, Sets
@@ -90,7 +90,7 @@ def with_bit(word: np.uint64, cell: int, value: bool) -> np.uint64:
     return word & ~(ONE << shift) | np.uint64(value) << shift
 
 
-@routine
+@subroutine
 def set_rack(racks: Sets, solution: Solution, cell: int, rack: int) -> None:
     status, word, mask = solution.status, np.uint64(cell >> 6), ONE << np.uint64(cell & 63)
     for changed, sign in ((signed(solution.cells[cell].rack), -1), (rack, 1)):
@@ -103,7 +103,7 @@ def set_rack(racks: Sets, solution: Solution, cell: int, rack: int) -> None:
     solution.cells[cell].rack = rack
 
 
-@routine
+@subroutine
 def toggle(solution: Solution, number: int) -> None:
     """Take an order from the pool to its interval, or back."""
     status, order = solution.status, solution.orders[number]
@@ -195,11 +195,13 @@ def conclude(racks: Sets, solution: Solution, keep: bool) -> None:
     """End a step, and undo it unless it is kept."""
     status = solution.status
     if not keep:
-        for change in solution.moved[: status.moved][::-1]:
+        for back in range(status.moved):
+            change = solution.moved[status.moved - 1 - back]
             toggle(solution, signed(change.subject))
             order = solution.orders[change.subject]
             order.first, order.last = change.first, change.last
-        for change in solution.written[: status.written][::-1]:
+        for back in range(status.written):
+            change = solution.written[status.written - 1 - back]
             set_rack(racks, solution, signed(change.subject), signed(change.first))
     for number in solution.pending[: status.pending]:
         solution.orders[number].pending = False

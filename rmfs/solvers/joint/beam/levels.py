@@ -11,6 +11,7 @@ from rmfs.kernels.heap import empty_heap, pop, push, size
 from rmfs.kernels.random import scramble
 from rmfs.kernels.records import Record, Records, layout, table
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.kernels.spans import borrowed
 from rmfs.solvers.joint.beam.proposals import horizon, propose
 from rmfs.solvers.joint.beam.states import UNSEEN, States, Workspace
 from rmfs.solvers.joint.beam.visit import visit
@@ -67,6 +68,8 @@ def advance(
     reduced: Reduced, space: Workspace, states: States, beam: Beam, task: int, until: int
 ) -> None:
     """Add levels until a plan is complete, the work reaches ``until``, or the log may overflow."""
+    reduced, space = borrowed(reduced), borrowed(space)
+    states, beam = borrowed(states), borrowed(beam)
     status = beam.status
     last_safe = len(beam.log) - status.width * (reduced.capacity + 1)
     while True:

@@ -1,10 +1,11 @@
 """Which racks are worth a trial: open and nearly served orders vote for the SKUs they lack."""
 
-from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled import routine, subroutine
 from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.heap import push, reset
 from rmfs.kernels.records import Record, Records, signed
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.kernels.spans import borrowed
 from rmfs.solvers.joint.beam.policy import MEMORY
 from rmfs.solvers.joint.beam.states import INLINE, Workspace, gather, has, oldest_free
 from rmfs.solvers.joint.beam.visit import margin, shortfall
@@ -15,7 +16,7 @@ _LEAST_VOTE = 1e-3
 _LEAST_VOTE_SHARE = 0.5
 
 
-@routine
+@subroutine
 def propose(reduced: Reduced, space: Workspace, state: Record, taken: Ints, lines: Records) -> None:
     """Fill ``space.proposals`` with at least one rack that brings the plan forward."""
     space.control.voted = 0
@@ -62,7 +63,7 @@ def _poll_waiting(reduced: Reduced, space: Workspace, state: Record, taken: Ints
         # Most orders are hopeless even with a dear line served.
         if value + 1.5 * price / missing * taper > 0:
             record = space.orders[order]
-            inline = record.skus[:INLINE]
+            inline = borrowed(record.skus)
             for sku in inline if record.lines <= INLINE else members(reduced.orders, order):
                 if skus[sku].age > oldest and value + skus[sku].price * taper > 0:
                     _vote(space, sku, value + skus[sku].price * taper)

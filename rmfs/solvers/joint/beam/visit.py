@@ -6,7 +6,7 @@ racks that have come since, and the start of that order is then dated back.
 
 import numpy as np
 
-from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled import routine, subroutine
 from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.heap import pop, push, reset, size
 from rmfs.kernels.random import scramble
@@ -20,7 +20,7 @@ from rmfs.solvers.joint.reduced import Reduced
 _ABSENT = np.repeat([0, 1], UNSEEN + 1)
 
 
-@routine
+@subroutine
 def visit(
     reduced: Reduced, space: Workspace, states: States, parent: int, child: int, rack: int
 ) -> float:
@@ -112,7 +112,7 @@ def _admissible(state: Record, oldest: int, value: float, finished: bool) -> boo
     return plenty and (finished or state.open == 0)
 
 
-@routine
+@subroutine
 def _find_candidates(
     reduced: Reduced, space: Workspace, taken: Ints, state: Record, rack: int
 ) -> int:
@@ -142,7 +142,7 @@ def _find_candidates(
     return instant
 
 
-@routine
+@subroutine
 def _fill_slots(
     orders: Sets, space: Workspace, state: Record, lines: Records, admissions: Records, instant: int
 ) -> None:

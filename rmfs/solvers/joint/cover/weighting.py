@@ -15,6 +15,7 @@ from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.random import pick
 from rmfs.kernels.records import Record, Records, layout, signed, table
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.kernels.spans import borrowed
 
 _SKU = layout(
     weight=np.int64,
@@ -70,6 +71,7 @@ def new_cover(racks: Sets, skus: int, start: Ints, rng: np.random.Generator) -> 
 @kernel
 def shrink(racks: Sets, racks_by_sku: Sets, cover: Cover, least: int, until: int) -> None:
     """Search until the work reaches ``until``, or a cover has only ``least`` racks."""
+    racks, racks_by_sku, cover = borrowed(racks), borrowed(racks_by_sku), borrowed(cover)
     status = cover.status
     while status.work < until and status.best > least:
         if status.uncovered == 0:
