@@ -26,6 +26,7 @@ from rmfs.solvers.joint.beam.policy import FOR_LONG_ORDERS, SPREAD, Policy, defa
 from rmfs.solvers.joint.constants import FITTED, Constants
 from rmfs.solvers.joint.effort import Effort
 from rmfs.solvers.joint.reduced import Reduced, reduce_problem
+from rmfs.solvers.joint.relaxation import Relaxation
 from rmfs.solvers.joint.schedule import Schedule
 from rmfs.solvers.joint.search import search
 from rmfs.solvers.settings import JointSettings, Settings
@@ -93,15 +94,29 @@ def _effort(name: str, constants: Constants, factor: int = 1) -> Effort:
     return effort
 
 
+@cache
+def _searched(name: str) -> Reduced:
+    """The problem on which the search spends most of its effort: the relaxation, if that pays."""
+    reduced = _problem(name)[0]
+    with _effort(name, FITTED) as effort:
+        construct(reduced, default_policy(reduced), 1, effort)
+    relaxation = Relaxation(reduced)
+    if not relaxation.pays(effort.best.moves):
+        return reduced
+    with _effort(name, FITTED) as effort:
+        construct(relaxation.reduced, default_policy(relaxation.reduced), 1, effort)
+    return relaxation.reduced if relaxation.cuts_well(effort.best) else reduced
+
+
 def _built(name: str, policy: Policy, width: int) -> Schedule:
     with _effort(name, FITTED) as effort:
-        construct(_problem(name)[0], policy, width, effort)
+        construct(_searched(name), policy, width, effort)
     return effort.best
 
 
 @cache
 def _start(name: str) -> Schedule:
-    return _built(name, default_policy(_problem(name)[0]), _START_WIDTH)
+    return _built(name, default_policy(_searched(name)), _START_WIDTH)
 
 
 def _by_beam(name: str, policy: Policy, seed: int) -> int:
@@ -111,7 +126,7 @@ def _by_beam(name: str, policy: Policy, seed: int) -> int:
 def _by_annealing(name: str, constants: Constants, seed: int) -> int:
     with _effort(name, constants) as effort:
         effort.offer(_start(name))
-        anneal(_problem(name)[0], effort, np.random.default_rng(seed))
+        anneal(_searched(name), effort, np.random.default_rng(seed))
     return effort.best.moves
 
 

@@ -10,6 +10,7 @@ class Constants(NamedTuple):
     """Temperatures and penalties are in rack moves, but for those of the row of racks."""
 
     beam_share: float = 0.55  # of the effort, for a large problem
+    mending: float = 30.0  # times cuts over moves, the share that is left for after the cutting
     tuning_share: float = 0.25  # of the beam's
     premium_step: float = 0.15  # what an order gains in a generation by coming last, not first
     premium_decay: float = 0.05

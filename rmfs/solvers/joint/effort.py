@@ -7,7 +7,7 @@ steps their number follows from the steps alone, so the cores change only how lo
 import math
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from typing import Self, TypeVar
 
 from rmfs.solvers.context import Context
 from rmfs.solvers.joint.constants import FITTED
@@ -25,6 +25,7 @@ SLICE = 4_000_000
 _WORK_PER_SECOND = 80_000_000  # of one core, roughly: it sizes phases, and never ends one
 _MOST_LANES = 16
 _GRACE = 1.08
+_WORTH_RESTORING = 0.99
 _DEFAULT_SHARE, _DEFAULT_SECONDS = 0.3, 1.0
 
 
@@ -71,7 +72,7 @@ class Effort:
         self._started = clock.elapsed()
         self._threads = ThreadPoolExecutor(max(1, self._workers - 1))
 
-    def __enter__(self) -> "Effort":
+    def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -117,3 +118,42 @@ class Effort:
         if not self.has_plan or schedule.moves < self.best.moves:
             self.best, self.has_plan = without_repeats(schedule), True
             self.spend(0)
+
+
+class RelaxedEffort(Effort):
+    """The part of an effort, up to the share ``until``, that is spent on a relaxed problem.
+
+    ``restore`` makes its plans valid for the whole, which gets each clear gain and the last one.
+    """
+
+    def __init__(
+        self, whole: Effort, until: float, restore: Callable[[Schedule], Schedule]
+    ) -> None:
+        vars(self).update(vars(whole), has_plan=False)
+        self._whole, self._restore, self._restored = whole, restore, math.inf
+        self._begin = whole.done()
+        self.share = max(until - self._begin, 1e-9)
+        self.total = self.share * whole.total
+
+    def __exit__(self, *_: object) -> None:
+        if self.has_plan and self.best.moves < self._restored:
+            self._whole.offer(self._restore(self.best))
+
+    def done(self) -> float:
+        return min(1.0, (self._whole.done() - self._begin) / self.share)
+
+    def over(self) -> bool:
+        return super().over() or self._whole.over()
+
+    def overdue(self) -> bool:
+        return self.over()
+
+    def spend(self, work: int) -> None:
+        self.work += work
+        self._whole.spend(work)
+
+    def offer(self, schedule: Schedule) -> None:
+        super().offer(schedule)
+        if self.best.moves < _WORTH_RESTORING * self._restored:
+            self._restored = self.best.moves
+            self._whole.offer(self._restore(self.best))

@@ -69,6 +69,19 @@ def with_orders(reduced: Reduced, orders: Ints) -> Reduced:
     return reduced._replace(orders=_compact(reduced.orders.take(orders)))
 
 
+def at_one_station(reduced: Reduced, orders: Ints) -> Reduced:
+    """The problem of some orders, which want every SKU, at one station that takes them all."""
+    own = reduced.orders.take(orders)
+    by_sku = _compact(own.transpose(reduced.racks_by_sku.size))
+    return reduced._replace(
+        orders=_compact(own),
+        orders_by_sku=by_sku,
+        stations=1,
+        slots=min(reduced.slots, own.size),
+        capacity=own.size,
+    )
+
+
 def _compact(sets: Sets) -> Sets:
     """Unsigned numbers spare compiled code the test for a negative index."""
     return Sets(sets.start.astype(np.uint32), sets.items.astype(np.uint32))

@@ -35,6 +35,18 @@ def schedule_of(reduced: Reduced, racks: Ints, stations: Ints, first: Ints) -> S
     return Schedule(racks, stations, first, last)
 
 
+def tightened(reduced: Reduced, schedule: Schedule) -> Schedule:
+    """Each interval shrinks until its order needs both its first and its last visit."""
+    offers, orders, moves = reduced.racks.take(schedule.racks), reduced.orders, schedule.moves
+    keys = np.sort(offers.items.astype(np.int64) * moves + offers.owners())
+    lines, owners = orders.items.astype(np.int64) * moves, orders.owners()
+    starts = orders.start[:-1].astype(np.int64)
+    next_offers = keys[keys.searchsorted(lines + schedule.first[owners])] - lines
+    last = np.maximum.reduceat(next_offers, starts)
+    latest_offers = keys[keys.searchsorted(lines + last[owners], side="right") - 1] - lines
+    return schedule._replace(first=np.minimum.reduceat(latest_offers, starts), last=last)
+
+
 def without_repeats(schedule: Schedule) -> Schedule:
     """A rack that would come twice in a row stays, and serves the same orders in one visit."""
     racks, stations, first, last = schedule

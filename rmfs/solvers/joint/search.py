@@ -10,7 +10,7 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
 from rmfs.solvers import greedy
 from rmfs.solvers.context import Clock, Context, Outcome
-from rmfs.solvers.joint.annealing.cooling import anneal, fits_in_memory
+from rmfs.solvers.joint.annealing.cooling import DIVIDED_FROM, anneal, fits_in_memory
 from rmfs.solvers.joint.annealing.encoding import encode, with_orders_placed
 from rmfs.solvers.joint.annealing.metropolis import walk
 from rmfs.solvers.joint.beam.construction import construct
@@ -18,8 +18,9 @@ from rmfs.solvers.joint.beam.policy import Policy, default_policy
 from rmfs.solvers.joint.beam.widening import widen
 from rmfs.solvers.joint.cover.starts import start_from_cover
 from rmfs.solvers.joint.cover.weighting import new_cover, shrink
-from rmfs.solvers.joint.effort import Effort, affords_default_too
+from rmfs.solvers.joint.effort import Effort, RelaxedEffort, affords_default_too
 from rmfs.solvers.joint.reduced import Reduced, reduce_problem, reduced_racks
+from rmfs.solvers.joint.relaxation import Relaxation
 from rmfs.solvers.joint.schedule import Schedule, plan_of, schedule_from_plan
 
 # Below this many orders the beam's share shrinks, since small plans anneal well from any start.
@@ -63,18 +64,42 @@ def search(reduced: Reduced, effort: Effort, rng: np.random.Generator) -> None:
     construct(reduced, default_policy(reduced), 1, effort)
     if not effort.has_plan or effort.over():
         return
-    cost = effort.done() - before
+    cost, start = effort.done() - before, None
     if not fits_in_memory(reduced, effort.best):
-        widen(reduced, cost, _BEAM_SHARE_ALONE, effort, rng, alone=True)
+        _build(reduced, cost, _BEAM_SHARE_ALONE, effort, rng, alone=True)
         return
-    build = effort.best is not given
-    if build and (visits := start_from_cover(reduced, effort, rng)):
-        anneal(reduced, effort, rng, with_orders_placed(reduced, visits, rng))
-        return
-    if build:
-        share = effort.constants.beam_share * min(1, reduced.orders.size / _LARGE)
-        widen(reduced, cost, effort.done() + share * (1 - effort.done()), effort, rng)
-    anneal(reduced, effort, rng)
+    if effort.best is not given:
+        if visits := start_from_cover(reduced, effort, rng):
+            start = with_orders_placed(reduced, visits, rng)
+        else:
+            share = effort.constants.beam_share * min(1, reduced.orders.size / _LARGE)
+            _build(reduced, cost, effort.done() + share * (1 - effort.done()), effort, rng)
+    anneal(reduced, effort, rng, start)
+
+
+def _build(
+    reduced: Reduced,
+    cost: float,
+    until: float,
+    effort: Effort,
+    rng: np.random.Generator,
+    *,
+    alone: bool = False,
+) -> None:
+    """As ``widen``, but on the relaxation if that pays. Its plan is annealed before it is cut."""
+    relaxation, moves = Relaxation(reduced), effort.best.moves
+    if not effort.over() and relaxation.pays(moves):
+        end = until
+        if not alone and moves < DIVIDED_FROM:
+            end = max(until, 1 - effort.constants.mending * relaxation.cuts / moves)
+        row, begin = relaxation.reduced, effort.done()
+        with RelaxedEffort(effort, end, relaxation.cut) as part:
+            if construct(row, default_policy(row), 1, part) and relaxation.cuts_well(part.best):
+                widen(row, part.done(), (until - begin) / part.share, part, rng, alone=alone)
+                if end > until:
+                    anneal(row, part, rng)
+                return
+    widen(reduced, cost, until, effort, rng, alone=alone)
 
 
 def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:

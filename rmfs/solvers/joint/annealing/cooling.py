@@ -37,6 +37,7 @@ _ROUND_OVERHEAD = 35_000  # what encoding and decoding cost, however short the p
 _MOST_OFFERS = 400_000_000
 # Finding a place for an order reads the whole part, so long plans are divided even on one core.
 _VISITS_PER_PART = 2_500
+DIVIDED_FROM = 2 * _VISITS_PER_PART
 
 
 def fits_in_memory(reduced: Reduced, schedule: Schedule) -> bool:
