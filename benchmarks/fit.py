@@ -97,30 +97,27 @@ def _effort(name: str, constants: Constants, factor: int = 1) -> Effort:
 @cache
 def _searched(name: str) -> Reduced:
     """The problem on which the search spends most of its effort: the relaxation, if that pays."""
-    reduced = _problem(name)[0]
-    with _effort(name, FITTED) as effort:
-        construct(reduced, default_policy(reduced), 1, effort)
-    relaxation = Relaxation(reduced)
-    if not relaxation.pays(effort.best.moves):
-        return reduced
-    with _effort(name, FITTED) as effort:
-        construct(relaxation.reduced, default_policy(relaxation.reduced), 1, effort)
-    return relaxation.reduced if relaxation.cuts_well(effort.best) else reduced
+    whole = _problem(name)[0]
+    relaxation = Relaxation(whole)
+    row = relaxation.reduced
+    if relaxation.pays(_built(name, whole).moves) and relaxation.cuts_well(_built(name, row)):
+        return row
+    return whole
 
 
-def _built(name: str, policy: Policy, width: int) -> Schedule:
+def _built(name: str, reduced: Reduced, width: int = 1, policy: Policy | None = None) -> Schedule:
     with _effort(name, FITTED) as effort:
-        construct(_searched(name), policy, width, effort)
+        construct(reduced, policy or default_policy(reduced), width, effort)
     return effort.best
 
 
 @cache
 def _start(name: str) -> Schedule:
-    return _built(name, default_policy(_searched(name)), _START_WIDTH)
+    return _built(name, _searched(name), _START_WIDTH)
 
 
 def _by_beam(name: str, policy: Policy, seed: int) -> int:
-    return _built(name, policy, _POLICY_WIDTH).moves
+    return _built(name, _searched(name), _POLICY_WIDTH, policy).moves
 
 
 def _by_annealing(name: str, constants: Constants, seed: int) -> int:

@@ -39,7 +39,7 @@ def measure_limit() -> str:
 def solve_large(strategy: str, scale: int, time_limit: float | None) -> tuple[int, float, float]:
     """The moves, the strategy's seconds, and those of all of ``solve``."""
     settings = rmfs.Settings(joint=rmfs.JointSettings(None if time_limit else 0))
-    small = rmfs.generate(300, 100, 300, 20, demand="zipf")  # it loads every kernel
+    small = rmfs.generate(300, 100, 300, 20, demand="zipf")  # large enough for all the bounds
     rmfs.solve(small, 2, 2, strategy, settings=settings, time_limit=0.1)
     instance = rmfs.generate(10_000 * scale, 3000 * scale, 10_000 * scale, 20, demand="zipf")
     start = time.perf_counter()

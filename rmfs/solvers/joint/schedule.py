@@ -40,11 +40,9 @@ def tightened(reduced: Reduced, schedule: Schedule) -> Schedule:
     offers, orders, moves = reduced.racks.take(schedule.racks), reduced.orders, schedule.moves
     keys = np.sort(offers.items.astype(np.int64) * moves + offers.owners())
     lines, owners = orders.items.astype(np.int64) * moves, orders.owners()
-    starts = orders.start[:-1].astype(np.int64)
-    next_offers = keys[keys.searchsorted(lines + schedule.first[owners])] - lines
-    last = np.maximum.reduceat(next_offers, starts)
-    latest_offers = keys[keys.searchsorted(lines + last[owners], side="right") - 1] - lines
-    return schedule._replace(first=np.minimum.reduceat(latest_offers, starts), last=last)
+    ended = schedule_of(reduced, schedule.racks, schedule.stations, schedule.first)
+    latest = keys[keys.searchsorted(lines + ended.last[owners], side="right") - 1] - lines
+    return ended._replace(first=np.minimum.reduceat(latest, orders.start[:-1].astype(np.int64)))
 
 
 def without_repeats(schedule: Schedule) -> Schedule:
