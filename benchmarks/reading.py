@@ -11,7 +11,7 @@ import numpy as np
 import openpyxl
 
 from benchmarks.measuring import fresh, table
-from rmfs.instances.readers import read_files
+from rmfs.io.readers import read_files
 
 CASES = (("CSV", 100_000), ("CSV", 1_000_000), ("Workbook", 200_000))
 SKUS, SKUS_PER_RACK, LINES_PER_ORDER = 50_000, 10, 1.6

@@ -10,54 +10,54 @@ from typing import TYPE_CHECKING, Any
 __version__ = "0.1.0"
 
 _NAMES = {
+    "analysis.options": "AnalysisOptions",
     "analysis.stats.comparisons": "compare",
     "analysis.stats.crossover": "crossovers",
-    "analysis.options": "AnalysisOptions",
-    "analysis.plots.curves": "plot_curves",
     "analysis.stats.summary": "summarize",
-    "floor.settings": "FloorSettings",
-    "floor.simulation": "Simulation simulate",
-    "stock.cover": "with_stock",
     "instances.generators": "generate",
-    "instances.readers": "read_instance",
+    "io.readers": "read_instance",
     "model.bounds.lower_bound": "lower_bound",
     "model.errors": "InputError InvalidPlanError",
+    "model.floor": "FloorSettings",
     "model.instance": "Instance Problem",
     "model.plan": "Plan",
     "model.replay": "replay",
+    "model.stock.cover": "with_stock",
     "model.timetable": "timetable",
-    "plans": "plot_timeline save_instance write_plan",
+    "plotting.plan.timeline": "plot_timeline",
+    "plotting.results.curves": "plot_curves",
+    "simulation.simulate": "Simulation simulate",
     "solvers.context": "Context Outcome",
     "solvers.settings": "AnnealingSettings ExactSettings GeneticSettings JointSettings Settings",
     "solvers.solve": "Result solve",
     "solvers.two_stage": "by_score",
     "sweep.api": "analyze run_sweep",
+    "sweep.export.plan_files": "save_instance write_plan",
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
 __all__ = sorted(_HOME)
 
 if TYPE_CHECKING:
     from rmfs.analysis.options import AnalysisOptions as AnalysisOptions
-    from rmfs.analysis.plots.curves import plot_curves as plot_curves
     from rmfs.analysis.stats.comparisons import compare as compare
     from rmfs.analysis.stats.crossover import crossovers as crossovers
     from rmfs.analysis.stats.summary import summarize as summarize
-    from rmfs.floor.settings import FloorSettings as FloorSettings
-    from rmfs.floor.simulation import Simulation as Simulation
-    from rmfs.floor.simulation import simulate as simulate
     from rmfs.instances.generators import generate as generate
-    from rmfs.instances.readers import read_instance as read_instance
+    from rmfs.io.readers import read_instance as read_instance
     from rmfs.model.bounds.lower_bound import lower_bound as lower_bound
     from rmfs.model.errors import InputError as InputError
     from rmfs.model.errors import InvalidPlanError as InvalidPlanError
+    from rmfs.model.floor import FloorSettings as FloorSettings
     from rmfs.model.instance import Instance as Instance
     from rmfs.model.instance import Problem as Problem
     from rmfs.model.plan import Plan as Plan
     from rmfs.model.replay import replay as replay
+    from rmfs.model.stock.cover import with_stock as with_stock
     from rmfs.model.timetable import timetable as timetable
-    from rmfs.plans import plot_timeline as plot_timeline
-    from rmfs.plans import save_instance as save_instance
-    from rmfs.plans import write_plan as write_plan
+    from rmfs.plotting.plan.timeline import plot_timeline as plot_timeline
+    from rmfs.plotting.results.curves import plot_curves as plot_curves
+    from rmfs.simulation.simulate import Simulation as Simulation
+    from rmfs.simulation.simulate import simulate as simulate
     from rmfs.solvers.context import Context as Context
     from rmfs.solvers.context import Outcome as Outcome
     from rmfs.solvers.settings import AnnealingSettings as AnnealingSettings
@@ -68,9 +68,10 @@ if TYPE_CHECKING:
     from rmfs.solvers.solve import Result as Result
     from rmfs.solvers.solve import solve as solve
     from rmfs.solvers.two_stage import by_score as by_score
-    from rmfs.stock.cover import with_stock as with_stock
     from rmfs.sweep.api import analyze as analyze
     from rmfs.sweep.api import run_sweep as run_sweep
+    from rmfs.sweep.export.plan_files import save_instance as save_instance
+    from rmfs.sweep.export.plan_files import write_plan as write_plan
 
 
 def __getattr__(name: str) -> Any:

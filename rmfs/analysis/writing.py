@@ -17,7 +17,7 @@ from rmfs.analysis.report.terminal import terminal_text
 from rmfs.analysis.statistics import Statistics, analyze
 
 if TYPE_CHECKING:
-    from rmfs.analysis.figures.rendering import RenderedFigure
+    from rmfs.plotting.rendering import RenderedFigure
 
 
 def write_analysis(results: pd.DataFrame, out: Path, options: AnalysisOptions, about: About) -> str:
@@ -60,7 +60,7 @@ def _write_figures(statistics: Statistics, out: Path) -> tuple[list["RenderedFig
     if statistics.is_single_run and statistics.convergence.curves.empty:
         return [], []
     # matplotlib takes longer to load than all the statistics take to compute.
-    from rmfs.analysis.figures.selection import figures_of
+    from rmfs.plotting.results.selection import figures_of
 
     figures, notes = figures_of(statistics)
     for figure in figures:

@@ -5,7 +5,7 @@ from pathlib import Path
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.cli.arguments import command_line, single_values
 from rmfs.config.keys import key_types, under
-from rmfs.instances.readers.options import ReadOptions
+from rmfs.io.readers.options import ReadOptions
 from rmfs.model.errors import InputError
 from rmfs.sweep.reanalysis import reanalyze
 

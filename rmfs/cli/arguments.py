@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from rmfs.config.study import Study
-from rmfs.model import shell
+from rmfs.io import shell
 from rmfs.model.errors import InputError, unknown
 
 

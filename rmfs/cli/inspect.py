@@ -5,11 +5,11 @@ from itertools import islice
 
 from rmfs.cli.arguments import single_values
 from rmfs.config.keys import under
-from rmfs.instances.readers import ReadOptions
-from rmfs.instances.readers.file_contents import Contents
-from rmfs.instances.readers.file_pair import FilePair
-from rmfs.instances.readers.options import FORMS
-from rmfs.instances.readers.reading import join, quantities_of
+from rmfs.io.readers import ReadOptions
+from rmfs.io.readers.file_contents import Contents
+from rmfs.io.readers.file_pair import FilePair
+from rmfs.io.readers.options import FORMS
+from rmfs.io.readers.reading import join, quantities_of
 from rmfs.model.errors import InputError, counted
 from rmfs.model.quantities import Quantities, spelt
 

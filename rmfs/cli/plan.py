@@ -9,11 +9,11 @@ import pandas as pd
 
 from rmfs.analysis.data.results import read_results
 from rmfs.cli.arguments import command_line, single_values, subject
+from rmfs.io.plan_json import plan_from_dict
 from rmfs.model.errors import InputError, counted, listing, unknown
-from rmfs.plans import plan_from_dict
-from rmfs.stock.overdraft import overdraft
-from rmfs.sweep.best_plan import export_plan
-from rmfs.sweep.grid.expansion import expand
+from rmfs.model.stock.overdraft import overdraft
+from rmfs.sweep.designs.expansion import expand
+from rmfs.sweep.export.best_plan import export_plan
 from rmfs.sweep.storage.folder import claim, read_provenance
 from rmfs.sweep.storage.provenance import environment
 from rmfs.sweep.storage.recorded import recorded_study

@@ -3,8 +3,8 @@
 from rmfs.cli import sweep as sweep_command
 from rmfs.cli.arguments import command_line, subject
 from rmfs.model.errors import listing
+from rmfs.sweep.designs.expansion import expand
 from rmfs.sweep.execution.progress import say
-from rmfs.sweep.grid.expansion import expand
 from rmfs.sweep.storage.recorded import changes, recorded_study
 
 

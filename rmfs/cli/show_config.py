@@ -10,8 +10,8 @@ from rmfs.config.search_path import Layer, group_options, search_path
 from rmfs.config.study import Study
 from rmfs.config.values import first
 from rmfs.model.errors import unknown
+from rmfs.sweep.designs.expansion import preview
 from rmfs.sweep.execution.progress import say
-from rmfs.sweep.grid.expansion import preview
 from rmfs.sweep.storage.provenance import to_yaml
 
 

@@ -11,12 +11,12 @@ from rmfs.config.study import Study
 from rmfs.config.study_files import read_studies
 from rmfs.config.values import first
 from rmfs.model.errors import InputError, counted, writing
-from rmfs.plans.drawing import Drawing
+from rmfs.plotting.plan.drawing import Drawing
 from rmfs.sweep.execution.progress import say
 from rmfs.sweep.storage.folder import new_folder
 
 if TYPE_CHECKING:
-    from rmfs.sweep.grid.expansion import Sweep
+    from rmfs.sweep.designs.expansion import Sweep
 
 _TOPICS = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"]
 
@@ -53,7 +53,7 @@ def _may_draw_ahead(study: Study) -> bool:
 
 def _expanded(study: Study) -> "Sweep":
     """Numba and pandas are imported this late, so that a ``Drawing`` loads at the same time."""
-    from rmfs.sweep.grid.expansion import expand
+    from rmfs.sweep.designs.expansion import expand
 
     return expand(study)
 

@@ -2,10 +2,10 @@
 
 from rmfs.cli.arguments import single_values, subject
 from rmfs.config.keys import under
-from rmfs.instances.readers import ReadOptions, read_files
+from rmfs.io.plan_json import has_picks, load_plan, stated_problem, verify_plan
+from rmfs.io.readers import ReadOptions, read_files
 from rmfs.model.errors import InputError, InvalidPlanError, counted
-from rmfs.plans.document import has_picks, load_plan, stated_problem, verify_plan
-from rmfs.stock.overdraft import overdraft
+from rmfs.model.stock.overdraft import overdraft
 
 _USAGE = "verify plan.json orders=FILE racks=FILE [S=4 C=6 stock=true]"
 

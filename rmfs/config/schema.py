@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from rmfs.analysis.options import AnalysisOptions
-from rmfs.floor.settings import FloorSettings, require_robots
-from rmfs.instances.readers.options import ReadOptions
+from rmfs.io.readers.options import ReadOptions
 from rmfs.model.errors import InputError, require_between, require_count, unknown
+from rmfs.model.floor import FloorSettings, require_robots
 from rmfs.solvers.settings import (
     AnnealingSettings,
     ExactSettings,

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from rmfs.instances.readers import Reading
 from rmfs.instances.storage_assignment import Storage, assign_storage
+from rmfs.io.readers import Reading
 from rmfs.model.instance import Instance, numbered_ids
 from rmfs.model.streams import Stream, stream
 

@@ -10,9 +10,9 @@ import numpy as np
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
+from rmfs.model.stock.reservation import is_ample, reserve
 from rmfs.solvers.context import Context, Outcome
 from rmfs.solvers.strategies import builtin_name, with_stock
-from rmfs.stock.reservation import is_ample, reserve
 
 Strategy = Callable[[Problem, np.random.Generator, Context], Outcome]
 

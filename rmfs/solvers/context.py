@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from rmfs.floor.settings import FloorSettings
 from rmfs.kernels.compile_time import stopwatch
+from rmfs.model.floor import FloorSettings
 from rmfs.model.plan import Plan
 from rmfs.solvers.settings import Settings
 

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from rmfs.floor.settings import FloorSettings
-from rmfs.floor.work import station_work
 from rmfs.model.errors import counted
+from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Problem, Shortage
 from rmfs.model.picklist import PickLine, pick_list
 from rmfs.model.plan import Plan
+from rmfs.model.stock.overdraft import Overdraft, overdraft
 from rmfs.model.timetable import last_round, timetable, visit_lengths
-from rmfs.stock.overdraft import Overdraft, overdraft
+from rmfs.model.work import station_work
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
-from rmfs.floor.settings import FloorSettings
 from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.model.errors import InputError, require_between, require_count
+from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Instance
 from rmfs.model.plan import Plan
+from rmfs.model.stock.bound import unit_cover_bound
+from rmfs.model.stock.posing import pose
 from rmfs.model.streams import Stream, stream
 from rmfs.model.timetable import visit_lengths
 from rmfs.solvers.balance import aimed
@@ -16,8 +18,6 @@ from rmfs.solvers.context import Clock, Context, Progress
 from rmfs.solvers.result import Result
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.strategies import builtin
-from rmfs.stock.bound import unit_cover_bound
-from rmfs.stock.posing import pose
 
 __all__ = ["Result", "solve"]
 

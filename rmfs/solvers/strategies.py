@@ -26,7 +26,7 @@ STRATEGIES = {
     "assoc": Entry("rmfs.solvers.two_stage", ("beam_width", "sa", "ga")),
     "greedy": Entry("rmfs.solvers.greedy", ()),
     "podmatch": Entry("rmfs.solvers.podmatch", (), "rmfs.solvers.podmatch"),
-    "joint": Entry("rmfs.solvers.joint", ("joint",), "rmfs.solvers.joint_stock"),
+    "joint": Entry("rmfs.solvers.joint", ("joint",), "rmfs.solvers.joint.stock"),
     "exact": Entry("rmfs.solvers.exact", ("exact",)),
 }
 

@@ -11,9 +11,9 @@ from rmfs.analysis.options import AnalysisOptions
 from rmfs.config.keys import key_types
 from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError, unknown
+from rmfs.sweep.designs.expansion import expand
 from rmfs.sweep.engine import dry_run, run_in_memory, run_to_folder
 from rmfs.sweep.execution.progress import say
-from rmfs.sweep.grid.expansion import expand
 from rmfs.sweep.reanalysis import reanalyze
 
 Place = str | PathLike[str]

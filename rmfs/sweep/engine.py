@@ -12,12 +12,12 @@ from rmfs.analysis.options import AnalysisOptions
 from rmfs.config.keys import flatten, key_types
 from rmfs.config.schema import SweepConfig
 from rmfs.model.errors import InputError, counted
-from rmfs.plans.drawing import Drawing
+from rmfs.plotting.plan.drawing import Drawing
 from rmfs.solvers.compilation import expect
-from rmfs.sweep.best_plan import export_best, planned_files
+from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.execution.progress import say
 from rmfs.sweep.execution.run import Run
-from rmfs.sweep.grid.expansion import Sweep
+from rmfs.sweep.export.best_plan import export_best, planned_files
 from rmfs.sweep.notes import caveats
 from rmfs.sweep.reanalysis import about
 from rmfs.sweep.result_table import result_table

@@ -2,14 +2,14 @@
 
 from collections import Counter
 
-from rmfs.floor.settings import WORK_KEYS
 from rmfs.model.columns import COLUMNS
 from rmfs.model.errors import counted, listing
-from rmfs.stock.overdraft import Overdraft
+from rmfs.model.floor import WORK_KEYS
+from rmfs.model.stock.overdraft import Overdraft
+from rmfs.sweep.designs.cell import Cell
+from rmfs.sweep.designs.expansion import Sweep
+from rmfs.sweep.designs.sources import FromFiles
 from rmfs.sweep.execution.run import Run
-from rmfs.sweep.grid.cell import Cell
-from rmfs.sweep.grid.expansion import Sweep
-from rmfs.sweep.grid.sources import FromFiles
 
 _UNEVEN_PCT = 10
 # A solver looks at the clock between slices of work, so it ends a little late.

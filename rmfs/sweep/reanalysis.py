@@ -14,7 +14,7 @@ from rmfs.analysis.data.results import read_results
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.config.keys import defaults, flatten
 from rmfs.config.schema import CellConfig
-from rmfs.instances.readers.options import ReadOptions
+from rmfs.io.readers.options import ReadOptions
 from rmfs.model.errors import InputError
 from rmfs.sweep.storage.folder import PROVENANCE, Provenance, claim, read_provenance
 from rmfs.sweep.storage.provenance import environment

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from rmfs.model.columns import BOOKKEEPING, MEASURES, PARAMETERS
-from rmfs.sweep.grid.expansion import Sweep
+from rmfs.sweep.designs.expansion import Sweep
 
 _LEADING = PARAMETERS[: PARAMETERS.index("BW") + 1]
 _ALWAYS = MEASURES[: MEASURES.index("imbalance_pct") + 1]

@@ -8,12 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from rmfs.model.errors import counted
+from rmfs.sweep.designs.cell import Cell
+from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.execution.dispatch import run_jobs
 from rmfs.sweep.execution.job import Job
 from rmfs.sweep.execution.progress import Progress, say
 from rmfs.sweep.execution.run import Run
-from rmfs.sweep.grid.cell import Cell
-from rmfs.sweep.grid.expansion import Sweep
 from rmfs.sweep.notes import Remarks
 from rmfs.sweep.storage.store import DamagedEntryError, Store
 

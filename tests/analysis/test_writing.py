@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 from rmfs.analysis.data.results import read_results, write_csv
-from rmfs.analysis.figures import means
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.writing import write_analysis
+from rmfs.plotting.results import means
 
 DRAWN = AnalysisOptions(formats=("svg",), report=False)
 QUICK = AnalysisOptions(figures=False)

@@ -8,9 +8,9 @@ import pytest
 
 from rmfs.cli import inspect
 from rmfs.model.errors import InputError
-from tests.instances.readers.test_formats import BELOW, BESIDE, ROWS
-from tests.instances.readers.test_workbook import workbook
-from tests.instances.readers.workbooks import xlsx
+from tests.io.readers.test_formats import BELOW, BESIDE, ROWS
+from tests.io.readers.test_workbook import workbook
+from tests.io.readers.workbooks import xlsx
 
 ORDERS, RACKS = "order,sku\n1,a\n1,b\n2,a\n", "rack,sku\nA,a\nA,b\n"
 STATUS = "order,sku,Order Status\n1,a,Open\n2,b,On hold\n3,b,Shipped\n"

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from rmfs.config.study_files import read_studies
-from rmfs.sweep.grid.expansion import expand
+from rmfs.sweep.designs.expansion import expand
 
 
 def sweep_of(*overrides, folders=(), config_path=None):

@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from rmfs import InputError, Instance, Problem
+from rmfs.io.text import decode, from_spreadsheet, spreadsheet_safe
 from rmfs.kernels.sets import Sets
-from rmfs.model.text import decode, from_spreadsheet, spreadsheet_safe
 from tests.oracles import WORKED_EXAMPLE
 
 

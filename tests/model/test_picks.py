@@ -9,8 +9,8 @@ import pytest
 import rmfs
 from rmfs.model.plan import Pick
 from rmfs.model.quantities import exact, spelt
+from rmfs.model.stock.posing import pose
 from rmfs.solvers.podmatch import podmatch_plan
-from rmfs.stock.posing import pose
 from tests.oracles.stock import SHORT, varied
 
 MUG, TEA = 0, 1

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import rmfs
+from rmfs.model.stock.posing import pose
 from rmfs.solvers.balance.sequence import plan_of, sequence_of
 from rmfs.solvers.podmatch import podmatch_plan
-from rmfs.stock.posing import pose
 from tests.oracles.stock import optimum, scarce, varied
 
 BRIEF = rmfs.Settings(joint=rmfs.JointSettings(5000))

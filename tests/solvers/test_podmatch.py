@@ -3,8 +3,8 @@
 import pytest
 
 import rmfs
+from rmfs.model.stock.posing import pose
 from rmfs.solvers.podmatch import podmatch_plan
-from rmfs.stock.posing import pose
 from tests.oracles.stock import plain_podmatch, scarce, varied
 
 pytestmark = pytest.mark.slow

@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 import rmfs
+from rmfs.model.stock.cover import with_stock
 from rmfs.solvers.strategies import STRATEGIES
-from rmfs.stock.cover import with_stock
 from tests.oracles.stock import SHORT, optimum, scarce, varied
 
 BRIEF = rmfs.Settings(

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import rmfs
-from rmfs.floor.layout_file import read_layout
+from rmfs.io.readers.layout import read_layout
 from tests.workspace import QUICK, calls, results
 
 MEASURES = """

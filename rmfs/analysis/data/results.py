@@ -9,14 +9,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from rmfs.instances.readers import ReadOptions, TextTable, read_table
-from rmfs.instances.readers.advice import setting
-from rmfs.instances.readers.amounts import readings
-from rmfs.instances.readers.cells import ANSWERS, TRUTHS, Number, is_number
-from rmfs.instances.readers.options import DECIMAL_MARKS
+from rmfs.io.readers import ReadOptions, TextTable, read_table
+from rmfs.io.readers.advice import setting
+from rmfs.io.readers.amounts import readings
+from rmfs.io.readers.cells import ANSWERS, TRUTHS, Number, is_number
+from rmfs.io.readers.options import DECIMAL_MARKS
+from rmfs.io.text import from_spreadsheet, spreadsheet_safe
 from rmfs.model.columns import COLUMNS, MEASURES
 from rmfs.model.errors import InputError, listing, unknown
-from rmfs.model.text import from_spreadsheet, spreadsheet_safe
 
 _KNOWN = {name.lower(): name for name in COLUMNS}
 _KEYS = ("strategy", "rep")

@@ -21,7 +21,7 @@ from rmfs.model.columns import PARAMETERS
 from rmfs.model.errors import counted, listing
 
 if TYPE_CHECKING:
-    from rmfs.analysis.figures.rendering import RenderedFigure
+    from rmfs.plotting.rendering import RenderedFigure
 
 _MOST_ROWS = 300
 

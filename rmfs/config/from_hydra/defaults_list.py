@@ -24,8 +24,8 @@ from omegaconf.errors import OmegaConfBaseException
 from rmfs.config.from_hydra.version_base import our_version_base
 from rmfs.config.schema import GROUPS
 from rmfs.config.search_path import Layer, find_file, group_options, packaged, search_path
+from rmfs.io.text import decode, encoding_of
 from rmfs.model.errors import InputError
-from rmfs.model.text import decode, encoding_of
 
 _OUR_CONFIG = "rmfs-config"
 

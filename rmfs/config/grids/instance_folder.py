@@ -9,8 +9,8 @@ from pathlib import Path
 from rmfs.config.parsing import parse_values
 from rmfs.config.study import Grid
 from rmfs.config.values import listed
+from rmfs.io.text import decode
 from rmfs.model.errors import InputError, listing, unknown
-from rmfs.model.text import decode
 
 _FILES = {"orders": "orders.csv", "racks": "racks.csv"}
 _BLANK = ("", "-", "na", "nan")

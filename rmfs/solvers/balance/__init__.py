@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from rmfs.floor.work import BALANCED_PCT, station_work
 from rmfs.model.instance import Problem
+from rmfs.model.work import BALANCED_PCT, station_work
 from rmfs.solvers.calling import Strategy, uniform
 from rmfs.solvers.context import Context, Outcome
 from rmfs.solvers.strategies import builtin_name

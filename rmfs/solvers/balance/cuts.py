@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from rmfs.floor.layout import Floats
-from rmfs.floor.settings import FloorSettings
 from rmfs.kernels.sets import Ints
+from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Problem
+from rmfs.model.layout import Floats
 from rmfs.solvers.balance.sequence import VisitSequence, picks_per_order, spans
 
 

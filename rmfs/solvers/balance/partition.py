@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from rmfs.floor.settings import FloorSettings
-from rmfs.floor.work import BALANCED_PCT
 from rmfs.kernels.records import table
 from rmfs.kernels.sets import Sets
+from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Problem
+from rmfs.model.work import BALANCED_PCT
 from rmfs.solvers.balance.reassignment import LOAD, SHIFT, STATE, Partition, anneal
 from rmfs.solvers.balance.sequence import VisitSequence, picks_per_order
 from rmfs.solvers.context import Clock

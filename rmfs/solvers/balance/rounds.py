@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from rmfs.floor.settings import FloorSettings
-from rmfs.floor.work import BALANCED_PCT, station_work
 from rmfs.model.bounds.lower_bound import lower_bound
+from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan, StationPlan
+from rmfs.model.work import BALANCED_PCT, station_work
 from rmfs.solvers.balance.cuts import cut
 from rmfs.solvers.balance.partition import partition
 from rmfs.solvers.balance.sequence import VisitSequence, plan_of, sequence_of, without_idle_visits

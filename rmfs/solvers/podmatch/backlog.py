@@ -15,8 +15,8 @@ from rmfs.kernels.compiled_sets import places, size_of
 from rmfs.kernels.records import Records
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Instance
+from rmfs.model.stock.units import entries_by_sku
 from rmfs.solvers.podmatch.state import NONE, Tally, Warehouse, bin_of
-from rmfs.stock.units import entries_by_sku
 
 _SHORTEST_LIST = 24
 _PLACES_PER_ORDER = 16

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from rmfs.kernels.compiled import routine
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Instance
-from rmfs.stock.units import entries_by_sku
+from rmfs.model.stock.units import entries_by_sku
 
 NONE = -1
 

@@ -11,12 +11,12 @@ from rmfs.kernels.sets import Ints
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Pick, Plan, StationPlan
 from rmfs.model.quantities import Quantities
+from rmfs.model.stock.units import Units
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.podmatch.backlog import Backlog
 from rmfs.solvers.podmatch.state import Warehouse
 from rmfs.solvers.podmatch.turns import Dispatch, take_turns
 from rmfs.solvers.slices import slice_sizes
-from rmfs.stock.units import Units
 
 
 def podmatch(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:

@@ -5,14 +5,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rmfs.floor.settings import FloorSettings
+from rmfs.io.plan_json import plan_from_dict, plan_to_dict
 from rmfs.model.errors import InputError
+from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Instance, Problem
-from rmfs.plans import plan_from_dict, plan_to_dict
+from rmfs.model.stock.posing import pose
 from rmfs.solvers.context import Progress
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.solve import Result, solve
-from rmfs.stock.posing import pose
 from rmfs.sweep.execution.measures import Measures, as_columns
 from rmfs.sweep.execution.run import Run
 from rmfs.sweep.plugins.components import Component

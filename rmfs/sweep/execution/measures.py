@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from rmfs.floor.layout import Layout
-from rmfs.floor.settings import FloorSettings
-from rmfs.floor.simulation import Simulation, simulate
-from rmfs.floor.work import station_work
 from rmfs.model.errors import InputError
+from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Problem
+from rmfs.model.layout import Layout
 from rmfs.model.plan import Plan
+from rmfs.model.work import station_work
+from rmfs.simulation.simulate import Simulation, simulate
 from rmfs.sweep.execution.run import Run
 from rmfs.sweep.plugins.components import Component
 

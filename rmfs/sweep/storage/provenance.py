@@ -13,7 +13,7 @@ from typing import Any
 import yaml
 
 from rmfs import __version__
-from rmfs.sweep.grid.expansion import Sweep
+from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.plugins.user_code import solver_code
 
 _LIBRARIES = "numpy numba scipy pandas statsmodels matplotlib hydra-core joblib highspy SALib dask"

@@ -7,7 +7,7 @@ from rmfs.config.keys import Flat, defaults, is_own
 from rmfs.config.schema import COMPONENTS, CellConfig, SweepConfig
 from rmfs.config.study import Study
 from rmfs.model.errors import InputError
-from rmfs.sweep.grid.expansion import Sweep
+from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.storage.folder import Provenance, read_provenance
 from rmfs.sweep.storage.provenance import fingerprints
 

@@ -3,11 +3,11 @@
 import pandas as pd
 import pytest
 
-from rmfs.analysis.figures.selection import figures_of
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.report.findings.all_findings import findings
 from rmfs.analysis.report.tables.catalogue import paper_tables
 from rmfs.analysis.statistics import analyze
+from rmfs.plotting.results.selection import figures_of
 
 
 def analysed(robots=(1, 2, 3, 4, 5), imbalance_pct=0, reps=3, **curves):

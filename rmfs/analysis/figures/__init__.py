@@ -1,1 +1,0 @@
-"""Whole figures: which ones suit a table, their panels and captions, and their files."""

@@ -1,1 +1,0 @@
-"""Figures. Each ``plot_*`` function takes a table and optional axes, and writes no file."""

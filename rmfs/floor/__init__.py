@@ -1,1 +1,0 @@
-"""From rack moves to hours and robots: the stations' work, the layout and the simulation."""

@@ -1,0 +1,203 @@
+"""Choose the columns of owners, SKUs and quantities: by key, by heading, and by their values."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+from rmfs.io.readers.advice import setting
+from rmfs.io.readers.cells import is_positive
+from rmfs.io.readers.columns import headings
+from rmfs.io.readers.columns.candidates import Candidates
+from rmfs.io.readers.columns.header import Header
+from rmfs.io.readers.columns.headings import Rank
+from rmfs.io.readers.columns.questions import missing, several, suspect
+from rmfs.io.readers.columns.roles import Column, Role
+from rmfs.io.readers.columns.sample import Sample
+from rmfs.io.readers.options import NO_COLUMN
+from rmfs.io.tables.text_rows import Table
+from rmfs.model.errors import InputError
+
+
+class Chosen(NamedTuple):
+    """A column's position, and why it was taken."""
+
+    position: int
+    reason: str
+
+
+class Columns:
+    """The choice for one table. Raises ``UnclearError`` where the file leaves it open.
+
+    Attributes:
+        notes: What the user should know of the choice.
+        optional_quantity: Whether only a less usual heading speaks for the quantity column.
+            Cells that are no quantities then matter only when stock counts.
+        doubt: The error to raise when stock counts, if the quantity could be another column.
+    """
+
+    def __init__(self, table: Table, header: Header, role: Role) -> None:
+        self.role, self.sample = role, Sample(table, header)
+        self.notes: list[str] = []
+        self.optional_quantity = False
+        self.doubt: str | None = None
+        owner, sku, quantity = map(self._given, (role.owner, role.sku, role.quantity))
+        self.taken = [chosen.position for chosen in (owner, sku, quantity) if chosen]
+        if len(set(self.taken)) < len(self.taken):
+            raise InputError(
+                f"{table.name}: one column cannot serve twice. Give read.{role.owner.key}, "
+                f"read.{role.sku.key} and read.{role.quantity.key} different columns."
+            )
+        self.owner = owner or self._owner()
+        self.sku = sku or self._sku()
+        ignored = (role.quantity.named or role.quantity.inherited or "").lower() == NO_COLUMN
+        self.quantity = None if ignored else quantity or self._quantity()
+        self.notes += self._parts_of_sku()
+
+    def unused(self) -> list[int]:
+        """The columns that hold something and have no use yet."""
+        positions = range(len(self.sample.header.names))
+        return [i for i in positions if i not in self.taken and self.sample.distinct(i)]
+
+    def _given(self, column: Column) -> Chosen | None:
+        """The column that an option names, by its heading or else by its number."""
+        sample, name = self.sample, column.named or column.inherited
+        if name is None or (column is self.role.quantity and name.lower() == NO_COLUMN):
+            return None
+        names = sample.header.names
+        found = column.by_name(names)
+        if not found and column.named and name.isdecimal() and 0 < int(name) <= len(names):
+            found = [int(name) - 1]
+        if len(found) > 1:
+            raise several(sample, column, found)
+        if not found and column.named:
+            raise missing(sample, self.role, column, [])
+        key = column.key if column.named else column.key.removeprefix("rack_")
+        return Chosen(found[0], f"read.{key} names it") if found else None
+
+    def _candidates(self, column: Column) -> Candidates:
+        ranks = column.by_vocabulary(self.sample.header.names)
+        return Candidates(self.sample, {i: r for i, r in ranks.items() if i not in self.taken})
+
+    def _owner(self) -> Chosen:
+        role, found = self.role, self._candidates(self.role.owner)
+        if role.noun == "rack" and any(map(role.is_opposite, self.sample.header.names)):
+            # A list of picks may name places at several levels, of which any could be the rack.
+            found.keep(lambda i: found.ranks[i] < Rank.FALLBACK)
+        found.keep(lambda i: found.ranks[i] < Rank.FALLBACK or found.looks_like_ids(i, role.noun))
+        if len(found.ranks) > 1:
+            found.drop_constants()
+            found.drop_counters()
+        chosen = self._settle(role.owner, found)
+        if found.ranks[chosen.position] >= Rank.FALLBACK:
+            self.notes.append(
+                f"Took each {self.sample.describe(chosen.position)} for one {role.noun}. "
+                f"If that is wrong, name another read.{role.owner.key}."
+            )
+        return chosen
+
+    def _sku(self) -> Chosen:
+        role, owner, found = self.role, self.owner.position, self._candidates(self.role.sku)
+        found.drop_unlike_skus(owner)
+        if len(found.ranks) > 1 or Rank.VAGUE in found.ranks.values():
+            skus = role.known_skus()
+            found.drop_line_numbers(owner, skus)
+            found.drop_unknown(skus, role)
+            found.drop_constants()
+        chosen = self._settle(role.sku, found)
+        position, sample = chosen.position, self.sample
+        if sample.line_step(position, owner) or sample.is_line_position(position, owner):
+            self._check_line_numbers(position, self.unused())
+        return chosen
+
+    def _parts_of_sku(self) -> Iterator[str]:
+        """Point out unused columns that may hold further SKUs, or tell variants of one apart."""
+        sample, sku = self.sample, self.sku.position
+        stem = headings.plain(sample.header.names[sku]).removesuffix("1")
+        for i in self.unused():
+            name = sample.header.names[i]
+            if stem and headings.plain(name) == f"{stem}2" and sample.header.present:
+                yield (
+                    f"Did not read {sample.describe(i)}. If it holds further SKUs, "
+                    "give each a row of its own."
+                )
+            elif headings.matches(name, headings.VARIANT) and not sample.wider.determines(sku, i):
+                yield (
+                    f"Did not tell SKUs apart by {sample.describe(i)}. If variants are stored "
+                    "apart, join it to the SKU in both files."
+                )
+
+    def _check_line_numbers(self, position: int, others: list[int]) -> None:
+        """The only SKU heading stands over what could be line numbers. Ask, or say so."""
+        sample, owner, role = self.sample.wider, self.owner.position, self.role
+        quantities = role.quantity.by_vocabulary(sample.header.names)
+        others = [i for i in others if i not in quantities and not sample.line_step(i, owner)]
+        step = sample.line_step(position, owner)
+        typical = headings.matches(sample.header.names[position], headings.LINE_NUMBER)
+        surely = sample.is_line_position(position, owner)
+        if not (others and (surely or (step and (typical or step > 1)))):
+            return
+        skus = role.known_skus()
+        if sample.share_in(position, skus) == 1:
+            doubtful = typical and any(sample.share_in(i, skus) == 1 for i in others)
+        else:
+            runs = sum(len(set(group)) > 1 for group in sample.groups(position, owner))
+            doubtful = surely or runs >= 3 or (typical and step != 1) or bool(skus)
+        if doubtful:
+            raise suspect(sample, role, position, others)
+        self.notes.append(
+            f"The SKUs in {sample.describe(position)} look like line numbers. "
+            f"If they are, name another read.{role.sku.key}."
+        )
+
+    def _quantity(self) -> Chosen | None:
+        column, found = self.role.quantity, self._candidates(self.role.quantity)
+        sample, names = self.sample, self.sample.header.names
+        found.drop_non_quantities()
+        if not found.ranks:
+            for i in islice(filter(self._may_be_quantity, self.unused()), 3):
+                advice = setting(column.key, sample.argument(i))
+                self.notes.append(f"If {sample.label(i)} is the quantity, set {advice} as well.")
+            return None
+        best = found.best()
+        self.optional_quantity = found.ranks[best[0]] > Rank.USUAL
+        if self.optional_quantity and len(best) > 1:
+            best.sort(key=lambda i: not headings.matches(names[i], headings.STOCK))
+            self.doubt = str(several(sample, column, best))
+            self.notes.append(
+                f"Took {sample.label(best[0])} for the quantity. "
+                f"{setting(column.key, sample.argument(best[1]))} takes {sample.label(best[1])}."
+            )
+            found.keep(best[0].__eq__)
+        return self._settle(column, found)
+
+    def _may_be_quantity(self, position: int) -> bool:
+        """By a part of its heading, or by counts that have no heading or include a zero."""
+        sample, name = self.sample, self.sample.header.names[position]
+        if self.role.noun == "order" and headings.is_in(name, headings.RACK_QUANTITY):
+            return False
+        if headings.matches(name, headings.LIKE_A_QUANTITY):
+            return sample.holds_quantities(position)
+        if not sample.holds_counts(position) or sample.line_step(position, self.owner.position):
+            return False
+        return not (
+            sample.header.present and all(map(is_positive, sample.wider.distinct(position)))
+        )
+
+    def _settle(self, column: Column, found: Candidates) -> Chosen:
+        if not found.ranks:
+            raise missing(self.sample, self.role, column, self.taken)
+        best = found.best()
+        if len(best) > 1:
+            raise several(self.sample, column, best)
+        [position] = best
+        self.taken.append(position)
+        rank = found.ranks[position]
+        reasons = [f"its heading is a {'usual' if rank is Rank.USUAL else 'known'} one"]
+        for rival, (rival_rank, why) in found.dropped.items():
+            reasons.append(f"{self.sample.label(rival)} {why}")
+            if rival_rank <= rank:
+                self.notes.append(
+                    f"Took {self.sample.label(position)} for the {column.noun}, as {reasons[-1]}."
+                )
+        reasons += [f"{self.sample.label(i)} ranks lower" for i in found.ranks if i != position]
+        return Chosen(position, "; ".join(reasons))

@@ -1,0 +1,172 @@
+"""What one file holds: owners, their SKUs, and a tally of all that was left out."""
+
+import re
+import unicodedata
+from array import array
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from functools import cached_property
+from itertools import filterfalse, islice
+from typing import NamedTuple
+
+import numpy as np
+
+from rmfs.io.readers.amounts import Amounts, added_up
+from rmfs.io.readers.cells import CellError, are_plain, is_plain, is_positive, read_id
+from rmfs.io.readers.omissions import Omissions
+from rmfs.io.tables import limits
+from rmfs.kernels.sets import Sets
+from rmfs.model.errors import InputError, counted
+from rmfs.model.quantities import Quantities
+
+NOT_POSITIVE = "with a quantity of zero or less"
+
+_LIST = "a list. If so, give each SKU a row of its own"
+_SEPARATED = re.compile(r"\n([^\n,;|]*+[,;|].*)")
+# Ids that are seldom meant as they stand, what they look like, and what to do then.
+_SUSPECT = {
+    r"\d\d?-(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)(?:-\d+)?": (
+        "a date that a spreadsheet made of an id. If so, export the ids again, as text"
+    ),
+    r"[\[{].*,.*[\]}]": _LIST,
+    r"(?i:(?:sub|grand )?total):?": "the label of a sum. If so, remove its rows",
+}
+
+
+class Numbering(dict[str, int]):
+    """Maps a cell to the number of its id, by first appearance. Each spelling is parsed once."""
+
+    def __init__(self, noun: str) -> None:
+        self.noun = noun
+        self.ids: list[str] = []
+        self._unusual: dict[str, int] = {}
+
+    def __missing__(self, cell: str) -> int:
+        name, fresh = cell, len(self.ids)
+        if is_plain(cell):
+            number = self[cell] = fresh
+        else:
+            name = read_id(cell, self.noun)
+            # Read as a cell, an id that is not plain might mean yet another id.
+            known = self if is_plain(name) else self._unusual
+            number = self[cell] = known.setdefault(name, fresh)
+        if number == fresh:
+            self.ids.append(name)
+        return number
+
+    def of_all(self, cells: list[str]) -> list[int]:
+        """The numbers of many cells. New ids are nearly always plain, and then enter at once."""
+        new = list(dict.fromkeys(filterfalse(self.__contains__, cells)))
+        if are_plain(new):
+            self.update(zip(new, range(len(self.ids), len(self.ids) + len(new)), strict=True))
+            self.ids += new
+        return list(map(self.__getitem__, cells))
+
+    def lookalikes(self) -> Iterator[str]:
+        """A warning for each id that is another one typed in full-width or similar characters."""
+        for name in self._unusual:
+            if (twin := unicodedata.normalize("NFKC", name)) != name and twin in self:
+                yield f"The {self.noun}s {name!r} and {twin!r} look alike, but are kept apart."
+
+
+class ColumnUse(NamedTuple):
+    """What a column was taken for and why, and the key that chooses another."""
+
+    noun: str
+    column: str
+    reason: str
+    key: str
+
+
+class Contents:
+    """A reader appends (owner, SKU) pairs to the two columns, and then ``sets`` gathers them.
+
+    Attributes:
+        form: How the file was read, in words. ``layout`` is its name among ``options.FORMS``.
+        amount_column: The code in ``amounts`` of each pair, if the file has quantities.
+        doubt: Why the quantities cannot be trusted, beyond how their numbers are written.
+        unnamed_skus: Counts the SKUs of a matrix that knows them by position alone.
+        columns: Each column that was chosen, for ``rmfs inspect``.
+        other_columns: Some ids of each column that was not read, by the setting that would
+            make it the SKU column.
+    """
+
+    def __init__(self, name: str, noun: str, form: str, unit: str = "line") -> None:
+        self.name, self.noun, self.form = name, noun, form
+        self.owners, self.skus = Numbering(noun), Numbering("SKU")
+        self.owner_column, self.sku_column = array("q"), array("q")
+        self.amounts, self.amount_column = Amounts(), array("q")
+        self.unnamed_skus = 0
+        self.layout = ""
+        self.notes: list[str] = []
+        self.omissions = Omissions(unit)
+        self.doubt: str | None = None
+        self.columns: list[ColumnUse] = []
+        self.other_columns: dict[str, set[str]] = {}
+
+    def add(self, owner: str, skus: Iterable[str], line: int, amounts: Iterable[str] = ()) -> None:
+        """Give SKUs to an owner. An order that gets none is left out, but a rack may be empty."""
+        numbers = [self.skus[sku] for sku in skus]
+        if not numbers and self.noun == "order":
+            self.omissions.add(line, "without a SKU", self.noun)
+            return
+        self.owner_column.extend([self.owners[owner]] * len(numbers))
+        self.sku_column.extend(numbers)
+        if amounts:
+            self.amount_column.extend(map(self.amounts.__getitem__, amounts))
+        limits.require_within(limits.LINES, len(self.sku_column), "lines", self.name)
+
+    def add_counted(self, owner: str, pairs: list[tuple[str, str]], line: int) -> None:
+        """Give an owner pairs of a SKU and its count, but for those of zero or less."""
+        for _, count in pairs:
+            if is_positive(count) is None:
+                raise CellError(f"the count {count[:40]!r} is not a number. Correct it.")
+            if not is_positive(count):
+                self.omissions.add(line, NOT_POSITIVE, "line")
+        held = [(sku, count) for sku, count in pairs if is_positive(count)]
+        self.add(owner, (sku for sku, _ in held), line, (count for _, count in held))
+
+    @cached_property
+    def sets(self) -> Sets:
+        """The SKUs of each owner, in this file's own numbering."""
+        if not self.sku_column:
+            problem = f"{self.name} has no {self.noun}s with a SKU, when read as {self.form}."
+            raise InputError(" ".join([problem, *self.omissions.sentences(), "Check the export."]))
+        return Sets.from_pairs(self.owner_column, self.sku_column, len(self.owners.ids))
+
+    def quantities(self, mark: str | None, key: str) -> Quantities | None:
+        """The amount of each entry of ``sets``. The option ``key`` may have set the ``mark``."""
+        repeats = self.noun == "order" and len(self.sku_column) > len(self.sets.items)
+        if not (self.amount_column or repeats):
+            return None
+        keys = np.asarray(self.owner_column) * len(self.skus.ids) + np.asarray(self.sku_column)
+        if not self.amount_column:  # Each line wants one unit, and repeated ones add up.
+            return Quantities(np.unique(keys, return_counts=True)[1], stated=False)
+        amounts = self.amounts.exact(self.name, mark, key)
+        amounts = replace(amounts, ambiguity=self.doubt or amounts.ambiguity)
+        return added_up(amounts, np.asarray(self.amount_column) - 1, keys)
+
+    def left_out(self) -> tuple[str, ...]:
+        return self.omissions.phrases(self.noun)
+
+    def summary(self) -> str:
+        """What was understood, in a few lines."""
+        lines, skus = len(self.sets.items), int(np.count_nonzero(np.bincount(self.sets.items)))
+        sizes = counted(self.sets.size, self.noun), counted(lines, "line"), counted(skus, "SKU")
+        facts = [f"Read as {self.form}.", *self.omissions.sentences(), *self.notes]
+        facts += [*islice(self.owners.lookalikes(), 3), *islice(self.skus.lookalikes(), 3)]
+        listed = "\n".join(["", *self.skus.ids, ""])
+        for pattern, likeness in _SUSPECT.items():
+            if found := re.search(f"\n({pattern})\n", listed):
+                facts.append(f"The SKU {found[1][:40]!r} looks like {likeness}.")
+        if joined := next(filter(self._joins_skus, _SEPARATED.findall(listed)), None):
+            facts.append(f"The SKU {joined[:40]!r} looks like {_LIST}.")
+        if repeats := len(self.sku_column) - lines:
+            facts.append(f"Merged {counted(repeats, 'repeated line')}.")
+        if empty := int(np.count_nonzero(self.sets.sizes() == 0)):
+            facts.append(f"Kept {counted(empty, 'empty rack')}.")
+        return "\n  ".join([f"{self.name}: {', '.join(sizes)}", *facts])
+
+    def _joins_skus(self, sku: str) -> bool:
+        """Whether a part of it, as ``tea`` in ``tea, mug``, is a SKU too."""
+        return any(part.strip() in self.skus for part in re.split("[,;|]", sku))

@@ -1,0 +1,61 @@
+"""The axis of a swept key, and the crossovers on it."""
+
+import numpy as np
+import pandas as pd
+from matplotlib import rcParams
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
+
+from rmfs.analysis.data.dimensions import is_numeric, ranks
+from rmfs.analysis.data.labels import label, words
+from rmfs.plotting.style import INK, literal, name_ticks
+
+
+def place_on_x(ax: Axes, rows: pd.DataFrame, x: str) -> tuple[pd.DataFrame, bool]:
+    """Set the axis up. Return the sorted rows with their place ``_at``, and if x is numeric."""
+    numeric = is_numeric(rows[x])
+    rows = rows.assign(_at=rows[x] if numeric else ranks(rows[x])).sort_values("_at", kind="stable")
+    if numeric:
+        scale_x(ax, rows["_at"])
+    else:
+        name_ticks(ax.xaxis, [label(value) for value in rows.drop_duplicates("_at")[x]])
+        ax.set_xlim(-0.5, rows["_at"].max() + 0.5)
+    ax.set_xlabel(literal(words(x)), family=rcParams["font.family"])
+    return rows, numeric
+
+
+def scale_x(ax: Axes, values: pd.Series) -> None:
+    """Ticks at the swept values if they are few, on a log scale if they grow by factors."""
+    xs = np.unique(values.to_numpy(dtype=float))
+    if (
+        len(xs) > 2
+        and xs[0] > 0
+        and xs[-1] / xs[0] >= 16
+        and _unevenness(np.log(xs)) < _unevenness(xs)
+    ):
+        ax.set_xscale("log")
+        ax.xaxis.set_minor_locator(NullLocator())
+    elif (xs % 1 == 0).all():
+        ax.xaxis.set_major_locator(MaxNLocator(nbins=8, integer=True, steps=[1, 2, 5, 10]))
+    spaced = np.log(xs) if ax.get_xscale() == "log" else xs
+    if len(xs) == 1 or (len(xs) <= 12 and np.diff(spaced).min() > np.ptp(spaced) / 14):
+        ax.set_xticks(xs)
+    ax.xaxis.set_major_formatter(StrMethodFormatter("{x:.10g}"))
+
+
+def _unevenness(xs: np.ndarray) -> float:
+    return np.diff(xs).max() / np.ptp(xs)
+
+
+def mark_crossovers(ax: Axes, crossings: pd.DataFrame, xs: pd.Series, named: bool = False) -> None:
+    """A dashed line at each crossover, and the interval of a single one along the top."""
+    crossings = crossings.dropna(subset="crossover")
+    for row in crossings.to_dict("records"):
+        name = literal(f"{row['baseline']} crosses {row['method']}") if named else "Crossover"
+        ax.axvline(row["crossover"], color=INK, linestyle=(0, (4, 3)), lw=0.9, label=name)
+        if pd.notna(row["ci_low"]) and len(crossings) == 1:
+            ends = np.clip([row["ci_low"], row["ci_high"]], xs.min(), xs.max())
+            top: dict = {"color": INK, "transform": ax.get_xaxis_transform(), "markersize": 5}
+            ax.plot(ends, [0.97, 0.97], linewidth=0.9, **top)
+            for end, key, arrow in zip(ends, ("ci_low", "ci_high"), "<>", strict=True):
+                ax.plot(end, 0.97, marker=arrow if np.isinf(row[key]) else "|", **top)

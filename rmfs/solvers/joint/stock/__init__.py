@@ -1,0 +1,5 @@
+"""The joint search within stock."""
+
+from rmfs.solvers.joint.stock.search import joint, warm_ups
+
+__all__ = ["joint", "warm_ups"]

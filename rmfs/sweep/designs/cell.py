@@ -1,0 +1,104 @@
+"""A cell: one strategy at one value of every key. Its replications are the runs."""
+
+import functools
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from importlib import metadata
+from typing import Any
+
+from rmfs.model.instance import Instance
+from rmfs.solvers.settings import Settings
+from rmfs.solvers.strategies import STRATEGIES, builtin_name
+from rmfs.sweep.designs.sources import Source
+from rmfs.sweep.execution.job import Job, Task
+from rmfs.sweep.execution.measures import Measures
+from rmfs.sweep.execution.run import Run
+from rmfs.sweep.execution.worker import instance_of
+from rmfs.sweep.plugins.components import Component
+from rmfs.sweep.plugins.user_code import fingerprint, solver_code
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cell(Task):
+    """``columns`` are its parameters as the result table shows them.
+
+    A run has two stages, each named by all that decides it and by nothing else: the plan, and
+    then any ``measures``. So cells that differ only in those share their plans.
+    """
+
+    columns: dict[str, Any]
+    source: Source
+    measures: Measures | None
+
+    @property
+    def builtin(self) -> str | None:
+        """The strategy's name in our table, unless it is a user's."""
+        return builtin_name(self.strategy.target.unpack())
+
+    @property
+    def components(self) -> list[Component]:
+        measures = [own for _, own in self.measures.functions] if self.measures else []
+        return [self.strategy, *self.source.components, *measures]
+
+    def plan_key(self, rep: int) -> str:
+        return _digest(f"{self._plan_identity}/{rep}")
+
+    def key(self, rep: int) -> str:
+        """The name of the whole run, which is that of its plan if no measure is added."""
+        plan = self.plan_key(rep)
+        return plan if self.measures is None else _digest(f"{plan}/{self._measure_identity}")
+
+    def job(self, rep: int, measures: Mapping[str, Measures], solved: Run | None = None) -> Job:
+        return Job(
+            **{field.name: getattr(self, field.name) for field in fields(Task)},
+            key=self.plan_key(rep),
+            code=solver_code(),
+            instance=self.source.recipe(self.seed, rep),
+            orders=self.source.orders,
+            rep=rep,
+            components=tuple(self.components),
+            measures=measures,
+            solved=solved,
+        )
+
+    def instance(self, rep: int) -> Instance:
+        return instance_of(self.job(rep, {}))
+
+    @functools.cached_property
+    def _plan_identity(self) -> str:
+        settings = vars(self.settings)
+        reads = STRATEGIES[self.builtin].reads if self.builtin else settings
+        identity = [
+            solver_code(),
+            _libraries(),
+            self.source.identity(),
+            [self.stations, self.slots, self.capacity, self.time_limit, self.seed],
+            [self.stock, self.balance, vars(self.floor)],
+            self.strategy.identity(),
+            {name: settings[name] for name in reads},
+        ]
+        return _digest(json.dumps(identity, sort_keys=True, default=_plain))
+
+    @functools.cached_property
+    def _measure_identity(self) -> str:
+        identity = self.measures and self.measures.identity()
+        return json.dumps(identity, sort_keys=True, default=_plain)
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+@functools.cache
+def _libraries() -> list[str]:
+    """NumPy's random streams and HiGHS's choice among equal optima may change with a release."""
+    return [metadata.version(name).rsplit(".", 1)[0] for name in ("numpy", "highspy")]
+
+
+def _plain(value: Any) -> Any:
+    """Settings by their fields, and any other object by its packed bytes."""
+    if type(value).__module__ == Settings.__module__:
+        return {name: field for name, field in vars(value).items() if name != "write"}
+    return fingerprint(value)

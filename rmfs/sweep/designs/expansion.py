@@ -1,0 +1,204 @@
+"""Expand a study into its cells, all of them checked before any is run."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rmfs.config.grids.description import describe, varying
+from rmfs.config.grids.grids import Grids
+from rmfs.config.grids.references import check_own_keys, check_sweep_keys
+from rmfs.config.keys import Flat, build, is_parameter
+from rmfs.config.schema import SweepConfig
+from rmfs.config.study import Study
+from rmfs.config.values import Interval, Values, listed
+from rmfs.model.errors import InputError, counted, unknown
+from rmfs.sweep.designs import design
+from rmfs.sweep.designs.cell import Cell
+from rmfs.sweep.designs.cell_maker import CellMaker
+from rmfs.sweep.designs.crossing import cross
+from rmfs.sweep.designs.sources import Files, FromFiles
+from rmfs.sweep.plugins.user_code import Target
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A study's cells, and what the analysis and the results folder need to know of them.
+
+    Attributes:
+        study: What was asked for.
+        config: The keys that hold for all cells.
+        described: Every key with its values, as the folder's config.yaml has them.
+        cells: The cells, in the order of the result table.
+        dimensions: The columns that tell cells apart, beside the strategy and ``sampled``.
+        sampled: The keys that a design samples.
+        files: The input files, as read.
+        targets: The functions that components name.
+        warnings: What the user should know before it starts.
+    """
+
+    study: Study
+    config: SweepConfig
+    described: dict[str, Any]
+    cells: list[Cell]
+    dimensions: list[str]
+    sampled: list[str]
+    files: list[Files]
+    targets: list[Target]
+    warnings: list[str]
+
+    @property
+    def size(self) -> int:
+        return len(self.cells) * self.config.reps
+
+    @property
+    def strategies(self) -> list[str]:
+        return list(dict.fromkeys(cell.columns["strategy"] for cell in self.cells))
+
+    def summaries(self) -> list[str]:
+        """How the files were read. Of a folder of instances, only those that lost something."""
+        readings = [files.reading for files in self.files]
+        if "instance" not in self.dimensions:
+            return [reading.summary for reading in readings]
+        sizes = [reading.orders.size for reading in readings]
+        read = (
+            f"Read {counted(len(sizes), 'instance')}, of {min(sizes):,} to {max(sizes):,} orders."
+        )
+        return [read, *(reading.summary for reading in readings if reading.left_out)]
+
+    def runs(self) -> Iterator[tuple[Cell, int]]:
+        """A replication of every cell before the next, so that a sweep cut short has pairs."""
+        return ((cell, rep) for rep in range(self.config.reps) for cell in self.cells)
+
+    def label(self, cell: Cell, rep: int) -> str:
+        keys = [*self.dimensions, *self.sampled, "strategy"]
+        return " ".join([*(f"{key}={cell.columns.get(key)}" for key in keys), f"rep={rep}"])
+
+
+def expand(study: Study) -> Sweep:
+    """Raises an InputError for the first thing that is wrong with any cell."""
+    maker = CellMaker(study)
+    grids = _grids(maker)
+    resolved = _first_config(maker, grids)
+    unresolved = maker.resolver.unresolved(grids.first_cell())
+    check_sweep_keys(unresolved, varying(grids))
+    config = build(SweepConfig, resolved)
+    sampled = design.factors(grids, config.design)
+    crossed = sum(_count({k: v for k, v in g.items() if k not in sampled}) for g in grids.all)
+    _check_size(crossed * design.count_points(sampled, config.design) * config.reps, config)
+
+    cells = list(cross(maker, grids, design.points(sampled, config.design)))
+    maker.components.check_taken([key for key in grids.keys if is_parameter(key)])
+    dimensions = [key for key in grids.swept if key not in (*sampled, "strategy")]
+    _check_file_keys(grids.swept, cells)
+    _check_distinct(cells, [*dimensions, "point", "strategy"])
+    compared = getattr(config.analysis, "compare", "strategy")
+    if not any(compared in cell.columns for cell in cells):
+        raise unknown("key to compare", compared, [*dimensions, "strategy"])
+    resolved["reps"] = _replications(grids.keys, config.reps, cells)
+    config = replace(config, reps=resolved["reps"])
+    _check_size(len(cells) * config.reps, config)
+    inputs = list(maker.files.values()), list(maker.components.targets.values())
+    described = describe(grids, resolved, unresolved)
+    return Sweep(study, config, described, cells, dimensions, [*sampled], *inputs, grids.warnings)
+
+
+def preview(study: Study, *, resolve: bool = False) -> tuple[dict[str, Any], list[str]]:
+    """Every key with its values, and the warnings, without making the cells.
+
+    With ``resolve``, a key that follows one that varies has its value in the first cell.
+    """
+    maker = CellMaker(study)
+    grids = _grids(maker)
+    resolved = _first_config(maker, grids)
+    unresolved = resolved if resolve else maker.resolver.unresolved(grids.first_cell())
+    return describe(grids, resolved, unresolved), grids.warnings
+
+
+def _grids(maker: CellMaker) -> Grids:
+    study, grids = maker.study, Grids(maker.study)
+    if study.globbed:
+        left_out = [note for group in sorted(study.globbed) for note in _thin(maker, grids, group)]
+        earlier, grids = grids.warnings, Grids(study)
+        grids.warnings = list(dict.fromkeys([*earlier, *left_out]))
+    defaults = [maker.resolver.defaults(choices) for choices in grids.group_choices()]
+    grids.warnings += check_own_keys(grids, defaults)
+    return grids
+
+
+def _thin(maker: CellMaker, grids: Grids, group: str) -> Iterator[str]:
+    """Of the components that ``glob()`` found, drop those that need a key which is not set."""
+    kept = []
+    for name in listed(group, maker.study.values[group]):
+        try:
+            maker.make(grids.first_cell() | {group: name}, [])
+        except InputError as error:
+            if f" {group}." in str(error):
+                failure = error
+                yield f"glob leaves out {group}={name}: {error}"
+                continue
+        kept.append(name)
+    if not kept:
+        raise failure
+    maker.study.values[group] = kept
+
+
+def _first_config(maker: CellMaker, grids: Grids) -> Flat:
+    config = maker.resolver.config(grids.first_cell())
+    if config["orders"] is not None and "reps" not in grids.keys:
+        config["reps"] = 1
+    return config
+
+
+def _count(axes: Mapping[str, Values]) -> int:
+    return math.prod(
+        len(listed(key, values) if isinstance(values, Interval) else values)
+        for key, values in axes.items()
+    )
+
+
+def _check_size(runs: int, config: SweepConfig) -> None:
+    if runs > config.max_runs:
+        raise InputError(
+            f"This sweep has {runs:,} runs, above the limit of {config.max_runs:,}. "
+            "Narrow its ranges, sample them with design.method=morris, or raise max_runs."
+        )
+
+
+def _check_distinct(cells: list[Cell], keys: list[str]) -> None:
+    seen = set()
+    for cell in cells:
+        place = " ".join(f"{key}={cell.columns[key]}" for key in keys if key in cell.columns)
+        if place in seen:
+            raise InputError(
+                f"Two cells would both be '{place}'. Give each strategy, demand and case a name "
+                "of its own."
+            )
+        seen.add(place)
+
+
+def _check_file_keys(swept: list[str], cells: list[Cell]) -> None:
+    """A key that the files make idle would draw a flat curve that means nothing."""
+    sources = [cell.source for cell in cells if isinstance(cell.source, FromFiles)]
+    idle = {key: "orders" for key in ("M", "demand") if sources}
+    if not all(source.generates_racks for source in sources):
+        idle |= dict.fromkeys(("R", "K", "storage"), "racks")
+    for key in swept:
+        if file := idle.get(key.partition(".")[0]):
+            hint = " To generate racks for these orders, leave racks= out." * (file == "racks")
+            raise InputError(f"{key} cannot be swept, since the file of {file} fixes it.{hint}")
+
+
+def _replications(given: list[str], reps: int, cells: list[Cell]) -> int:
+    """With waves, one per full wave unless the user asks for fewer."""
+    sources = (cell.source for cell in cells)
+    cut = [s for s in sources if isinstance(s, FromFiles) and s.wave_size is not None]
+    if not cut:
+        return reps
+    shortest = min(cut, key=lambda source: source.waves)
+    if reps > shortest.waves:
+        raise InputError(
+            f"reps={reps} needs a wave each, but N={shortest.wave_size} cuts the orders into "
+            f"{counted(shortest.waves, 'full wave')}. Lower N or reps, or leave reps out."
+        )
+    return reps if "reps" in given else shortest.waves

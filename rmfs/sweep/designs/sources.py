@@ -1,0 +1,207 @@
+"""Where a cell's instances come from: a generator, or a user's files."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from rmfs.instances import generators
+from rmfs.instances.history import wave, with_generated_racks
+from rmfs.instances.storage_assignment import check_racks
+from rmfs.io.readers import Reading
+from rmfs.model.errors import InputError, counted, require_count
+from rmfs.model.instance import Instance, numbered_ids
+from rmfs.model.quantities import stated
+from rmfs.model.stock.admission import admit
+from rmfs.model.stock.cover import with_stock
+from rmfs.model.stock.waves import stocked_waves
+from rmfs.sweep.execution.job import Recipe, content_bytes
+from rmfs.sweep.plugins.components import Component
+
+
+@dataclass(frozen=True)
+class GeneratedRacks:
+    """R racks of at most K SKUs, filled by a storage rule, with stock if there is a ``cover``."""
+
+    count: int
+    size: int
+    storage: Component
+    cover: float | None
+
+    def identity(self) -> list[Any]:
+        return [self.count, self.size, self.storage.identity(), self.cover]
+
+    def stocked(self, instance: Instance, seed: int, rep: int) -> Instance:
+        if self.cover is None:
+            return instance
+        return with_stock(instance, self.cover, seed, rep)
+
+    def for_orders(self, reading: Reading, seed: int, rep: int) -> Instance:
+        storage = self.storage.build()
+        instance = with_generated_racks(reading, self.count, self.size, storage, seed, rep)
+        return self.stocked(instance, seed, rep)
+
+
+@dataclass(frozen=True)
+class Generated:
+    orders: int
+    skus: int
+    demand: Component
+    demand_name: str
+    racks: GeneratedRacks
+
+    generates_racks = True
+    admitted = None
+
+    def __post_init__(self) -> None:
+        function = self.demand.target.unpack()
+        generators.check_orders(self.orders, self.skus, dense=function is generators.paper)
+        check_racks(self.racks.count, self.skus, self.racks.size)
+        if self.demand.parameters and function in generators.DEMANDS.values():
+            # Ours check their parameters when called.
+            self.demand.build()(1, 1, np.random.default_rng(0))
+
+    @property
+    def rack_ids(self) -> tuple[str, ...]:
+        return numbered_ids("r", self.racks.count)
+
+    @property
+    def components(self) -> list[Component]:
+        return [self.demand, self.racks.storage]
+
+    def columns(self) -> dict[str, Any]:
+        sizes = {"N": self.orders, "R": self.racks.count, "M": self.skus, "K": self.racks.size}
+        return {**sizes, "demand": self.demand_name}
+
+    def identity(self) -> list[Any]:
+        return [self.orders, self.skus, self.demand.identity(), self.racks.identity()]
+
+    def recipe(self, seed: int, rep: int) -> Recipe:
+        return partial(self._generate, seed, rep)
+
+    def _generate(self, seed: int, rep: int) -> Instance:
+        sizes = self.orders, self.racks.count, self.skus, self.racks.size
+        demand, storage = self.demand.build(), self.racks.storage.build()
+        instance = generators.generate(*sizes, demand=demand, storage=storage, seed=seed, rep=rep)
+        return self.racks.stocked(instance, seed, rep)
+
+
+@dataclass(frozen=True)
+class Files:
+    """What was read from a user's files."""
+
+    orders: str
+    racks: str | None
+    reading: Reading
+
+    @cached_property
+    def digest(self) -> str:
+        """Of the contents as understood, so a file may be moved or saved again."""
+        reading = self.reading
+        ids = json.dumps([reading.order_ids, reading.rack_ids, reading.sku_ids])
+        counted_only = str(stated(reading.order_quantities))
+        return hashlib.sha256((ids + counted_only).encode() + content_bytes(reading)).hexdigest()
+
+    @cached_property
+    def columns(self) -> dict[str, Any]:
+        found = {"orders": shown_path(self.orders), "M": len(self.reading.sku_ids)}
+        if (racks := self.reading.racks) is None:
+            return found
+        sizes = {"R": racks.size, "K": int(racks.sizes().max())}
+        return found | {"racks": shown_path(self.racks or self.orders)} | sizes
+
+    @cached_property
+    def admitted(self) -> int:
+        """How many of all the orders the stock can fill."""
+        return admit(self.reading.instance()).num_orders
+
+    @cached_property
+    def stocked_waves(self) -> Callable[[int], list[Instance]]:
+        """By their size, the waves that share the stock."""
+        return cache(partial(stocked_waves, self.reading.instance()))
+
+
+@dataclass(frozen=True)
+class FromFiles:
+    """With a ``wave_size``, replication r solves wave r. ``racks`` applies if none were read."""
+
+    files: Files
+    wave_size: int | None
+    racks: GeneratedRacks
+    stock: bool
+
+    def __post_init__(self) -> None:
+        if self.wave_size is not None:
+            require_count("N (orders per wave)", self.wave_size)
+            if self.waves == 0:
+                raise InputError(
+                    f"N={self.wave_size} asks for waves of that many orders, but the file has "
+                    f"{counted(self.files.reading.orders.size, 'order')}. Lower N, or leave it out."
+                )
+        if self.generates_racks:
+            check_racks(self.racks.count, len(self.files.reading.sku_ids), self.racks.size)
+
+    @property
+    def orders(self) -> int:
+        return self.wave_size or self.files.reading.orders.size
+
+    @property
+    def waves(self) -> int:
+        """The number of full waves."""
+        return self.files.reading.orders.size // self.orders
+
+    @property
+    def generates_racks(self) -> bool:
+        return self.files.reading.racks is None
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether every replication solves the user's files as they are."""
+        return self.wave_size is None and not self.generates_racks
+
+    @property
+    def admitted(self) -> int | None:
+        """Under stock, the number of admitted orders, if all replications have the same."""
+        # Asked of waves too, so that missing or doubtful quantities are found before any run.
+        admitted = None if self.generates_racks else self.files.admitted
+        return admitted if self.is_fixed else None
+
+    @property
+    def rack_ids(self) -> tuple[str, ...]:
+        return self.files.reading.rack_ids or numbered_ids("r", self.racks.count)
+
+    @property
+    def components(self) -> list[Component]:
+        return [self.racks.storage] * self.generates_racks
+
+    def columns(self) -> dict[str, Any]:
+        return {"N": self.orders, "R": self.racks.count, "K": self.racks.size, **self.files.columns}
+
+    def identity(self) -> list[Any]:
+        return [self.files.digest, self.wave_size, self.generates_racks and self.racks.identity()]
+
+    def recipe(self, seed: int, rep: int) -> Recipe:
+        reading = self.files.reading
+        if self.wave_size is not None:
+            if self.stock and not self.generates_racks:
+                return partial(replace, self.files.stocked_waves(self.wave_size)[rep])
+            reading = wave(reading, self.wave_size, rep)
+        if self.generates_racks:
+            return partial(self.racks.for_orders, reading, seed, rep)
+        return reading.instance
+
+
+Source = Generated | FromFiles
+
+
+def shown_path(path: str | Path) -> str:
+    """Relative to the working folder, if it lies inside."""
+    absolute = Path(os.path.abspath(path))  # noqa: PTH100
+    inside = absolute.is_relative_to(Path.cwd())
+    return str(absolute.relative_to(Path.cwd()) if inside else absolute)

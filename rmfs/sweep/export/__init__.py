@@ -1,0 +1,1 @@
+"""One run as files for the warehouse: its plan, pick list, trips and pictures."""

@@ -1,0 +1,144 @@
+"""A run's plan as files for the warehouse, and the facts that a summary leads with."""
+
+import warnings
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from rmfs.io.plan_json import plan_from_dict
+from rmfs.model.errors import counted, listing
+from rmfs.model.instance import Problem
+from rmfs.model.stock.overdraft import OverdraftWarning
+from rmfs.model.work import Work, station_work
+from rmfs.plotting.plan.drawing import Drawing
+from rmfs.simulation.simulate import Simulation
+from rmfs.sweep.designs.cell import Cell
+from rmfs.sweep.designs.expansion import Sweep
+from rmfs.sweep.designs.sources import FromFiles
+from rmfs.sweep.export.floor_files import write_pictures, write_trips
+from rmfs.sweep.export.plan_files import save_instance, write_plan
+from rmfs.sweep.storage.folder import Provenance
+from rmfs.sweep.storage.run_files import find_plan
+
+_CAPTIONS = {
+    "figures/timeline.png": "The racks and orders at each station, round by round.",
+    "figures/activity.png": "What each picker and robot does over time.",
+    "figures/floor.png": "The floor, with how often each rack is fetched.",
+}
+
+
+class Exported(NamedTuple):
+    problem: Problem
+    work: Work
+    simulation: Simulation | None
+
+
+def export_plan(
+    cell: Cell,
+    rep: int,
+    document: dict[str, Any],
+    out: Path,
+    *,
+    figures: bool = True,
+    drawing: Drawing | None = None,
+) -> Exported:
+    """Write the plan, its pick list and trips, and its instance unless that is the user's own.
+
+    With a ``drawing``, the timeline is only begun, and the caller writes it.
+    """
+    instance = cell.instance(rep)
+    problem = cell.posed(instance)
+    plan = plan_from_dict(problem.instance, document)
+    if figures and drawing:
+        drawing.begin(problem, plan)
+    with warnings.catch_warnings(action="ignore", category=OverdraftWarning):
+        write_plan(problem, plan, out, timeline=figures and not drawing)
+    if not (isinstance(cell.source, FromFiles) and cell.source.is_fixed):
+        save_instance(instance, out / "instance")
+    simulation = cell.measures.simulation(problem, plan, cell.seed, rep) if cell.measures else None
+    if simulation is not None:
+        write_trips(simulation, out)
+        if figures:
+            write_pictures(simulation, out)
+    return Exported(problem, station_work(problem, plan, (cell.measures or cell).floor), simulation)
+
+
+def planned_files(sweep: Sweep) -> FromFiles | None:
+    """The files of a sweep that ends in one best plan: a single cell on a user's orders."""
+    source = sweep.cells[0].source
+    single = not (sweep.dimensions or sweep.sampled)
+    return source if single and isinstance(source, FromFiles) else None
+
+
+def export_best(
+    sweep: Sweep, table: pd.DataFrame, folder: Path, out: Path, drawing: Drawing | None = None
+) -> Provenance:
+    """Write the best plan, if the sweep has one, and return what the report says of it."""
+    if (source := planned_files(sweep)) is None:
+        return {}
+    # Plans of different instances do not compete.
+    rivals = table[(table["status"] == "ok") & (source.is_fixed | (table["rep"] == 0))]
+    if rivals.empty:
+        return {}
+    best = rivals.loc[rivals["rack_moves"].idxmin()].to_dict()
+    [cell] = (cell for cell in sweep.cells if cell.columns["strategy"] == best["strategy"])
+    rep, moves = int(best["rep"]), int(best["rack_moves"])
+    document = find_plan(folder, best["run"])
+    problem, work, simulation = export_plan(
+        cell, rep, document, out, figures=sweep.config.analysis.figures, drawing=drawing
+    )
+    instance, bound = problem.instance, int(rivals["lower_bound"].max())
+    files = [name for name in ("plan.json", "unfilled.csv", "trips.csv") if (out / name).exists()]
+    facts = {
+        "Plan of": None if source.is_fixed else "replication 0, whose orders are in instance/",
+        "Strategy": str(best["strategy"]),
+        "Orders": f"{instance.num_orders:,}, with {counted(instance.num_lines, 'line')}, at "
+        f"{counted(problem.stations, 'station')} of {counted(problem.slots, 'slot')}",
+        "Rack moves": f"{moves:,}" + (", which is optimal" if moves == bound else ""),
+        "Lines per visit": f"{best['lines_per_visit']:.2f}",
+        "Saving against podmatch": _saving(cell, rep, moves),
+        "Finish time": _finish(work, simulation),
+        "Left out": _left_out(problem, source),
+        "Lower bound": None if moves == bound else f"{bound:,} moves; no plan can take fewer",
+        "Pick list": f"{folder / 'picklist.csv'}, beside {listing(files)}",
+    }
+    if drawing:
+        drawing.write(out, 1)  # The report shows the PNG. The PDF is drawn meanwhile.
+    return {
+        "plan": {label: text for label, text in facts.items() if text},
+        "plan_figures": {name: text for name, text in _CAPTIONS.items() if (out / name).exists()},
+    }
+
+
+def _saving(cell: Cell, rep: int, moves: int) -> str | None:
+    if cell.builtin == "podmatch" or moves == 0:
+        return None
+    rule = cell.solve(cell.instance(rep), "podmatch", rep=rep).rack_moves
+    taken = f"podmatch takes {counted(rule, 'move')}"
+    return f"{100 * (rule - moves) / rule:.1f}% ({taken})" if moves <= rule else f"none ({taken})"
+
+
+def _finish(work: Work, simulation: Simulation | None) -> str:
+    if simulation is None:
+        least = _duration(work.work_max_s)
+        return f"{least} at best, the busiest station's work; robots=N simulates it"
+    return (
+        f"{_duration(simulation.makespan_s)} with {counted(simulation.robots, 'robot')}: "
+        f"{simulation.orders_per_hour:,.0f} orders an hour, pickers "
+        f"{simulation.picker_busy_pct:.0f}% busy"
+    )
+
+
+def _left_out(problem: Problem, source: FromFiles) -> str:
+    parts = list(source.files.reading.left_out)
+    if unfilled := problem.instance.unfilled:
+        parts.insert(0, f"{counted(len(unfilled), 'order')} unfilled for lack of stock")
+    return "; ".join(parts) or "nothing"
+
+
+def _duration(seconds: float) -> str:
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 60:
+        return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+    return "{} h {} min".format(*divmod(round(seconds / 60), 60))

@@ -1,0 +1,141 @@
+"""Write plans and instances into a folder."""
+
+import json
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from os import PathLike
+from pathlib import Path
+
+from rmfs.io.plan_json import plan_to_dict
+from rmfs.io.readers.cells import CellError, read_id
+from rmfs.io.text import csv_bytes, spreadsheet_safe
+from rmfs.kernels.sets import Sets
+from rmfs.model.errors import InputError, writing
+from rmfs.model.instance import Instance, Problem, Shortage
+from rmfs.model.picklist import PickLine, pick_list
+from rmfs.model.plan import Plan
+from rmfs.model.quantities import Quantities, Quantity, spelt, stated
+from rmfs.model.stock.overdraft import OverdraftWarning, overdraft
+from rmfs.model.timetable import timetable
+from rmfs.plotting.plan.timeline import timeline_files
+
+_ADVICE = "Close its files if they are open, free some space, or choose another folder."
+
+
+def write_plan(
+    problem: Problem, plan: Plan, folder: str | PathLike[str], *, timeline: bool = True
+) -> list[Path]:
+    """Check a plan, and write it for people and for other programs.
+
+    The files are plan.json, picklist.csv, under stock unfilled.csv, and the timeline as
+    figures/timeline.png and .pdf. A plan that takes more from a rack than it holds, because it
+    was made without stock, is written with a warning.
+
+    Args:
+        problem: The orders, racks and stations. For a plan from ``solve``, ``result.problem``.
+        plan: A plan for them.
+        folder: Where to write. It is made if need be.
+        timeline: Whether to draw the timeline, which takes most of the time.
+
+    Returns:
+        The paths of the files.
+
+    Raises:
+        InvalidPlanError: If the plan breaks a rule. Nothing is written then.
+        InputError: If the folder cannot be written.
+
+    Examples:
+        >>> import rmfs
+        >>> result = rmfs.solve(rmfs.generate(6), 2, 2, "podmatch")
+        >>> paths = rmfs.write_plan(result.problem, result.plan, "today", timeline=False)
+        >>> [path.name for path in paths]
+        ['plan.json', 'picklist.csv']
+    """
+    instance, visits = problem.instance, timetable(problem, plan)
+    with_stock = problem.stock or plan.picks is not None
+    if not with_stock and (short := overdraft(problem, plan, visits)).lines:
+        warnings.warn(short.warning(), OverdraftWarning, stacklevel=2)
+    columns = PickLine._fields[: None if with_stock or stated(instance.order_quantities) else -1]
+    document = plan_to_dict(problem, plan, len(visits))
+    files = {
+        "plan.json": (json.dumps(document, indent=2) + "\n").encode(),
+        "picklist.csv": csv_bytes(
+            columns, (row[: len(columns)] for row in pick_list(instance, visits))
+        ),
+    }
+    if with_stock:
+        files["unfilled.csv"] = csv_bytes(Shortage._fields, instance.shortages)
+    if timeline:
+        files.update(timeline_files(problem, visits))
+    return write_files(Path(folder), files)
+
+
+def save_instance(instance: Instance, folder: str | PathLike[str]) -> list[Path]:
+    """Write orders.csv and racks.csv, which read back as the same orders and racks.
+
+    A file has a quantity column if the instance has those quantities. So has a racks file with an
+    empty rack, which needs a line with a quantity of 0.
+
+    Args:
+        instance: The orders and racks.
+        folder: Where to write. It is made if need be.
+
+    Returns:
+        The paths of the two files.
+
+    Raises:
+        InputError: If an id or a quantity would read back as another, or the folder cannot be
+            written.
+
+    Examples:
+        >>> import rmfs
+        >>> orders, racks = rmfs.save_instance(rmfs.generate(6), "instance")
+        >>> rmfs.read_instance(orders, racks).num_orders
+        6
+    """
+    _require_readable(instance.sku_ids, "SKU")
+    files = {}
+    for noun, ids, sets, quantities in (
+        ("order", instance.order_ids, instance.orders, instance.order_quantities),
+        ("rack", instance.rack_ids, instance.racks, instance.rack_quantities),
+    ):
+        _require_readable(ids, noun)
+        width = 2 if quantities is None and sets.sizes().all() else 3
+        rows = (line[:width] for line in _lines(ids, sets, quantities, instance.sku_ids))
+        files[f"{noun}s.csv"] = csv_bytes((noun, "sku", "quantity")[:width], rows)
+    return write_files(Path(folder), files)
+
+
+def _lines(
+    ids: Sequence[str], sets: Sets, quantities: Quantities | None, sku_ids: Sequence[str]
+) -> Iterator[tuple[str, str, str]]:
+    amounts = map(_unmistakable, quantities.to_list() if quantities else [1] * len(sets.items))
+    for owner, skus in zip(ids, sets.to_lists(), strict=True):
+        yield from [(owner, sku_ids[sku], next(amounts)) for sku in skus] or [(owner, "", "0")]
+
+
+def _unmistakable(amount: Quantity) -> str:
+    """Three decimals get a fourth, or 1.125 could be read as over a thousand."""
+    text = spelt(amount)
+    if "/" in text:
+        raise InputError(f"This instance cannot be saved: {text} is no decimal. Round it.")
+    return text + "0" * (text[-4:-3] == ".")
+
+
+def _require_readable(ids: Iterable[str], noun: str) -> None:
+    for name in ids:
+        try:
+            if (read := read_id(spreadsheet_safe(name), noun)) != name:
+                raise CellError(f"the {noun} {name!r} would read back as {read!r}. Rename it.")
+        except CellError as error:
+            raise InputError(f"This instance cannot be saved: {error}") from None
+
+
+def write_files(folder: Path, files: dict[str, bytes]) -> list[Path]:
+    """The contents by their paths within the folder."""
+    paths = [folder / name for name in files]
+    for path, content in zip(paths, files.values(), strict=True):
+        with writing(path, _ADVICE):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+    return paths

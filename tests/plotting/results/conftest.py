@@ -1,0 +1,1 @@
+from tests.analysis.conftest import cell, grid  # noqa: F401

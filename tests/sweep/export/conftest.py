@@ -1,0 +1,1 @@
+from tests.small_plan import plan, problem  # noqa: F401
