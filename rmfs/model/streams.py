@@ -15,6 +15,9 @@ class Stream(IntEnum):
     LAYOUT = 4
     SERVICE_TIMES = 5
     GLOBAL_GENERATORS = 6
+    ARRIVALS = 7
+    EXPRESS = 8
+    HISTORY = 9
 
 
 def stream(purpose: Stream, seed: int, rep: int) -> np.random.Generator:
