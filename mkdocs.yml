@@ -19,6 +19,13 @@ nav:
       - how-to/own-figure.md
   - Reference:
       - reference/sweeps.md
+      - reference/keys.md
+      - reference/values.md
+      - reference/own-keys.md
+      - reference/study-files.md
+      - reference/results-folder.md
+      - reference/cluster.md
+      - reference/sensitivity.md
       - reference/files.md
       - reference/plans.md
       - reference/statistics.md
