@@ -27,6 +27,7 @@ _NAMES = {
     "plotting.plan.timeline": "plot_timeline",
     "plotting.results.curves": "plot_curves",
     "simulation.simulate": "Simulation simulate",
+    "solvers.abilities": "declare",
     "solvers.context": "Context Outcome",
     "solvers.settings": "AnnealingSettings ExactSettings GeneticSettings JointSettings Settings",
     "solvers.solve": "Result solve",
@@ -58,6 +59,7 @@ if TYPE_CHECKING:
     from rmfs.plotting.results.curves import plot_curves as plot_curves
     from rmfs.simulation.simulate import Simulation as Simulation
     from rmfs.simulation.simulate import simulate as simulate
+    from rmfs.solvers.abilities import declare as declare
     from rmfs.solvers.context import Context as Context
     from rmfs.solvers.context import Outcome as Outcome
     from rmfs.solvers.settings import AnnealingSettings as AnnealingSettings

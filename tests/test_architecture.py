@@ -29,7 +29,7 @@ MAY_IMPORT = {
 # A subfolder may import those of its siblings that stand before it.
 SUBFOLDERS = {
     "analysis": "data stats report",
-    "solvers": "podmatch two_stage joint exact balance",
+    "solvers": "balance podmatch two_stage joint exact",
     "solvers.joint": "beam annealing cover stock",
     "sweep": "plugins execution designs storage export",
 }

@@ -50,6 +50,11 @@ class Plan:
         """From an (orders, racks) pair of lists or arrays per station."""
         return cls(tuple(StationPlan(_whole(orders), _whole(racks)) for orders, racks in stations))
 
+    @property
+    def num_visits(self) -> int:
+        """The rack visits that it lists. They are its cost only if it passes ``replay``."""
+        return sum(len(station.racks) for station in self.stations)
+
 
 class Service(NamedTuple):
     """One rack visit serves one order. All numbers count from 0.

@@ -1,29 +1,24 @@
 """Have a run's kernels ready before its clock starts: load them, or compile them on all cores.
 
-The module of a strategy offers ``warm_ups(problem, strategy)``, a list of functions without
-arguments. Each calls, on a tiny input, one group of the kernels that this run needs. The longest
-to compile comes first. A kernel that none of them calls is compiled when the run first needs it.
+A strategy declares ``warm_ups``: for a problem, a list of functions without arguments. Each calls,
+on a tiny input, one group of the kernels that this run needs. The longest to compile comes first.
+A kernel that none of them calls is compiled when the run first needs it.
 """
 
 import contextlib
 import functools
-import importlib
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
-import numpy as np
-
 from rmfs.kernels import compile_time
 from rmfs.kernels.helper import Helper, HelperError
-from rmfs.model.bounds.lower_bound import lower_bound
+from rmfs.model.bounds.lower_bound import warm_ups as bound_warm_ups
 from rmfs.model.instance import Instance, Problem
-from rmfs.solvers.context import Context
-from rmfs.solvers.strategies import STRATEGIES, builtin
-
-WarmUp = Callable[[], object]
+from rmfs.solvers.abilities import WarmUp, abilities_of
+from rmfs.solvers.strategies import builtin
 
 NOTICE = "Compiling the solver for this machine. This happens once: later runs start at once."
 
@@ -35,19 +30,15 @@ _in_worker = threading.Event()
 
 def prepare(strategy: Callable[..., Any], problem: Problem) -> None:
     """Load or compile the kernels that this strategy and the lower bound need for the problem."""
-    wanted = _declared(lower_bound.__module__, problem, "")
+    strategies = [strategy]
     while _expected:
-        name = _expected.pop()
-        wanted = [*_declared(STRATEGIES[name].module, problem, name), *wanted]
-    function = getattr(strategy, "func", strategy)
-    for entry in STRATEGIES.values():
-        if f"{getattr(function, '__module__', '')}.".startswith(f"{entry.module}."):
-            name = function.__name__
-            own = STRATEGIES.get(name, entry)
-            module = own.with_stock if problem.stock and own.with_stock else own.module
-            wanted = [*_declared(module, problem, name), *wanted]
-            break
-    run_warm_ups(wanted)
+        strategies.append(builtin(_expected.pop()))
+    wanted: list[WarmUp] = []
+    for function in strategies:
+        warm_ups = abilities_of(function).warm_ups
+        if warm_ups is not None:
+            wanted += warm_ups(problem)
+    run_warm_ups([*wanted, *bound_warm_ups(problem)])
 
 
 def expect(strategy: str) -> None:
@@ -76,26 +67,6 @@ def mark_as_worker() -> None:
 def tiny_problem() -> Problem:
     """Three orders at two stations."""
     return Problem.of(Instance.from_sets(["AB", "BC", "AC"], ["A", "BC"]), 2, 1)
-
-
-def _declared(module: str, problem: Problem, strategy: str) -> list[WarmUp]:
-    names = vars(importlib.import_module(module))
-    if "warm_ups" in names:
-        return list(names["warm_ups"](problem, strategy))
-    return [_whole_run(strategy)]
-
-
-@functools.cache
-def _whole_run(strategy: str) -> WarmUp:
-    return functools.partial(_run_tiny, strategy)
-
-
-def _run_tiny(strategy: str) -> None:
-    problem = tiny_problem()
-    if strategy in STRATEGIES:
-        builtin(strategy)(problem, np.random.default_rng(0), Context())
-    else:
-        lower_bound(problem)
 
 
 def _loads(warm_up: WarmUp) -> bool:

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from rmfs.kernels.compile_time import stopwatch
 from rmfs.model.floor import FloorSettings
+from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
 from rmfs.solvers.settings import Settings
 
@@ -35,12 +36,35 @@ class Clock:
         return math.inf if self.limit is None else max(0.0, self.limit - self.elapsed())
 
     def expired(self) -> bool:
+        """Whether the time is up."""
         return self.remaining() == 0
 
-    def share(self, fraction: float) -> "Clock":
-        """A clock for a first phase that may take this much of the time left."""
+    def used(self) -> float:
+        """The share of the limit that has passed, from 0 to 1. Without a limit it stays 0."""
+        if self.limit is None:
+            return 0.0
+        return 1.0 if self.expired() else self.elapsed() / self.limit
+
+    def share(
+        self, fraction: float, *, bar: tuple[float, float] = (0.0, 0.0), costs: bool = True
+    ) -> "Clock":
+        """A clock for a phase that starts now. It can be divided in turn.
+
+        Args:
+            fraction: How much of the time that is left the phase may take.
+            bar: The stretch of this clock's progress that the phase covers.
+            costs: Whether the phase's costs are passed on. Those of a relaxed problem, or of a
+                single station, are not the cost of a plan.
+        """
+        low, high = bar
+
+        def pass_on(done: float, rack_moves: int | None) -> None:
+            self.report(low + done * (high - low), rack_moves if costs else None)
+
         limit = None if self.limit is None else fraction * self.remaining()
-        return Clock(limit, lambda _, rack_moves: self.report(0.0, rack_moves))
+        phase, began = Clock(limit, pass_on), self.elapsed()
+        phase._stopwatch = lambda: self.elapsed() - began
+        return phase
 
     def report(self, done: float, rack_moves: int | None = None) -> None:
         """Tell the watcher what share of the work is done, and the best cost so far."""
@@ -49,8 +73,7 @@ class Clock:
         ):
             self.improvements.append((self.elapsed(), int(rack_moves)))
         if self._progress is not None:
-            by_time = self.elapsed() / self.limit if self.limit else 0.0
-            self._progress(min(1.0, max(done, by_time)), rack_moves)
+            self._progress(min(1.0, max(done, self.used())), rack_moves)
 
 
 @dataclass(frozen=True)
@@ -82,6 +105,10 @@ class Context:
     balance: str = "orders"
     floor: FloorSettings = field(default_factory=FloorSettings)
 
+    def wants_equal_work(self, problem: Problem) -> bool:
+        """Whether ``balance`` is ``"work"``, and there are several stations to balance."""
+        return self.balance == "work" and problem.stations > 1
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -105,3 +132,7 @@ class Outcome:
     lower_bound: int = 0
     metrics: Mapping[str, float] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+
+    def with_note(self, note: str) -> "Outcome":
+        """A copy with one more note."""
+        return replace(self, notes=(*self.notes, note))

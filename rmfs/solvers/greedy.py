@@ -4,7 +4,6 @@ Each line is opened once and picked once, and either moves each rack that holds 
 step in a ranking. So the work grows with the order lines and the racks per SKU.
 """
 
-from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from rmfs.kernels.sets import Ints, Sets
 from rmfs.kernels.spans import borrowed
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan, StationPlan
+from rmfs.solvers.abilities import WarmUp, declare
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.slices import slice_sizes
 
@@ -55,12 +55,7 @@ class _Ranking(NamedTuple):
     above: NDArray[np.uint32]
 
 
-def greedy(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
-    """Order i goes to station i mod S. A tie goes to a rack that serves the oldest open order."""
-    return Outcome(greedy_plan(problem, round_robin(problem), context.clock))
-
-
-def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
+def warm_ups(problem: Problem) -> list[WarmUp]:
     """One kernel serves every problem."""
     return [_warm_up]
 
@@ -68,6 +63,12 @@ def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
 def _warm_up() -> None:
     problem = Problem.of(Instance.from_sets(["A"], ["A"]), 1, 1)
     greedy_plan(problem, round_robin(problem))
+
+
+@declare(name="greedy", reads=(), warm_ups=warm_ups)
+def greedy(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
+    """Order i goes to station i mod S. A tie goes to a rack that serves the oldest open order."""
+    return Outcome(greedy_plan(problem, round_robin(problem), context.clock))
 
 
 def round_robin(problem: Problem) -> Sets:

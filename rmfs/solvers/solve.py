@@ -12,12 +12,11 @@ from rmfs.model.stock.bound import unit_cover_bound
 from rmfs.model.stock.posing import pose
 from rmfs.model.streams import Stream, stream
 from rmfs.model.timetable import visit_lengths
-from rmfs.solvers.balance import aimed
 from rmfs.solvers.compilation import prepare
 from rmfs.solvers.context import Clock, Context, Progress
 from rmfs.solvers.result import Result
 from rmfs.solvers.settings import Settings
-from rmfs.solvers.strategies import builtin
+from rmfs.solvers.strategies import builtin, run_strategy
 
 __all__ = ["Result", "solve"]
 
@@ -95,7 +94,7 @@ def solve(
 
     clock = Clock(time_limit, progress)
     context = Context(settings or Settings(), clock, bound, workers, balance, floor)
-    outcome = aimed(function, balance)(problem, rng, context)
+    outcome = run_strategy(function, problem, rng, context)
     seconds = clock.elapsed()
 
     lengths = visit_lengths(problem, outcome.plan)

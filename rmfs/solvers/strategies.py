@@ -1,52 +1,94 @@
-"""The table of built-in strategies. Each is imported, and compiled, only when it is needed."""
+"""The built-in strategies by name, and the one way in which any strategy is called."""
 
 import importlib
-import sys
+import inspect
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
-from rmfs.model.errors import unknown
+import numpy as np
 
-
-class Entry(NamedTuple):
-    """A strategy's module, and the fields of ``Settings`` that can change its result.
-
-    ``with_stock`` is the module whose function of the same name plans within stock. Without one,
-    the strategy gets a reserved instance.
-    """
-
-    module: str
-    reads: tuple[str, ...]
-    with_stock: str | None = None
-
+from rmfs.model.errors import InputError, unknown
+from rmfs.model.instance import Problem
+from rmfs.model.plan import Plan
+from rmfs.model.stock.reservation import is_ample, reserve
+from rmfs.solvers.abilities import abilities_of
+from rmfs.solvers.context import Context, Outcome
 
 STRATEGIES = {
-    "fcfs": Entry("rmfs.solvers.two_stage", ("beam_width", "ga")),
-    "sim": Entry("rmfs.solvers.two_stage", ("beam_width", "sa", "ga")),
-    "assoc": Entry("rmfs.solvers.two_stage", ("beam_width", "sa", "ga")),
-    "greedy": Entry("rmfs.solvers.greedy", ()),
-    "podmatch": Entry("rmfs.solvers.podmatch", (), "rmfs.solvers.podmatch"),
-    "joint": Entry("rmfs.solvers.joint", ("joint",), "rmfs.solvers.joint.stock"),
-    "exact": Entry("rmfs.solvers.exact", ("exact",)),
+    "fcfs": "rmfs.solvers.two_stage",
+    "sim": "rmfs.solvers.two_stage",
+    "assoc": "rmfs.solvers.two_stage",
+    "greedy": "rmfs.solvers.greedy",
+    "podmatch": "rmfs.solvers.podmatch",
+    "joint": "rmfs.solvers.joint",
+    "exact": "rmfs.solvers.exact",
 }
+"""The module of each built-in strategy, which is imported only when it is needed."""
 
 
 def builtin(name: str) -> Callable[..., Any]:
     """The function of a built-in strategy."""
     if name not in STRATEGIES:
         raise unknown("strategy", name, STRATEGIES)
-    function: Callable[..., Any] = getattr(importlib.import_module(STRATEGIES[name].module), name)
+    function: Callable[..., Any] = getattr(importlib.import_module(STRATEGIES[name]), name)
     return function
 
 
-def with_stock(name: str) -> Callable[..., Any] | None:
-    """The function of a built-in strategy that knows stock itself, if it has one."""
-    module = STRATEGIES[name].with_stock
-    return None if module is None else getattr(importlib.import_module(module), name)
+def run_strategy(
+    strategy: Callable[..., Any], problem: Problem, rng: np.random.Generator, context: Context
+) -> Outcome:
+    """Call a strategy, and make up for or point out what it has not declared that it can do."""
+    abilities = abilities_of(strategy)
+    name = abilities.name or "The strategy"
+    if problem.stock and not abilities.stock:
+        outcome = _on_reserved_instance(strategy, name, problem, rng, context)
+    else:
+        outcome = _call(strategy, problem, rng, context)
+    if context.wants_equal_work(problem) and not abilities.balance:
+        outcome = outcome.with_note(
+            f"{name} cannot aim at balance=work, so it shared out the orders in its own way. "
+            "joint and podmatch can."
+        )
+    return outcome
 
 
-def builtin_name(function: object) -> str | None:
-    """The name under which a function is in the table, if it is."""
-    name = getattr(function, "__name__", "")
-    ours = name in STRATEGIES and STRATEGIES[name].module in sys.modules
-    return name if ours and builtin(name) is function else None
+def _on_reserved_instance(
+    strategy: Callable[..., Any],
+    name: str,
+    problem: Problem,
+    rng: np.random.Generator,
+    context: Context,
+) -> Outcome:
+    """Let a strategy that knows no stock solve an instance on which no plan can overdraw."""
+    reservation = reserve(problem)
+    outcome = _call(strategy, reservation.problem, rng, context)
+    if outcome.plan.picks is not None:
+        raise InputError(
+            "The strategy returned picks for a reserved instance. To get the real one, with its "
+            "quantities, put @rmfs.declare(stock=True) on the function, or set knows_stock = True."
+        )
+    outcome = replace(outcome, plan=reservation.with_picks(outcome.plan))
+    if not outcome.lower_bound or is_ample(problem.instance):
+        return outcome
+    return replace(outcome, lower_bound=0).with_note(
+        f"{name} knows no stock, so it solved a reserved instance, in which each line may use only "
+        "racks that keep units for it. What it proved there does not hold for the real problem."
+    )
+
+
+def _call(
+    strategy: Callable[..., Any], problem: Problem, rng: np.random.Generator, context: Context
+) -> Outcome:
+    if "context" in inspect.signature(strategy).parameters:
+        answer = strategy(problem, rng, context=context)
+    else:
+        answer = strategy(problem, rng)
+    if isinstance(answer, Plan):
+        return Outcome(answer)
+    if not isinstance(answer, Outcome):
+        raise InputError(
+            f"The strategy returned {type(answer).__name__}. It must return an rmfs.Plan, such "
+            "as Plan.of([(orders, racks), ...]) with a pair per station, or an rmfs.Outcome."
+        )
+    return answer

@@ -136,4 +136,4 @@ def _show(number: int, message: str) -> None:
 
 
 def _writes_model(cell: Cell) -> bool:
-    return cell.settings.exact.write is not None and cell.builtin == "exact"
+    return cell.settings.exact.write is not None and "exact" in cell.abilities.reads

@@ -207,7 +207,7 @@ def test_a_user_s_file_takes_the_place_of_a_shipped_option():
     write("g/strategy/greedy.yaml", "_target_: probe.plan\nweight: 2")
     [cell] = sweep_of("strategy=greedy", folders=["g"]).cells
     assert (cell.strategy.target.name, cell.strategy.parameters) == ("probe.plan", {"weight": 2})
-    assert sweep_of("strategy=greedy").cells[0].builtin == "greedy"
+    assert sweep_of("strategy=greedy").cells[0].abilities.name == "greedy"
 
 
 def test_an_option_inherits_from_another():

@@ -69,7 +69,7 @@ def fewest_stations(problem: Problem) -> int:
     return -(-problem.instance.num_orders // problem.capacity)
 
 
-def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
+def warm_ups(problem: Problem) -> list[Callable[[], object]]:
     """Calls that compile the bounds' kernels."""
     return [
         _warm_up_order_covers,

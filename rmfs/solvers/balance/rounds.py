@@ -4,25 +4,30 @@ One station's best plan has no more moves than the best for S, and each cut adds
 visits that orders on both of its sides need.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from rmfs.model.bounds.lower_bound import lower_bound
 from rmfs.model.floor import FloorSettings
-from rmfs.model.instance import Instance, Problem
-from rmfs.model.plan import Plan, StationPlan
+from rmfs.model.instance import Problem
+from rmfs.model.plan import Plan
 from rmfs.model.work import BALANCED_PCT, station_work
 from rmfs.solvers.balance.cuts import cut
 from rmfs.solvers.balance.partition import partition
 from rmfs.solvers.balance.sequence import VisitSequence, plan_of, sequence_of, without_idle_visits
-from rmfs.solvers.calling import Strategy
-from rmfs.solvers.context import Clock, Context, Outcome
+from rmfs.solvers.context import Context, Outcome
 
-_POLISH_SHARE = 0.2  # of the steps
-_TIME_FOR_ONE_STATION, _TIME_FOR_POLISH = 0.75, 0.7  # each of the time that is left
+Strategy = Callable[[Problem, np.random.Generator, Context], Outcome]
+Polish = Callable[[Plan, Context], Plan]
+"""Looks for fewer moves, and leaves each order at its station."""
+
+_TIME_FOR_ONE_STATION = 0.75
+_TIME_FOR_POLISH = 0.7
+"""Each is a share of the time that is left when the phase begins."""
+
 _MOST_TRIES = 3
-_BOUND_UP_TO = 100  # orders; a larger share is seldom solved to its bound
 
 
 def balanced(
@@ -30,30 +35,34 @@ def balanced(
     problem: Problem,
     rng: np.random.Generator,
     context: Context,
-    *,
-    polish: bool,
+    polish: Polish | None = None,
 ) -> Outcome:
-    """The strategy's plan with equal work. With ``polish``, ``joint`` searches each share again.
+    """The strategy's plan for one station, shared out so that all stations have equal work.
 
-    A bound that the strategy proves for one station holds for any number of them.
+    A bound that the strategy proves for one station holds for any number of them. If the work
+    stays uneven, a note says so.
     """
-    orders, polish = problem.instance.num_orders, polish and not problem.stock
-    single = replace(problem, stations=1, capacity=orders)
-    first = replace(
-        _with_steps(context, 1 - _POLISH_SHARE, orders) if polish else context,
-        clock=_phase(context.clock, _TIME_FOR_ONE_STATION),
-        lower_bound=context.lower_bound if problem.capacity >= orders else lower_bound(single),
-    )
-    outcome = strategy(single, rng, first)
+    outcome = _at_one_station(strategy, problem, rng, context)
     sequence = sequence_of(problem, outcome.plan, rng)
     sequence = sequence._replace(stations=cut(problem, sequence, context.floor))
     plan = _shared_out(problem, sequence, rng, context)
-    if polish and _moves(plan) > context.lower_bound and not context.clock.expired():
-        polished = _polished(problem, plan, rng, context)
-        if _moves(polished) < _moves(plan):
-            again = _shared_out(problem, sequence_of(problem, polished, rng), rng, context)
-            plan = min(plan, polished, again, key=lambda plan: rank(problem, plan, context.floor))
-    return replace(outcome, plan=plan)
+    if polish is not None and plan.num_visits > context.lower_bound and not context.clock.expired():
+        plan = _polished(polish, problem, plan, rng, context)
+    outcome = replace(outcome, plan=plan)
+    if station_work(problem, plan, context.floor).imbalance_pct > BALANCED_PCT:
+        return outcome.with_note(_why_uneven(problem, context))
+    return outcome
+
+
+def _at_one_station(
+    strategy: Strategy, problem: Problem, rng: np.random.Generator, context: Context
+) -> Outcome:
+    orders = problem.instance.num_orders
+    single = replace(problem, stations=1, capacity=orders)
+    # Q can force visits that a single station does not need.
+    bound = context.lower_bound if problem.capacity >= orders else lower_bound(single)
+    clock = context.clock.share(_TIME_FOR_ONE_STATION, bar=(0.0, _TIME_FOR_ONE_STATION))
+    return strategy(single, rng, replace(context, clock=clock, lower_bound=bound))
 
 
 def rank(problem: Problem, plan: Plan, floor: FloorSettings) -> tuple[float, int, float]:
@@ -63,7 +72,7 @@ def rank(problem: Problem, plan: Plan, floor: FloorSettings) -> tuple[float, int
     """
     work = station_work(problem, plan, floor)
     unbalanced = work.imbalance_pct > BALANCED_PCT
-    return work.work_max_s if unbalanced else 0.0, _moves(plan), work.work_max_s
+    return work.work_max_s if unbalanced else 0.0, plan.num_visits, work.work_max_s
 
 
 def _shared_out(
@@ -81,58 +90,29 @@ def _shared_out(
         sequence = sequence_of(problem, plan, rng)
 
 
-def _polished(problem: Problem, plan: Plan, rng: np.random.Generator, context: Context) -> Plan:
-    """Each station keeps its orders, and so its picks. The effort goes where the visits are."""
-    clock, stations = context.clock.share(_TIME_FOR_POLISH), list(plan.stations)
-    moves = left = _moves(plan)
+def _polished(
+    polish: Polish, problem: Problem, plan: Plan, rng: np.random.Generator, context: Context
+) -> Plan:
+    """Polishing saves more at one station than at another, so the work is shared out again."""
+    clock = context.clock.share(_TIME_FOR_POLISH, bar=(_TIME_FOR_ONE_STATION, 1.0))
+    stations = list(polish(plan, replace(context, clock=clock)).stations)
     for number, station in enumerate(stations):
-        visits = len(station.racks)
-        if visits > 1 and not clock.expired():
-            own = _with_steps(context, _POLISH_SHARE * visits / moves, problem.instance.num_orders)
-            limit = None if clock.limit is None else clock.remaining() * visits / left
-            stations[number] = _improved(problem, station, rng, replace(own, clock=Clock(limit)))
-        left -= visits
-        context.clock.report(1 - _POLISH_SHARE * left / moves)
-    return Plan(tuple(stations))
+        if station != plan.stations[number]:
+            stations[number] = without_idle_visits(problem, station)
+    polished = Plan(tuple(stations))
+    if polished.num_visits >= plan.num_visits:
+        return plan
+    again = _shared_out(problem, sequence_of(problem, polished, rng), rng, context)
+    return min(plan, polished, again, key=lambda plan: rank(problem, plan, context.floor))
 
 
-def _improved(
-    problem: Problem, station: StationPlan, rng: np.random.Generator, context: Context
-) -> StationPlan:
-    from rmfs.solvers.joint import improve
-
-    whole, count = problem.instance, len(station.orders)
-    ids = tuple(whole.order_ids[order] for order in station.orders)
-    own = Instance(
-        whole.orders.take(station.orders), whole.racks, ids, whole.rack_ids, whole.sku_ids
+def _why_uneven(problem: Problem, context: Context) -> str:
+    limits = ["with whole orders"]
+    if problem.capacity < problem.instance.num_orders:
+        limits.append("within Q")
+    if context.clock.expired():
+        limits.append("in the time given")
+    return (
+        f"balance=work left imbalance_pct above {BALANCED_PCT:g}. The plan is the most even that "
+        f"was found {' and '.join(limits)}."
     )
-    alone = Problem(own, 1, problem.slots, count)
-    context = replace(context, lower_bound=lower_bound(alone) if count <= _BOUND_UP_TO else 0)
-    orders, racks = improve(alone, Plan.of([(range(count), station.racks)]), rng, context).stations[
-        0
-    ]
-    return without_idle_visits(
-        problem, StationPlan(tuple(station.orders[i] for i in orders), racks)
-    )
-
-
-def _with_steps(context: Context, share: float, orders: int) -> Context:
-    """A share of ``joint``'s steps, unless only the clock limits it."""
-    from rmfs.solvers.joint.effort import default_steps
-
-    settings = context.settings
-    if settings.joint.steps is None and context.clock.limit is not None:
-        return context
-    steps = default_steps(orders) if settings.joint.steps is None else settings.joint.steps
-    joint = replace(settings.joint, steps=int(share * steps))
-    return replace(context, settings=replace(settings, joint=joint))
-
-
-def _phase(clock: Clock, share: float) -> Clock:
-    """Unlike ``Clock.share``, this passes on how far the phase has come."""
-    limit = None if clock.limit is None else share * clock.remaining()
-    return Clock(limit, lambda done, moves: clock.report(share * done, moves))
-
-
-def _moves(plan: Plan) -> int:
-    return sum(len(station.racks) for station in plan.stations)

@@ -1,5 +1,5 @@
 """Proofs of optimality: a dynamic program for one station, and else an integer program."""
 
-from rmfs.solvers.exact.search import exact, warm_ups
+from rmfs.solvers.exact.search import exact
 
-__all__ = ["exact", "warm_ups"]
+__all__ = ["exact"]

@@ -1,8 +1,6 @@
 """Start from a heuristic plan, and find a better one or prove that there is none."""
 
 import itertools
-import math
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,13 +11,14 @@ from rmfs.model.bounds.lower_bound import fewest_stations
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
-from rmfs.solvers import joint as joint_search
+from rmfs.solvers.abilities import WarmUp, declare
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.exact.formulation import Formulation, Size
 from rmfs.solvers.exact.one_station import deepening
 from rmfs.solvers.exact.program import proven_bound, run
 from rmfs.solvers.exact.whole_cover import whole_cover_bound
 from rmfs.solvers.greedy import greedy
+from rmfs.solvers.joint import search as joint_search
 from rmfs.solvers.settings import ExactSettings, JointSettings
 
 BOUND_SHARE = 0.3
@@ -29,28 +28,26 @@ FIXED_TURNS = 300
 """Of the dynamic program, where it must end without a time limit: some ten seconds."""
 
 
-class _StartClock(Clock):
-    """Hides the time limit from ``joint`` until half of it has passed.
-
-    So a search that fits in the limit takes the course that it takes without one, and any other
-    still has the time to end in good order.
-    """
-
-    def __init__(self, clock: Clock) -> None:
-        super().__init__(None, lambda _, rack_moves: clock.report(0.0, rack_moves))
-        self._run = clock
-
-    def remaining(self) -> float:
-        left = self._run.remaining()
-        return math.inf if left > self._run.elapsed() else left
+_UNHURRIED_START = 0.5
+"""For this share of a time limit, ``joint`` takes the course that it takes without one. A search
+that is not done by then has the rest of the time to end in good order."""
 
 
+def _warm_ups(problem: Problem) -> list[WarmUp]:
+    """The kernels of ``joint``, and at one station those of the dynamic program."""
+    own: list[WarmUp] = []
+    if fewest_stations(problem) == 1:
+        own = [deepening.warm_up_racks_first, deepening.warm_up_slot_states]
+    return [*own, *joint_search.warm_ups(problem)]
+
+
+@declare(name="exact", reads=("exact",), warm_ups=_warm_ups)
 def exact(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """An optimal plan, or under a time limit the best plan found and the bound proved."""
     settings = context.settings.exact
     least = max(context.lower_bound, fewest_stations(problem))
     start = _starting_plan(problem, rng, context)
-    moves = _moves(start)
+    moves = start.num_visits
     notes = _write(problem, moves, settings)
     if moves > least:
         least = whole_cover_bound(problem, least, moves, context.clock.share(BOUND_SHARE))
@@ -65,23 +62,17 @@ def exact(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     return replace(outcome, notes=outcome.notes + notes)
 
 
-def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
-    """The kernels of ``joint``, and at one station those of the dynamic program."""
-    own = [deepening.warm_up_racks_first, deepening.warm_up_slot_states]
-    return [*own * (fewest_stations(problem) == 1), *joint_search.warm_ups(problem, strategy)]
-
-
 def _starting_plan(problem: Problem, rng: np.random.Generator, context: Context) -> Plan:
     if not context.settings.exact.warm_start:
         return greedy(problem, rng, context).plan
     default = replace(context.settings, joint=JointSettings())
-    context = replace(context, settings=default, clock=_StartClock(context.clock))
-    return joint_search.joint(problem, rng, context).plan
+    context = replace(context, settings=default, clock=context.clock.share(1.0))
+    return joint_search.joint_plan(problem, rng, context, _UNHURRIED_START)
 
 
 def _by_dynamic_program(problem: Problem, start: Plan, least: int, context: Context) -> Outcome:
     """Without a time limit, a problem too large for the integer program gets a fixed effort."""
-    clock, settings, moves = context.clock, context.settings.exact, _moves(start)
+    clock, settings, moves = context.clock, context.settings.exact, start.num_visits
     is_large = not _fits(problem, moves, settings)
     proof = _deepen(problem, least, moves, clock, must_end=is_large)
     plan = proof.plan or start
@@ -101,7 +92,7 @@ def _deepen(
 
 
 def _by_integer_program(problem: Problem, start: Plan, least: int, context: Context) -> Outcome:
-    settings, moves = context.settings.exact, _moves(start)
+    settings, moves = context.settings.exact, start.num_visits
     if moves <= least:
         return Outcome(start, moves)
     if not _fits(problem, moves, settings):
@@ -117,17 +108,13 @@ def _by_integer_program(problem: Problem, start: Plan, least: int, context: Cont
     return Outcome(plan, min(moves, max(least, proven_bound(solver))))
 
 
-def _moves(plan: Plan) -> int:
-    return sum(len(station.racks) for station in plan.stations)
-
-
 def _fits(problem: Problem, moves: int, settings: ExactSettings) -> bool:
     return Size.of(problem, moves, settings.time_axis).variables(problem) <= settings.max_variables
 
 
 def _unproved(plan: Plan, bound: int, settings: ExactSettings) -> Outcome:
     note = f"{_too_large(settings)}, so exact returns its best plan and bound, without a proof."
-    return Outcome(plan, bound, notes=(note,) * (bound < _moves(plan)))
+    return Outcome(plan, bound, notes=(note,) * (bound < plan.num_visits))
 
 
 def _too_large(settings: ExactSettings) -> str:

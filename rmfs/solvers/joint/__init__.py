@@ -1,5 +1,6 @@
 """The joint search: allocation, order sequences and rack sequences, optimised together."""
 
-from rmfs.solvers.joint.search import improve, joint, warm_ups
+from rmfs.solvers.joint.search import improve
+from rmfs.solvers.joint.strategy import joint
 
-__all__ = ["improve", "joint", "warm_ups"]
+__all__ = ["improve", "joint"]

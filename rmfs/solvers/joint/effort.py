@@ -53,17 +53,24 @@ class Effort:
 
     best: Schedule
 
-    def __init__(self, context: Context, orders: int, fallback: int | None = None) -> None:
-        """``fallback`` is the cost of a plan that the caller has, and has reported."""
+    def __init__(
+        self, context: Context, orders: int, fallback: int | None = None, unhurried: float = 0.0
+    ) -> None:
+        """``fallback`` is the cost of a plan that the caller has, and has reported.
+
+        Until the share ``unhurried`` of the time limit has passed, only steps are counted, so the
+        search takes the course that it takes without a limit.
+        """
         steps, clock = context.settings.joint.steps, context.clock
-        if steps is None and clock.limit is None:
+        if steps is None and (clock.limit is None or unhurried):
             steps = default_steps(orders)
+        self._unhurried = unhurried
         self.clock, self.bound = clock, context.lower_bound
         self.constants, self.has_plan, self._fallback = FITTED, False, fallback
         self.work = 0
         self._workers = min(context.workers, _MOST_LANES)
         self._allowed = math.inf if steps is None else steps * STEP
-        seconds = math.inf if clock.limit is None else clock.remaining()
+        seconds = math.inf if unhurried else clock.remaining()
         self.total = min(self._allowed, seconds * _WORK_PER_SECOND * self._workers)
         if self.total < self._allowed:
             self.lanes = self.free_lanes = self._workers
@@ -82,6 +89,8 @@ class Effort:
         """The share of the steps that is spent, or of the time if that is more."""
         if self._allowed == 0 or self.clock.expired():
             return 1.0
+        if self.clock.used() < self._unhurried:
+            return self.work / self._allowed
         spent = self.clock.elapsed() - self._started
         return max(self.work / self._allowed, spent / (spent + self.clock.remaining() + 1e-9))
 

@@ -1,6 +1,5 @@
 """The strategy itself: how the effort is divided between building plans and annealing the best."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,8 @@ from rmfs.kernels.sets import Sets
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
 from rmfs.solvers import greedy
-from rmfs.solvers.context import Clock, Context, Outcome
+from rmfs.solvers.abilities import WarmUp
+from rmfs.solvers.context import Context
 from rmfs.solvers.joint.annealing.cooling import DIVIDED_FROM, anneal, fits_in_memory
 from rmfs.solvers.joint.annealing.encoding import encode, with_orders_placed
 from rmfs.solvers.joint.annealing.metropolis import walk
@@ -28,26 +28,18 @@ _LARGE = 500
 _BEAM_SHARE_ALONE = 0.9
 
 
-class _HiddenLimit(Clock):
-    """Ends a search at the limit of ``clock``, but until then lets it run as it would with none."""
-
-    def __init__(self, clock: Clock) -> None:
-        super().__init__(None, lambda _, rack_moves: clock.report(0.0, rack_moves))
-        self._clock = clock
-
-    def expired(self) -> bool:
-        return self._clock.expired()
-
-
-def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
-    """Search the rack sequences directly, with each order an interval of one of them."""
+def joint_plan(
+    problem: Problem, rng: np.random.Generator, context: Context, unhurried: float = 0.0
+) -> Plan:
+    """The search's plan for a problem without stock. ``unhurried`` is as for ``Effort``."""
     # Greedy's plan costs next to nothing, and leaves the search free to stop at any time.
-    first = greedy.greedy_plan(problem, greedy.round_robin(problem))
-    if affords_default_too(context, problem.instance.num_orders):
+    plan = greedy.greedy_plan(problem, greedy.round_robin(problem))
+    if not unhurried and affords_default_too(context, problem.instance.num_orders):
         # A small problem's result is partly luck, and more time should never give a worse one.
-        untimed = replace(context, clock=_HiddenLimit(context.clock))
-        first = _improve(problem, first, rng, untimed, adopt=False)
-    return Outcome(_improve(problem, first, rng, context, adopt=False))
+        # So the search first takes the course that it takes without a time limit.
+        first = replace(context, clock=context.clock.share(1.0))
+        plan = _improve(problem, plan, rng, first, adopt=False, unhurried=1.0)
+    return _improve(problem, plan, rng, context, adopt=False, unhurried=unhurried)
 
 
 def improve(problem: Problem, plan: Plan, rng: np.random.Generator, context: Context) -> Plan:
@@ -102,22 +94,28 @@ def _build(
     widen(reduced, cost, until, effort, rng, alone=alone)
 
 
-def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
+def warm_ups(problem: Problem) -> list[WarmUp]:
     """The kernels that the run is likely to call. The others compile when first needed."""
     many_racks = 2 * problem.instance.num_racks * problem.slots >= problem.instance.num_lines
     covers = [_warm_up_cover] * many_racks
-    return [_warm_up_annealing, _warm_up_beam, *covers, *greedy.warm_ups(problem, strategy)]
+    return [_warm_up_annealing, _warm_up_beam, *covers, *greedy.warm_ups(problem)]
 
 
 def _improve(
-    problem: Problem, plan: Plan, rng: np.random.Generator, context: Context, *, adopt: bool
+    problem: Problem,
+    plan: Plan,
+    rng: np.random.Generator,
+    context: Context,
+    *,
+    adopt: bool,
+    unhurried: float = 0.0,
 ) -> Plan:
-    moves = sum(len(station.racks) for station in plan.stations)
+    moves = plan.num_visits
     context.clock.report(0.0, moves)
     if moves <= context.lower_bound or context.clock.expired():
         return plan
     reduced = reduce_problem(problem)
-    with Effort(context, reduced.orders.size, moves) as effort:
+    with Effort(context, reduced.orders.size, moves, unhurried) as effort:
         if adopt:
             orders, racks = zip(*plan.stations, strict=True)
             stations = zip(orders, reduced_racks(problem, reduced, racks), strict=True)

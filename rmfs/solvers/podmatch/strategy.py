@@ -1,6 +1,5 @@
 """RAWSim-O's default rule, pod match (Merschformann et al. 2019), with no search."""
 
-from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
 
@@ -12,6 +11,8 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Pick, Plan, StationPlan
 from rmfs.model.quantities import Quantities
 from rmfs.model.stock.units import Units
+from rmfs.solvers.abilities import WarmUp, declare
+from rmfs.solvers.balance import balanced
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.podmatch.backlog import Backlog
 from rmfs.solvers.podmatch.state import Warehouse
@@ -19,12 +20,28 @@ from rmfs.solvers.podmatch.turns import Dispatch, take_turns
 from rmfs.solvers.slices import slice_sizes
 
 
+def warm_ups(problem: Problem) -> list[WarmUp]:
+    """One kernel serves with and without stock."""
+    return [_warm_up]
+
+
+def _warm_up() -> None:
+    podmatch_plan(Problem.of(Instance.from_sets(["A"], ["A"]), 1, 1))
+
+
+@declare(name="podmatch", stock=True, balance=True, reads=(), warm_ups=warm_ups)
 def podmatch(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """A free slot takes the waiting order that best matches the rack at the station.
 
     The next rack is the one that serves most open lines. Stations take turns. Under stock, a rack
     serves a line while it has any units of its SKU, and gives as many as it can.
     """
+    if context.wants_equal_work(problem):
+        return balanced(_follow_rule, problem, rng, context)
+    return _follow_rule(problem, rng, context)
+
+
+def _follow_rule(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     return Outcome(podmatch_plan(problem, context.clock))
 
 
@@ -56,15 +73,6 @@ def podmatch_plan(problem: Problem, clock: Clock | None = None) -> Plan:
     amounts = Quantities(dispatch.units[: counts.picks], units.denominator).to_list()
     picks = list(map(Pick, visit.tolist(), order.tolist(), sku.tolist(), amounts))
     return Plan(stations, tuple(_by_station(station, picks, count)))
-
-
-def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
-    """One kernel serves with and without stock."""
-    return [_warm_up]
-
-
-def _warm_up() -> None:
-    podmatch_plan(Problem.of(Instance.from_sets(["A"], ["A"]), 1, 1))
 
 
 def _never_short(instance: Instance) -> Units:

@@ -1,36 +1,46 @@
 """The strategies, which differ in stage one only."""
 
+from functools import partial
+
 import numpy as np
 
 from rmfs.model.instance import Problem
+from rmfs.solvers.abilities import declare
 from rmfs.solvers.context import Context, Outcome
 from rmfs.solvers.greedy import round_robin
 from rmfs.solvers.two_stage.allocation import ScoreTable, anneal, total_score
 from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.scores import Association, OwnScore, PairScore, Scores, Similarity
 from rmfs.solvers.two_stage.sequencing import sequence_stations
+from rmfs.solvers.two_stage.warm_up import warm_ups
 
 ANNEALING_SHARE = 0.2
 SCORING_SHARE = 0.1
 """The most that annealing, and then adding up its score, may take of the time that is left."""
 
+_BOTH_STAGES = ("beam_width", "sa", "ga")
 
+
+@declare(name="fcfs", reads=("beam_width", "ga"), warm_ups=partial(warm_ups, strategy="fcfs"))
 def fcfs(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """First come, first served: order i goes to station i mod S."""
     _, sequencing_rng = rng.spawn(2)
     return Outcome(sequence_stations(problem, round_robin(problem), sequencing_rng, context))
 
 
+@declare(name="sim", reads=_BOTH_STAGES, warm_ups=partial(warm_ups, strategy="sim"))
 def sim(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """Orders that share many of their SKUs go to the same station."""
     return _two_stages(problem, Similarity(problem.instance.real), rng, context)
 
 
+@declare(name="assoc", reads=_BOTH_STAGES, warm_ups=partial(warm_ups, strategy="assoc"))
 def assoc(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """Orders whose SKUs share racks go to the same station."""
     return _two_stages(problem, Association(problem.instance.real), rng, context)
 
 
+@declare(reads=_BOTH_STAGES, warm_ups=partial(warm_ups, strategy="by_score"))
 def by_score(
     problem: Problem, rng: np.random.Generator, context: Context, score: PairScore
 ) -> Outcome:

@@ -9,8 +9,8 @@ from importlib import metadata
 from typing import Any
 
 from rmfs.model.instance import Instance
+from rmfs.solvers.abilities import Abilities, abilities_of
 from rmfs.solvers.settings import Settings
-from rmfs.solvers.strategies import STRATEGIES, builtin_name
 from rmfs.sweep.designs.sources import Source
 from rmfs.sweep.execution.job import Job, Task
 from rmfs.sweep.execution.measures import Measures
@@ -32,10 +32,10 @@ class Cell(Task):
     source: Source
     measures: Measures | None
 
-    @property
-    def builtin(self) -> str | None:
-        """The strategy's name in our table, unless it is a user's."""
-        return builtin_name(self.strategy.target.unpack())
+    @functools.cached_property
+    def abilities(self) -> Abilities:
+        """What the strategy declares about itself."""
+        return abilities_of(self.strategy.target.unpack())
 
     @property
     def components(self) -> list[Component]:
@@ -69,7 +69,6 @@ class Cell(Task):
     @functools.cached_property
     def _plan_identity(self) -> str:
         settings = vars(self.settings)
-        reads = STRATEGIES[self.builtin].reads if self.builtin else settings
         identity = [
             solver_code(),
             _libraries(),
@@ -77,7 +76,7 @@ class Cell(Task):
             [self.stations, self.slots, self.capacity, self.time_limit, self.seed],
             [self.stock, self.balance, vars(self.floor)],
             self.strategy.identity(),
-            {name: settings[name] for name in reads},
+            {name: settings[name] for name in self.abilities.reads},
         ]
         return _digest(json.dumps(identity, sort_keys=True, default=_plain))
 

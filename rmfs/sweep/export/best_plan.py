@@ -112,7 +112,7 @@ def export_best(
 
 
 def _saving(cell: Cell, rep: int, moves: int) -> str | None:
-    if cell.builtin == "podmatch" or moves == 0:
+    if cell.abilities.name == "podmatch" or moves == 0:
         return None
     rule = cell.solve(cell.instance(rep), "podmatch", rep=rep).rack_moves
     taken = f"podmatch takes {counted(rule, 'move')}"

@@ -12,12 +12,13 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.model.replay import replay
 from rmfs.solvers.context import Clock, Context
 from rmfs.solvers.greedy import greedy
-from rmfs.solvers.joint import improve, joint, warm_ups
+from rmfs.solvers.joint import improve, joint
 from rmfs.solvers.joint.annealing import cooling
 from rmfs.solvers.joint.annealing.metropolis import walk
 from rmfs.solvers.joint.beam import construction
 from rmfs.solvers.joint.beam.levels import advance
 from rmfs.solvers.joint.effort import default_steps
+from rmfs.solvers.joint.search import warm_ups
 from rmfs.solvers.settings import JointSettings, Settings
 from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
 
@@ -217,7 +218,7 @@ def test_the_default_effort_grows_ever_more_slowly():
 
 
 def test_warm_up_compiles_all_that_a_search_needs():
-    for warm_up in warm_ups(MEDIUM, "joint"):
+    for warm_up in warm_ups(MEDIUM):
         warm_up()
     plan(MEDIUM, 50_000)
     assert len(advance.signatures) == len(walk.signatures) == 1

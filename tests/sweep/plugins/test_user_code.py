@@ -224,8 +224,7 @@ def test_every_module_of_ours_that_a_run_can_import_is_in_its_key():
         path = ROOT.joinpath(*name.split("."))
         return next(filter(Path.is_file, [path.with_suffix(".py"), path / "__init__.py"]), None)
 
-    named = [module for entry in STRATEGIES.values() for module in (entry.module, entry.with_stock)]
-    queue = ["rmfs.sweep.execution.job", "rmfs.sweep.designs.sources", *filter(None, named)]
+    queue = ["rmfs.sweep.execution.job", "rmfs.sweep.designs.sources", *STRATEGIES.values()]
     reached = set()
     while queue:
         if (file := file_of(queue.pop())) is not None and file not in reached:

@@ -1,7 +1,6 @@
 """Plan as if stock were endless, repair what comes short, and anneal within the stock."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +10,10 @@ from rmfs.model.plan import Pick, Plan
 from rmfs.model.replay import play
 from rmfs.model.stock.reservation import is_ample, reserve
 from rmfs.model.stock.units import Units
-from rmfs.solvers import joint as relaxed
 from rmfs.solvers import podmatch
-from rmfs.solvers.context import Clock, Context, Outcome
+from rmfs.solvers.abilities import WarmUp
+from rmfs.solvers.context import Context, Outcome
+from rmfs.solvers.joint import search as relaxed
 from rmfs.solvers.joint.effort import default_steps
 from rmfs.solvers.joint.stock.annealing import anneal
 from rmfs.solvers.joint.stock.parameters import WORK_PER_STEP
@@ -26,13 +26,13 @@ def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     """The joint search for a problem with stock. It is never worse than ``podmatch``."""
     clock = context.clock
     fallback = podmatch.podmatch_plan(problem)
-    clock.report(0.0, _moves(fallback))
-    if _moves(fallback) <= context.lower_bound or clock.expired():
+    clock.report(0.0, fallback.num_visits)
+    if fallback.num_visits <= context.lower_bound or clock.expired():
         return Outcome(fallback)
     found: Plan | None
     if is_ample(problem.instance) or not _fits_in_words(problem.instance):
         reservation = reserve(problem)
-        found = reservation.with_picks(relaxed.joint(reservation.problem, rng, context).plan)
+        found = reservation.with_picks(relaxed.joint_plan(reservation.problem, rng, context))
     else:
         found = anneal(
             problem, _relaxed_plan(problem, rng, context), _work(problem, context), rng, context
@@ -40,11 +40,11 @@ def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     return Outcome(_better(fallback, found))
 
 
-def warm_ups(problem: Problem, strategy: str) -> list[Callable[[], object]]:
+def warm_ups(problem: Problem) -> list[WarmUp]:
     """The annealer compiles only where stock can run out."""
     own = [] if is_ample(problem.instance) else [_warm_up]
-    inner = relaxed.warm_ups(problem, strategy)
-    return [*own, *inner, *podmatch.warm_ups(problem, strategy)]
+    inner = relaxed.warm_ups(problem)
+    return [*own, *inner, *podmatch.warm_ups(problem)]
 
 
 def _warm_up() -> None:
@@ -55,10 +55,9 @@ def _warm_up() -> None:
 
 def _relaxed_plan(problem: Problem, rng: np.random.Generator, context: Context) -> Plan:
     """A plan whose picks take each line whole. Its cost is not a real one, and is not reported."""
-    clock, endless = context.clock, replace(problem, stock=False)
-    limit = None if clock.limit is None else _RELAXED_SHARE * clock.remaining()
-    quiet = Clock(limit, lambda done, _: clock.report(_RELAXED_SHARE * done))
-    plan = relaxed.joint(endless, rng, replace(context, clock=quiet)).plan
+    endless = replace(problem, stock=False)
+    clock = context.clock.share(_RELAXED_SHARE, bar=(0.0, _RELAXED_SHARE), costs=False)
+    plan = relaxed.joint_plan(endless, rng, replace(context, clock=clock))
     picks: list[list[Pick]] = [[] for _ in plan.stations]
     for station, service in play(endless, plan):
         units = problem.instance.order_units[service.order]
@@ -80,8 +79,4 @@ def _fits_in_words(instance: Instance) -> bool:
 
 
 def _better(plan: Plan, other: Plan | None) -> Plan:
-    return other if other is not None and _moves(other) < _moves(plan) else plan
-
-
-def _moves(plan: Plan) -> int:
-    return sum(len(station.racks) for station in plan.stations)
+    return other if other is not None and other.num_visits < plan.num_visits else plan
