@@ -6,7 +6,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
+from rmfs.config.keys import MAPPINGS, is_entry, under
 from rmfs.config.study import Study
+from rmfs.config.values import first
 from rmfs.io import shell
 from rmfs.model.errors import InputError, unknown
 
@@ -38,7 +40,9 @@ def single_values(arguments: Iterable[str], allowed: Sequence[str]) -> dict[str,
         study.override(text)
     for key in study.swept():
         raise InputError(f"This command takes one value for {key}.")
-    return {key: values[0] for key, values in study.values.items()}  # type: ignore[index]
+    found = {key: first(values) for key, values in study.values.items()}
+    mappings = {key: under(key, found) for key in MAPPINGS if under(key, found)}
+    return {key: value for key, value in found.items() if not is_entry(key)} | mappings
 
 
 def command_line(arguments: Sequence[str]) -> str:

@@ -1,10 +1,11 @@
-"""The typed config. It travels as a flat mapping of dotted keys, such as ``ga.population``."""
+"""What the schema says of each key. A config travels as a flat mapping of dotted keys."""
 
 import dataclasses
 import functools
 import typing
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Iterator, Mapping
+from types import UnionType
+from typing import Any, NamedTuple, TypeVar
 
 from rmfs.config.schema import COMPONENTS, GROUPS, CellConfig, SweepConfig
 from rmfs.model.errors import InputError
@@ -12,30 +13,55 @@ from rmfs.model.errors import InputError
 Flat = dict[str, Any]
 Schema = TypeVar("Schema")
 
+FILE_KEYS = ("orders", "racks", "instances", "floor.layout", "read.times", "state", "history")
+STUDY_KEYS = ("experiment", "cases", "instances", "instance")
+"""Keys that say which cells there are, and are in no cell's config."""
 
-_hints: Callable[[Any], dict[str, Any]] = functools.cache(typing.get_type_hints)
-_is_group: Callable[[Any], bool] = dataclasses.is_dataclass
+
+class _Field(NamedTuple):
+    name: str
+    key: str
+    hint: Any
+    default: Any
+    is_group: bool
+
+
+@functools.cache
+def _fields(schema: Any, group: str) -> list[_Field]:
+    """The key of a field named ``enabled`` is the name of its group, as in ``shift=true``."""
+    hints, found = typing.get_type_hints(schema), []
+    for field in dataclasses.fields(schema):
+        key = group if field.name == "enabled" else f"{group}.{field.name}".lstrip(".")
+        hint = hints[field.name]
+        found.append(_Field(field.name, key, hint, field.default, dataclasses.is_dataclass(hint)))
+    return found
+
+
+def _leaves(schema: Any, group: str = "") -> Iterator[_Field]:
+    for field in _fields(schema, group):
+        yield from _leaves(field.hint, field.key) if field.is_group else [field]
 
 
 @functools.cache
 def key_types(schema: Any) -> dict[str, tuple[type, ...]]:
     """The types that each key of a schema accepts."""
-    types: dict[str, tuple[type, ...]] = {}
-    for name, hint in _hints(schema).items():
-        if _is_group(hint):
-            types |= {f"{name}.{key}": kinds for key, kinds in key_types(hint).items()}
-        elif typing.get_origin(hint) is tuple:
-            types[name] = (tuple,)
-        else:
-            types[name] = typing.get_args(hint) or (hint,)
+    types = {}
+    for field in _leaves(schema):
+        is_union = isinstance(field.hint, UnionType)
+        hints = typing.get_args(field.hint) if is_union else [field.hint]
+        types[field.key] = tuple(typing.get_origin(hint) or hint for hint in hints)
     return types
 
 
 KEY_TYPES = key_types(CellConfig) | key_types(SweepConfig)
-FILE_KEYS = ("orders", "racks", "floor.layout", "instances")
-STUDY_KEYS = ("experiment", "cases", "instances", "instance")
-"""Keys that say which cells there are, and are in no cell's config."""
+MAPPINGS = tuple(key for key, kinds in KEY_TYPES.items() if dict in kinds)
+"""Keys with any number of texts below them, as in ``analysis.labels.sim=Similarity``."""
 
+_LISTS_OF_NUMBERS = {
+    field.key
+    for field in (*_leaves(CellConfig), *_leaves(SweepConfig))
+    if tuple[float, ...] in (field.hint, *typing.get_args(field.hint))
+}
 _ROOTS = {key.partition(".")[0] for key in (*KEY_TYPES, *GROUPS, *STUDY_KEYS, "hydra")}
 
 
@@ -49,18 +75,24 @@ def is_parameter(key: str) -> bool:
     return key not in GROUPS and key.partition(".")[0] in COMPONENTS
 
 
+def is_entry(key: str) -> bool:
+    """Whether a key lies below one of the ``MAPPINGS``."""
+    return any(key.startswith(f"{mapping}.") for mapping in MAPPINGS)
+
+
 def holds_list(key: str) -> bool:
     """Whether a list is the key's one value, and no sweep."""
-    return KEY_TYPES.get(key) == (tuple,) or (is_parameter(key) and key.endswith(".data_files"))
+    return tuple in KEY_TYPES.get(key, ()) or (is_parameter(key) and key.endswith(".data_files"))
 
 
 def holds_for_sweep(key: str) -> bool:
-    return key in ("backend", "instances") or key in key_types(SweepConfig)
+    """Whether a key has one value in all cells."""
+    return key in ("backend", "instances") or key in key_types(SweepConfig) or is_entry(key)
 
 
 def is_text(key: str) -> bool:
     """Whether a key's text is taken as typed, commas and brackets included."""
-    if key == "instance" or key in (f"{group}.name" for group in COMPONENTS):
+    if key == "instance" or key in (f"{group}.name" for group in COMPONENTS) or is_entry(key):
         return True
     if key.startswith("read.") or key == "exact.write" or key in key_types(SweepConfig):
         return str in KEY_TYPES.get(key, ())
@@ -69,29 +101,31 @@ def is_text(key: str) -> bool:
 
 def defaults(schema: Any) -> Flat:
     """The defaults that are written in the dataclasses."""
-    found: Flat = {}
-    for field in dataclasses.fields(schema):
-        hint = _hints(schema)[field.name]
-        if _is_group(hint):
-            found |= {f"{field.name}.{key}": value for key, value in defaults(hint).items()}
-        elif field.default is not dataclasses.MISSING:
-            found[field.name] = field.default
-    return found
+    leaves = _leaves(schema)
+    return {field.key: field.default for field in leaves if field.default != dataclasses.MISSING}
 
 
-def build(schema: type[Schema], config: Mapping[str, Any], prefix: str = "") -> Schema:
+def build(schema: type[Schema], config: Mapping[str, Any], group: str = "") -> Schema:
     """An instance of a schema, with every value checked."""
-    values = {}
-    for name, hint in _hints(schema).items():
-        key = prefix + name
-        if key not in KEY_TYPES:
-            values[name] = build(hint, config, f"{key}.")
-        elif key in config:
-            values[name] = typed(key, config[key])
+    values: Flat = {}
+    for field in _fields(schema, group):  # type: ignore[arg-type]
+        if field.is_group:
+            values[field.name] = build(field.hint, config, field.key)
+        elif field.key in MAPPINGS:
+            values[field.name] = under(field.key, config)
+        elif field.key in config:
+            values[field.name] = typed(field.key, config[field.key])
     return schema(**values)
 
 
-_WORDS = {int: "a whole number", float: "a number", bool: "true or false", str: "text"}
+_WORDS = {
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    str: "text",
+    tuple: "a list",
+    dict: "a mapping",
+}
 
 
 def typed(key: str, value: Any) -> Any:
@@ -106,9 +140,19 @@ def typed(key: str, value: Any) -> Any:
     if str in kinds and type(value) in (int, float):
         return str(value)
     if tuple in kinds and isinstance(value, list):
-        return tuple(map(str, value))
-    wanted = " or ".join(_WORDS.get(kind, "a list" if kind is tuple else "null") for kind in kinds)
+        return tuple(_item(key, item) for item in value)
+    wanted = " or ".join(_WORDS.get(kind, "null") for kind in kinds)
     raise InputError(f"{key} must be {wanted}, not {'null' if value is None else repr(value)}.")
+
+
+def _item(key: str, item: Any) -> float | str:
+    """A list is one of numbers if its field says so, and otherwise one of texts."""
+    if key not in _LISTS_OF_NUMBERS:
+        return str(item)
+    try:
+        return float(item)
+    except (TypeError, ValueError):
+        raise InputError(f"{key} must be a list of numbers, and {item!r} is none.") from None
 
 
 def flatten(nested: Mapping[Any, Any], prefix: str = "") -> Flat:
@@ -122,17 +166,14 @@ def flatten(nested: Mapping[Any, Any], prefix: str = "") -> Flat:
 
 
 def nest(flat: Mapping[str, Any]) -> dict[str, Any]:
-    """Where both ``site`` and ``site.size`` have a value, the second is kept."""
+    """Where ``shift`` has a value of its own, ``shift.wave_s`` stays one dotted key beside it."""
     nested: dict[str, Any] = {}
     for key, value in flat.items():
-        *parents, leaf = key.split(".")
-        branch = nested
-        for parent in parents:
-            if not isinstance(branch.get(parent), dict):
-                branch[parent] = {}
-            branch = branch[parent]
-        if not isinstance(branch.get(leaf), dict):
-            branch[leaf] = value
+        root, dot, _ = key.partition(".")
+        if not dot or root in flat:
+            nested[key] = value
+        elif root not in nested:
+            nested[root] = nest(under(root, flat))
     return nested
 
 

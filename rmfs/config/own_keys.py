@@ -4,7 +4,7 @@ import difflib
 import re
 from collections.abc import Iterable
 
-from rmfs.config.keys import KEY_TYPES, STUDY_KEYS, is_own, is_parameter
+from rmfs.config.keys import KEY_TYPES, STUDY_KEYS, is_entry, is_own, is_parameter
 from rmfs.config.schema import GROUPS
 from rmfs.model.columns import COLUMNS
 from rmfs.model.errors import InputError, unknown
@@ -17,6 +17,8 @@ _PLAIN = [*(key for key in KEY_TYPES if "." not in key), *GROUPS, *STUDY_KEYS]
 def check_key(key: str) -> None:
     """Refuse what can be neither our key nor the user's. Components check their parameters."""
     if (key in _PLAIN and key != "experiment") or key in _NESTED or is_parameter(key):
+        return
+    if is_entry(key):
         return
     if key == "experiment":
         raise InputError("experiment cannot be set here. A study extends another by defaults.")

@@ -32,8 +32,10 @@ def read_values(key: str, value: Any, options: Sequence[str], *, typed_in: bool)
         options: The files of the key's config group, if it is one.
         typed_in: Whether the value is from the command line, where quotes and commas mean more.
     """
-    if holds_list(key):
-        return [_items(key, value, typed_in=typed_in)]
+    is_one_text = is_text(key) and isinstance(value, str) and not value.startswith("[")
+    if holds_list(key) and not is_one_text:
+        items = _items(key, value, typed_in=typed_in)
+        return [None if not items and type(None) in KEY_TYPES.get(key, ()) else items]
     if isinstance(value, range | Interval):
         values: Values = value
     elif isinstance(value, Iterable) and not isinstance(value, str | Mapping):
@@ -83,8 +85,7 @@ def are_mappings(value: Any) -> bool:
 def _items(key: str, value: Any, *, typed_in: bool) -> list[Any]:
     """The items of a key that holds a list."""
     if isinstance(value, str):
-        is_one = key.startswith("read.") and not value.startswith("[")
-        value = [parse_text(value)] if is_one else listed(key, _read(key, value, (), typed_in))
+        value = listed(key, _read(key, value, (), typed_in))
     elif isinstance(value, Mapping) or not isinstance(value, Iterable):
         value = [value]
     items = [item for item in value if item is not None]
@@ -110,9 +111,11 @@ def _read(key: str, value: Any, options: Sequence[str], typed_in: bool) -> Value
         return [
             value.item() if hasattr(value, "item") and getattr(value, "size", 1) == 1 else value
         ]
+    if key in FILE_KEYS and int in KEY_TYPES.get(key, ()) and re.fullmatch(r"[\d,.]+", value):
+        return parse_values(key, value)
     if key in FILE_KEYS or (key.endswith(".data_files") and not value.startswith("[")):
         return parse_files(value) if typed_in else [value]
-    if is_text(key):
+    if is_text(key) and not (holds_list(key) and value.startswith("[")):
         text = parse_text(value) if typed_in else value
         return [scalar(key, value) if typed_in and text == value else text]
     may_be_remark = not typed_in and not options and is_own(key)

@@ -17,7 +17,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from rmfs.config.interpolation.arithmetic import evaluate, refusal
 from rmfs.config.interpolation.templates import referred, substitute
-from rmfs.config.keys import Flat, nest
+from rmfs.config.keys import Flat, nest, under
 from rmfs.config.schema import GROUPS
 from rmfs.model.errors import InputError
 
@@ -54,7 +54,8 @@ class Interpolator:
         return self._inputs[shape]
 
     def _ask(self, context: Flat, keys: list[str]) -> Flat:
-        nested = nest(self._prepared(context))
+        leaves = {key: value for key, value in context.items() if not under(key, context)}
+        nested = nest(self._prepared(leaves))
         known = self._environment.items()
         if variables := {
             name: text.replace("${", r"\${") for name, text in known if text is not None
