@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from rmfs.analysis.data.headings import synonyms
 from rmfs.io.readers import ReadOptions, TextTable, read_table
 from rmfs.io.readers.advice import setting
 from rmfs.io.readers.amounts import readings
@@ -19,7 +20,6 @@ from rmfs.model.columns import COLUMNS, MEASURES
 from rmfs.model.errors import InputError, listing, unknown
 
 _KNOWN = {name.lower(): name for name in COLUMNS}
-_KEYS = ("strategy", "rep")
 _NAMES = ("strategy", "case", "instance", "demand", "storage", "balance")
 _TEXT = ("strategy", "case", "instance", "orders", "racks", "status", "error", "run", "fingerprint")
 _EMPTY = frozenset({"", "na", "n/a", "#n/a", "#nv", "#n/d", "nan", "null", "none"})
@@ -45,26 +45,34 @@ def read_results(path: str | Path, options: ReadOptions | None = None) -> pd.Dat
 
     Returns:
         The table. If the user should know something of the read, such as a row of totals that
-        was left out, ``attrs["notes"]`` has the sentences.
+        was left out, ``attrs["notes"]`` has the sentences. ``attrs["synonyms"]`` has the headings,
+        such as ``solver``, that stood for our columns. Without ``rep``, there is one replication.
 
     Raises:
-        InputError: If the file is bad or unclear, or has no columns ``strategy`` and ``rep``.
+        InputError: If the file is bad or unclear, or has no column ``strategy``.
     """
     options = options or ReadOptions()
     for field in fields(options):
         if field.name not in _OPTIONS and getattr(options, field.name) != field.default:
             raise unknown("key for results", f"read.{field.name}", [f"read.{k}" for k in _OPTIONS])
     path = Path(path) / "results.csv" if Path(path).is_dir() else Path(path)
-    text = read_table(path, _is_header, options, lambda name: _name(name) in _KEYS, _matters)
+    text = read_table(path, _is_header, options, _is_key, _matters)
     if not _is_header(text.header):
         raise InputError(
-            f"{text.name} needs a header with the columns strategy, rep and rack_moves. "
+            f"{text.name} needs a header with a column strategy (or solver, or method). "
             f"It starts with {', '.join(text.header)[:120]!r}."
         )
     if not text.rows:
         raise InputError(f"{text.name} has a header but no runs.")
-    columns = zip(_names(text), zip(*text.rows, strict=True), strict=True)
+    names = _names(text)
+    renamed = synonyms(names)
+    names = [renamed.get(name, name) for name in names]
+    columns = zip(names, zip(*text.rows, strict=True), strict=True)
     table = pd.DataFrame({n: _typed(n, cells, text, options) for n, cells in columns if n})
+    if "rep" not in table:
+        table.insert(list(table).index("strategy") + 1, "rep", 0)
+    if renamed:
+        table.attrs["synonyms"] = renamed
     if notes := [*(f"{path.name}: {note}" for note in text.notes), *_twin_spellings(table)]:
         table.attrs["notes"] = notes
     return table
@@ -77,13 +85,21 @@ def _name(cell: str) -> str:
 
 
 def _is_header(row: list[str]) -> bool:
-    return set(_KEYS) <= set(map(_name, row))
+    names = [_name(cell) for cell in row if cell.strip()]
+    ours = {*names, *synonyms(names).values()}
+    return "strategy" in ours and len(names) > 1
+
+
+def _is_key(heading: str) -> bool:
+    """Whether a column is never blank in a row of data."""
+    name = _name(heading)
+    return synonyms([name]).get(name, name) in ("strategy", "rep")
 
 
 def _matters(heading: str) -> bool:
     """Whether a column names what is compared. Garbled remarks do no harm."""
     name = _name(heading)
-    return name in COLUMNS and name != "error"
+    return (name in COLUMNS and name != "error") or bool(synonyms([name]))
 
 
 def _names(text: TextTable) -> list[str]:

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.dimensions import ranks
+from rmfs.analysis.data.headings import synonyms
 from rmfs.analysis.data.labels import label, place
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.model.columns import BOOKKEEPING, MEASURES
@@ -28,6 +29,9 @@ def checked(results: pd.DataFrame, options: AnalysisOptions) -> pd.DataFrame:
     rows = results.rename(columns=str).reset_index(drop=True).infer_objects()
     if rows.empty:
         raise InputError("The table has no runs to analyse.")
+    rows = rows.rename(columns=synonyms(rows, ["strategy", "rep"]))
+    if "rep" not in rows:
+        rows["rep"] = 0
     for name in ("strategy", "rep"):
         if name not in rows or rows[name].isna().any():
             raise InputError(f"Every run needs a value in the column '{name}'. Fill it in.")

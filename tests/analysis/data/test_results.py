@@ -57,7 +57,7 @@ def test_a_table_survives_the_round_trip_and_runs_no_formula(tmp_path):
         (None, "There is no file"),
         (b"", "is empty"),
         (b"PK\x03\x04", "damaged"),
-        (b"method,run,moves\na,0,1\n", "needs a header"),
+        (b"who,run,moves\na,0,1\n", "needs a header"),
         (b"strategy,rep,rack_moves\n", "no runs"),
         (b"strategy,rep,rep\na,0,1\n", "more than one column rep"),
         (b"strategy,rep,rack_moves\na,0,1\na,1,2,5\n", "line 3: there are 4 cells"),
