@@ -33,7 +33,7 @@ IMPORTED = [
 # If one that we override were renamed, nothing would fail: our version would just never be called.
 MEMBERS = {
     "joblib._dask.DaskDistributedBackend": "effective_n_jobs submit",
-    "numba.core.base.BaseContext": "add_linking_libs call_internal make_array make_tuple refresh",
+    "numba.core.base.BaseContext": "add_linking_libs call_internal make_array refresh",
     "numba.core.caching.Cache": "cache_path load_overload save_overload",
     "numba.core.cgutils": "false_bit get_or_insert_function is_true unpack_tuple",
     "numba.core.codegen.JITCPUCodegen": "_pass_builder magic_tuple",
@@ -45,7 +45,7 @@ MEMBERS = {
     "numba.core.compiler.Flags": (
         "error_model forceinline no_cfunc_wrapper no_compile no_cpython_wrapper nrt"
     ),
-    "numba.core.registry.CPUDispatcher": "_compilation_chain_init_hook compile",
+    "numba.core.registry.CPUDispatcher": "compile",
 }
 
 

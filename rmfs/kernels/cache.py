@@ -29,6 +29,7 @@ from numba.core.serialize import dumps
 
 from rmfs.kernels import compile_time
 
+_CHECKSUM_BYTES = hashlib.sha256().digest_size
 _CONSTANTS = (int, float, complex, str, bytes, type(None), np.generic, np.dtype)
 
 
@@ -40,18 +41,15 @@ class Kernel(CPUDispatcher):
         self._cache = _Files(function)
 
     def compile(self, signature: Any) -> Any:
-        if (known := self.overloads.get(signature)) is not None:
-            return known.entry_point
+        if signature in self.overloads:
+            return self.overloads[signature].entry_point
         file = self._cache.file(signature, self.targetctx)
         with compile_time.preparing(compiles=file is None or not file.exists()):
             return super().compile(signature)
 
-    def _compilation_chain_init_hook(self) -> None:
-        """Numba would search all installed packages for extensions. Compiling does so anyway."""
-
 
 class _Files:
-    """What a dispatcher asks of its cache."""
+    """What a dispatcher asks of its cache. A file is a checksum and then the pickled code."""
 
     cache_path = None
 
@@ -59,7 +57,9 @@ class _Files:
         self._function = function
 
     def file(self, signature: Any, context: Any) -> Path | None:
-        if (root := cache_root()) is None:
+        """Where the code for this signature belongs, or None if no folder can be written."""
+        root = cache_root()
+        if root is None:
             return None
         function, config = self._function, numba.config
         captured = tuple(cell.cell_contents for cell in function.__closure__ or ())
@@ -73,12 +73,14 @@ class _Files:
         return root / fingerprint(function.__module__) / name
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        if (file := self.file(signature, context)) is not None:
+        file = self.file(signature, context)
+        if file is not None:
             with contextlib.suppress(OSError):
                 content = file.read_bytes()
-                if hashlib.sha256(content[32:]).digest() == content[:32]:
+                checksum, code = content[:_CHECKSUM_BYTES], content[_CHECKSUM_BYTES:]
+                if hashlib.sha256(code).digest() == checksum:
                     rtsys.initialize(context)
-                    return CompileResult._rebuild(context, *pickle.loads(content[32:]))
+                    return CompileResult._rebuild(context, *pickle.loads(code))
         context.refresh()
         return None
 
@@ -115,7 +117,7 @@ def cache_root() -> Path | None:
 
 @functools.cache
 def fingerprint(module: str) -> str:
-    """Of the source and the constants of a module, and of all that its compiled code can reach.
+    """A hash of the source and the constants of a module, and of all that its kernels can reach.
 
     Constants count by value, wherever they come from. Modules that only its Python code uses do
     not count, so that an edit to them compiles nothing again.
@@ -168,12 +170,14 @@ def _flat(value: Any) -> Iterator[Any]:
 
 
 def _home(value: Any) -> str:
-    return (
-        value.__name__ if isinstance(value, ModuleType) else str(getattr(value, "__module__", ""))
-    )
+    """The name of the module that defines the value."""
+    if isinstance(value, ModuleType):
+        return value.__name__
+    return str(getattr(value, "__module__", ""))
 
 
 def _compilable(value: Any) -> bool:
+    """Whether compiled code could call the value, or reach other code through it."""
     if isinstance(value, type):
         return issubclass(value, tuple | enum.Enum)
     return isinstance(value, Kernel | ModuleType) or hasattr(value, "is_routine")
@@ -185,6 +189,7 @@ def _extends_numba(module: str) -> bool:
 
 
 def _describe(values: tuple[Any, ...]) -> Iterator[Any]:
+    """A stable description of each value that could be frozen into machine code."""
     for value in _flat(values):
         if isinstance(value, _CONSTANTS):
             yield value

@@ -24,6 +24,7 @@ def routine(function: Function) -> Function:
     """A part of a kernel that allocates nothing, and so need not count references to its arrays.
 
     It compiles only with its callers, which is quick, and stays plain Python for everyone else.
+    It is copied into each caller: leaving that choice to LLVM costs the packed beam 7 to 16%.
     """
     note_sources(function.__module__)
     register_routine(function, inline=True)
@@ -31,9 +32,10 @@ def routine(function: Function) -> Function:
 
 
 def subroutine(function: Function) -> Function:
-    """A long routine that is called, and not copied into each caller, which is slow to compile.
+    """A long routine that is called, and not copied into each caller.
 
-    Give it ``borrowed`` tuples, since a call passes those as one address.
+    With copies, ``joint`` takes 32% longer to compile. Give a subroutine ``borrowed`` tuples, since
+    a call passes those as one address.
     """
     note_sources(function.__module__)
     register_routine(function, inline=False)

@@ -39,7 +39,8 @@ def pop(heap: Records) -> int:
     heap[0].value -= 1
     hole, child = 1, 2
     while child < last:
-        child += child + 1 < last and heap[child + 1].key < heap[child].key
+        right_is_less = child + 1 < last and heap[child + 1].key < heap[child].key
+        child += right_is_less
         if heap[last].key <= heap[child].key:
             break
         heap[hole] = heap[child]

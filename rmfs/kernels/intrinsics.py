@@ -1,7 +1,9 @@
-"""What the beam searches need and Numba lacks: vectors, 128-bit words and bare pointers.
+"""Machine instructions that Numba lacks: vectors, 128-bit words and hints to the compiler.
 
 Each operation is a line or two of LLVM's portable code, which becomes AVX2, NEON or scalar
 instructions as the machine allows. All of it works in kernels only, and none of it checks bounds.
+The packed beam search rests on the vectors and the wide words. The search that does without them
+takes about ten times as long.
 """
 
 import operator
@@ -10,9 +12,11 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import from_dtype, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+from rmfs.kernels.spans import READ_AS
 
 LANES = 32
 
@@ -23,50 +27,22 @@ Lanes = Any
 """``LANES`` unsigned 16-bit numbers. ``+`` and ``-`` work lane by lane, and wrap around."""
 
 WIDE = np.dtype([("bytes", np.uint8, 16)])
-"""Through ``pointers``, an array of these holds 128-bit integers, with bit operations and ``-``."""
+"""Once ``borrowed``, an array of these holds 128-bit integers, with bit operations and ``-``."""
 
 
-class _Kind(types.Type):
+class _LlvmType(types.Type):
     """A Numba type that is simply an LLVM type."""
 
 
 _VECTOR = ir.VectorType(ir.IntType(16), LANES)
-_LANES, _INT128 = _Kind("Lanes"), _Kind("Int128")
-_LLVM_TYPES = {_LANES: _VECTOR, _INT128: ir.IntType(128)}
-register_model(_Kind)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LLVM_TYPES[kind]))
+_LANES, _INT128 = _LlvmType("Lanes"), _LlvmType("Int128")
+READ_AS[from_dtype(WIDE)] = _INT128
 
 
-@intrinsic
-def pointers(typing: Any, arrays: Any) -> Any:
-    """The named tuple with each array in it, at any depth, replaced by a pointer to its data.
-
-    A pointer costs no reference counting and no test for a negative index. The caller must keep
-    the arrays alive, as it does when they are its arguments.
-    """
-
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return _strip(context, builder, arrays, arguments[0])
-
-    return _bare(arrays)(arrays), generate
-
-
-def _bare(kind: Any) -> Any:
-    if isinstance(kind, types.BaseNamedTuple):
-        return types.BaseTuple.from_types([_bare(field) for field in kind], kind.instance_class)
-    if isinstance(kind, types.Array):
-        return types.CPointer(_INT128 if isinstance(kind.dtype, types.Record) else kind.dtype)
-    return kind
-
-
-def _strip(context: Any, builder: Any, kind: Any, value: Any) -> Any:
-    if isinstance(kind, types.BaseNamedTuple):
-        fields = zip(kind, cgutils.unpack_tuple(builder, value), strict=True)
-        stripped = [_strip(context, builder, *field) for field in fields]
-        return context.make_tuple(builder, _bare(kind), stripped)
-    if isinstance(kind, types.Array):
-        data = context.make_array(kind)(context, builder, value).data
-        return builder.bitcast(data, context.get_value_type(_bare(kind)))
-    return value
+@register_model(_LlvmType)
+def _model(manager: Any, kind: _LlvmType) -> Any:
+    llvm_types = {_LANES: _VECTOR, _INT128: ir.IntType(128)}
+    return models.PrimitiveModel(manager, kind, llvm_types[kind])
 
 
 def _instruction(result: types.Type) -> Callable[[Callable[..., Any]], Any]:
@@ -85,20 +61,21 @@ def _instruction(result: types.Type) -> Callable[[Callable[..., Any]], Any]:
     return define
 
 
-def _vector_at(builder: Any, pointer: Any, index: Any) -> Any:
-    return builder.bitcast(builder.gep(pointer, [index]), _VECTOR.as_pointer())
+def _vector_at(builder: Any, span: Any, index: Any) -> Any:
+    data = builder.extract_value(span, 0)
+    return builder.bitcast(builder.gep(data, [index]), _VECTOR.as_pointer())
 
 
 @_instruction(_LANES)
-def load(builder: Any, pointer: Any, index: Any) -> Any:
-    """``pointer[index : index + LANES]``."""
-    return builder.load(_vector_at(builder, pointer, index), align=2)
+def load(builder: Any, span: Any, index: Any) -> Any:
+    """``span[index : index + LANES]``, of a ``borrowed`` array."""
+    return builder.load(_vector_at(builder, span, index), align=2)
 
 
 @_instruction(types.none)
-def store(builder: Any, pointer: Any, index: Any, lanes: Any) -> None:
-    """``pointer[index : index + LANES] = lanes``."""
-    builder.store(lanes, _vector_at(builder, pointer, index), align=2)
+def store(builder: Any, span: Any, index: Any, lanes: Any) -> None:
+    """``span[index : index + LANES] = lanes``."""
+    builder.store(lanes, _vector_at(builder, span, index), align=2)
 
 
 @_instruction(_LANES)
@@ -147,21 +124,20 @@ def lowest_bit(builder: Any, number: Any) -> Any:
 
 @_instruction(types.int64)
 def opaque(builder: Any, number: Any) -> Any:
-    """The number, with its origin hidden, so that a test of it is one branch and not several."""
+    """The number, with its origin hidden, so that a test of it is one branch and not several.
+
+    The packed beam's hash set needs it: without, the search takes 13 to 19% longer.
+    """
     return builder.asm(ir.FunctionType(number.type, [number.type]), "", "=r,0", [number], False)
 
 
 @_instruction(types.none)
 def assume(builder: Any, fact: Any) -> None:
-    """Let the compiler rely on a fact. After ``assume(n == 2)``, it treats ``n`` as a constant."""
+    """Let the compiler rely on a fact. After ``assume(n == 2)``, it treats ``n`` as a constant.
+
+    Without it, the packed beam takes 10% longer on the paper's default sizes.
+    """
     builder.assume(fact)
-
-
-@_instruction(types.none)
-def short_loop(builder: Any) -> None:
-    """Keep the loop around this call from being unrolled, which costs more than a few turns do."""
-    marker = builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], False)
-    marker.attributes.add("convergent")
 
 
 @_instruction(types.int64)
@@ -180,7 +156,7 @@ def folded(builder: Any, word: Any) -> Any:
 
 def _define_operator(operation: Any, instruction: str, kind: types.Type) -> None:
     """Both operands are of this kind, or the right one is an ordinary integer for a wide word."""
-    rights = (_Kind, types.Integer)
+    rights = (_LlvmType, types.Integer)
 
     @type_callable(operation)
     def typed(context: Any) -> Any:
@@ -203,7 +179,13 @@ _define_operator(operator.or_, "or_", _INT128)
 _define_operator(operator.xor, "xor", _INT128)
 _define_operator(operator.lshift, "shl", _INT128)
 _define_operator(operator.rshift, "ashr", _INT128)
-type_callable(bool)(lambda _: lambda word: types.boolean if word == _INT128 else None)
-lower_builtin(bool, _INT128)(
-    lambda context, builder, signature, operands: cgutils.is_true(builder, operands[0])
-)
+
+
+@type_callable(bool)
+def _truth_type(context: Any) -> Any:
+    return lambda word: types.boolean if word == _INT128 else None
+
+
+@lower_builtin(bool, _INT128)
+def _truth(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+    return cgutils.is_true(builder, operands[0])

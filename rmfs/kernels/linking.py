@@ -19,6 +19,8 @@ from numba.extending import lower_builtin
 
 
 class _LinkOnly(JITCodeLibrary):
+    """A library that is never made into machine code of its own."""
+
     def _optimize_functions(self, module: Any) -> None:
         """Just enough to shrink Numba's wordy code before it is copied."""
         module.data_layout = self._codegen._data_layout
@@ -44,12 +46,16 @@ def register_routine(function: Callable[..., Any], *, inline: bool) -> None:
     def compiled(arguments: tuple[Any, ...]) -> Any:
         flags = compiler.Flags()
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = True
-        flags.forceinline, flags.nrt, flags.error_model = inline, False, "numpy"
+        flags.forceinline = inline
+        flags.nrt = False  # No reference counting, and so no allocation.
+        flags.error_model = "numpy"
         typing, target = cpu_target.typing_context, cpu_target.target_context
         library = _LinkOnly(target.codegen(), function.__qualname__)
         return compiler.compile_extra(typing, target, function, arguments, None, flags, {}, library)
 
     class Template(AbstractTemplate):
+        """Finds the type of a call by compiling the routine for its arguments."""
+
         key = function
 
         def generic(self, positional: Any, keywords: Any) -> Any:

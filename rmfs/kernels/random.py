@@ -27,9 +27,11 @@ def uniform(rng: Record) -> float:
 
 @routine
 def below(rng: Record, count: int) -> int:
+    """A whole number from 0 to ``count`` - 1."""
     return int(uniform(rng) * count)
 
 
 @routine
 def pick(rng: Record, items: NDArray[np.integer]) -> int:
+    """One of the items, each as likely as the others."""
     return signed(items[below(rng, len(items))])

@@ -19,8 +19,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs.kernels.compiled import kernel, routine
-from rmfs.kernels.intrinsics import pointers
 from rmfs.kernels.sets import Sets
+from rmfs.kernels.spans import borrowed
 from rmfs.model.bounds.multicover import Floats
 
 _ROUNDS, _ROUND = 10, 25
@@ -101,7 +101,7 @@ def _iterate(
     weight: float,
 ) -> None:
     """One round. ``weight`` times each iterate's prices is added to ``sums``."""
-    o, p, price, distances = pointers(offers), pointers(point), pointers(prices), len(waits)
+    o, p, price, distances = borrowed(offers), borrowed(point), borrowed(prices), len(waits)
     for _ in range(_ROUND):
         room = -by_slots
         for rack in range(len(point.x)):

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 
 from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.compiled_sets import places, size_of
-from rmfs.kernels.intrinsics import pointers
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.kernels.spans import borrowed
 from rmfs.model.errors import InputError
 from rmfs.model.instance import Instance
 
@@ -112,7 +112,7 @@ class _Tally(NamedTuple):
 
 @kernel
 def _fill_jaccard(index: _Index, orders: Ints, table: Floats) -> None:
-    wanted, _, _, orders_by_sku = pointers(index)
+    wanted, orders_by_sku = borrowed(index.orders), borrowed(index.orders_by_sku)
     for row in range(len(orders)):
         for line in places(wanted, orders[row]):
             for place in places(orders_by_sku, wanted.items[line]):
@@ -125,7 +125,7 @@ def _fill_jaccard(index: _Index, orders: Ints, table: Floats) -> None:
 @kernel
 def _count_internal(index: _Index, tally: _Tally, internal: Ints) -> None:
     """IAS of every order. Each pair is met from the side of its higher SKU."""
-    bare, marks = pointers(index), pointers(tally)
+    bare, marks = borrowed(index), borrowed(tally)
     for sku in range(len(tally.weight)):
         count = _tally_related(bare, sku, marks, 0)
         for place in places(bare.orders_by_sku, sku):
@@ -140,7 +140,7 @@ def _count_internal(index: _Index, tally: _Tally, internal: Ints) -> None:
 @kernel
 def _add_external(index: _Index, tally: _Tally, orders: Ints, table: Floats) -> None:
     """EAS(i, j) is the sum, over the SKUs b of j, of the SKUs of i that are related to b."""
-    bare, marks = pointers(index), pointers(tally)
+    bare, marks = borrowed(index), borrowed(tally)
     for row in range(len(orders)):
         count = 0
         for line in places(bare.orders, orders[row]):

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs.kernels.compiled import routine
-from rmfs.kernels.intrinsics import MIXER, folded, short_loop
+from rmfs.kernels.intrinsics import MIXER, folded
 from rmfs.kernels.sets import Ints
 from rmfs.solvers.two_stage.beam.packed_tables import Tables, Words, taken_at
 
@@ -128,7 +128,6 @@ def remember(
     end = taken_at(t, key_of(c, first_state(t, c, level)))
     c.num_orders[row] = end + (end == t.orders) - first
     for offset in range(min(c.num_orders[row], MOST_ORDERS)):
-        short_loop()
         c.orders[row * MOST_ORDERS + offset] = queue[first + offset]
 
 
@@ -136,10 +135,8 @@ def remember(
 def _hash(t: Tables, c: LevelCache, level: int, queue: Words, first: int, last: int) -> int:
     code = 0
     for state in range(first_state(t, c, level), end_state(t, c, level)):
-        short_loop()
         code = 5 * code + folded(c.word[state])
     for position in range(first, last + 1):
-        short_loop()
         code = (code ^ code >> 32) * MIXER + folded(queue[position])
     return (code ^ code >> 32) * MIXER >> 32
 
@@ -156,7 +153,6 @@ def _follows(
         return False
     differs = 0
     for offset in range(c.num_orders[row]):
-        short_loop()
         differs |= folded(c.orders[row * MOST_ORDERS + offset] ^ queue[first + offset])
     return not differs and (c.source[row] == level or _same_beam(t, c, c.source[row], level))
 
@@ -168,7 +164,6 @@ def _same_beam(t: Tables, c: LevelCache, one: int, other: int) -> bool:
     these, those = first_state(t, c, one), first_state(t, c, other)
     shift = key_of(c, these) - key_of(c, those)
     for place in range(size):
-        short_loop()
         differs |= folded(c.word[these + place] ^ c.word[those + place])
         differs |= key_of(c, these + place) - key_of(c, those + place) ^ shift
     return not differs

@@ -15,12 +15,11 @@ from rmfs.kernels.intrinsics import (
     assume,
     if_equal,
     load,
-    pointers,
-    short_loop,
     spread,
     store,
 )
 from rmfs.kernels.sets import Ints
+from rmfs.kernels.spans import borrowed
 from rmfs.solvers.two_stage.beam.level_cache import (
     ORIGIN_BITS,
     LevelCache,
@@ -80,7 +79,7 @@ def _search_all(
     racks: Ints,
 ) -> tuple[int, int]:
     """Fill ``costs`` and ``racks``. Returns the least cost, and the cache's newest level."""
-    t, s, c = pointers(tables), pointers(scratch), pointers(cache)
+    t, s, c = borrowed(tables), borrowed(scratch), borrowed(cache)
     if len(t.small):
         assume(t.slots == 2)
         assume(t.chunks == 1)
@@ -122,7 +121,6 @@ def _start(t: Tables, s: Scratch, c: LevelCache, level: int, sequences: Ints, nu
             _plan_refills(t, s, position, first_rack, left)
     word, key = s.queue[0], t.orders - t.slots << t.line_bits
     for position in range(1, t.slots):
-        short_loop()
         word = word >> t.sku_bits | s.queue[position]
     c.word[first_state(t, c, level)], c.size[level & c.rows - 1] = word, 1
     while word:
@@ -137,7 +135,6 @@ def _plan_refills(t: Tables, s: Scratch, position: int, first_rack: int, left: L
     row = position * step + first_rack
     store(s.refill, row, spread(t.orders - position << t.line_bits))
     for _ in range(t.slots):
-        short_loop()
         stays = left + load(s.refill, row + step)
         row += t.stride
         store(s.refill, row, if_equal(left, spread(0), load(s.refill, row + step), stays))

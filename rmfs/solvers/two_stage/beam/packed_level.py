@@ -19,7 +19,6 @@ from rmfs.kernels.intrinsics import (
     lowest_bit,
     minimum,
     opaque,
-    short_loop,
     spread,
     store,
 )
@@ -55,7 +54,6 @@ def missing(t: Tables, word: int, first_rack: int) -> Lanes:
     skus, low_bits, chunk = low_word(word), (1 << t.chunk_bits) - 1, 1
     count = load(t.missing, (skus & low_bits) * t.stride + first_rack)
     while chunk < t.chunks:
-        short_loop()
         row = chunk << t.chunk_bits | skus >> chunk * t.chunk_bits & low_bits
         count = count + load(t.missing, row * t.stride + first_rack)
         chunk += 1
@@ -69,7 +67,6 @@ def _rate_children(
     """Find the key of every child of the beam's states, and count the groups."""
     groups = size * (t.stride // LANES)
     for group in range(groups):
-        short_loop()
         state, first_rack = _group(t, s, parents, group)
         key = key_of(c, state) + shift
         keys = _child_keys(t, s, c.word[state], taken_at(t, key), first_rack)
@@ -93,14 +90,12 @@ def _group(t: Tables, s: Scratch, parents: int, group: int) -> tuple[int, int]:
 def _child_keys(t: Tables, s: Scratch, word: int, taken: int, first_rack: int) -> Lanes:
     lines = freed = spread(0)
     for _ in range(t.slots):
-        short_loop()
         left = missing(t, word, first_rack)
         lines, freed = lines + left, if_equal(left, spread(0), freed + spread(1), freed)
         word = word >> t.sku_bits
     row = taken * (t.slots + 1) * t.stride + first_rack
     refill = load(s.refill, row)
     for _ in range(t.slots):
-        short_loop()
         row, freed = row + t.stride, freed - spread(1)
         refill = if_equal(freed, spread(0), load(s.refill, row), refill)
     return lines + refill
@@ -110,7 +105,6 @@ def _child_keys(t: Tables, s: Scratch, word: int, taken: int, first_rack: int) -
 def _best_key(s: Scratch, groups: int) -> int:
     best, group = load(s.least, 0), LANES
     while group < groups:
-        short_loop()
         best, group = minimum(best, load(s.least, group)), group + LANES
     return lowest(best)
 
@@ -166,7 +160,6 @@ def _child(t: Tables, s: Scratch, word: int, lacks: int, position: int, stop: in
     """Serve the slots. For each order taken, close the lowest empty field and add it on top."""
     word = word & lacks
     while position < stop:
-        short_loop()
         # Subtracting 1 from every field first borrows from the high bit of the lowest empty one.
         borrowed = word - t.field_ends[0] & (word ^ -1) & t.field_ends[1]
         older = borrowed - 1 & (borrowed ^ -1)

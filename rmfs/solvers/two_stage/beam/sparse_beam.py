@@ -13,8 +13,9 @@ import numpy as np
 
 from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.compiled_sets import contains, places, size_of
-from rmfs.kernels.intrinsics import MIXER, pointers, short_loop
+from rmfs.kernels.intrinsics import MIXER
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.kernels.spans import borrowed
 from rmfs.model.errors import InputError
 from rmfs.solvers.two_stage.beam.station import Station
 from rmfs.solvers.two_stage.budget import Budget
@@ -130,12 +131,12 @@ def _advance(search: _Search, beam: _Beam, trail: Ints) -> tuple[_Beam, int, int
 @kernel
 def _rate_children(search: _Search, beam: _Beam) -> tuple[Sets, int, int]:
     """The codes of each state's children, the most lines of any, and the pairs that were met."""
-    s, lines, size = pointers(search), pointers(beam.lines), len(beam.taken)
+    s, lines, size = borrowed(search), borrowed(beam.lines), len(beam.taken)
     pairs = 0
     for line in range(lines.start[size]):
         pairs += size_of(s.racks_by_sku, lines.items[line] >> 1)
     children = Sets(_ints(size + 1), _ints(min(pairs, size * len(search.useful))))
-    codes, count, longest = pointers(children), 0, 0
+    codes, count, longest = borrowed(children), 0, 0
     for state in range(size):
         codes.start[state], taken, open_lines = count, beam.taken[state], size_of(lines, state)
         _count_freed(s, lines, state)
@@ -157,7 +158,6 @@ def _count_served(s: _Search, lines: Sets, state: int) -> int:
     count = 0
     for line in places(lines, state):
         for place in places(s.racks_by_sku, lines.items[line] >> 1):
-            short_loop()
             rack = s.racks_by_sku.items[place]
             served = s.served[rack]
             s.served[rack], s.useful[count] = served + 1, rack
@@ -205,10 +205,10 @@ def _take_children(
     search: _Search, beam: _Beam, children: Sets, longest: int, trail: Ints
 ) -> _Beam:
     """The next beam: the distinct children by key, then parent, then rack."""
-    s, parents = pointers(search), len(beam.taken)
+    s, parents = borrowed(search), len(beam.taken)
     width = min(s.width, children.start[parents])
     taken, lines = _ints(width), Sets(_ints(width + 1), _ints(width * longest + 1))
-    old, new, codes = pointers(beam), pointers(lines), pointers(children)
+    old, new, codes = borrowed(beam), borrowed(lines), borrowed(children)
     least, seen = _ints(parents), _ints(4 * width)
     for entry in range(len(seen)):
         seen[entry] = -1
