@@ -15,6 +15,7 @@ _NAMES = {
     "analysis.stats.crossover": "crossovers",
     "analysis.stats.summary": "summarize",
     "instances.generators": "generate",
+    "io.plan_files": "save_instance",
     "io.readers": "read_instance",
     "model.bounds.lower_bound": "lower_bound",
     "model.errors": "InputError InvalidPlanError",
@@ -33,7 +34,7 @@ _NAMES = {
     "solvers.solve": "Result solve",
     "solvers.two_stage": "by_score",
     "sweep.api": "analyze run_sweep",
-    "sweep.export.plan_files": "save_instance write_plan",
+    "sweep.export.files": "write_plan",
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
 __all__ = sorted(_HOME)
@@ -44,6 +45,7 @@ if TYPE_CHECKING:
     from rmfs.analysis.stats.crossover import crossovers as crossovers
     from rmfs.analysis.stats.summary import summarize as summarize
     from rmfs.instances.generators import generate as generate
+    from rmfs.io.plan_files import save_instance as save_instance
     from rmfs.io.readers import read_instance as read_instance
     from rmfs.model.bounds.lower_bound import lower_bound as lower_bound
     from rmfs.model.errors import InputError as InputError
@@ -72,8 +74,7 @@ if TYPE_CHECKING:
     from rmfs.solvers.two_stage import by_score as by_score
     from rmfs.sweep.api import analyze as analyze
     from rmfs.sweep.api import run_sweep as run_sweep
-    from rmfs.sweep.export.plan_files import save_instance as save_instance
-    from rmfs.sweep.export.plan_files import write_plan as write_plan
+    from rmfs.sweep.export.files import write_plan as write_plan
 
 
 def __getattr__(name: str) -> Any:

@@ -2,9 +2,9 @@
 
 from rmfs.cli.arguments import Parser, command_line
 from rmfs.config.study_files import read_studies
+from rmfs.io.plan_files import save_instance
 from rmfs.model.errors import InputError
 from rmfs.sweep.designs.expansion import expand
-from rmfs.sweep.export.plan_files import save_instance
 from rmfs.sweep.storage.folder import claim
 from rmfs.sweep.storage.provenance import environment
 

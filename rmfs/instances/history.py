@@ -9,8 +9,8 @@ from rmfs.model.streams import Stream, stream
 
 
 def wave(reading: Reading, size: int, number: int) -> Reading:
-    """The orders from ``number * size`` on, as many as ``size``, with the whole catalogue."""
-    first, last = number * size, (number + 1) * size
+    """The orders from ``number * size`` on, at most ``size``, with the whole catalogue."""
+    first, last = number * size, min((number + 1) * size, reading.orders.size)
     chosen, wanted = range(first, last), reading.order_quantities
     return replace(
         reading,

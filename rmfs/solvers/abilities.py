@@ -14,7 +14,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 WarmUp = Callable[[], object]
 """Calls one group of compiled functions on a tiny input."""
 
-ALL_SETTINGS = tuple(field.name for field in fields(Settings))
+READABLE = (*(field.name for field in fields(Settings)), "floor")
+"""The parts of its context that a strategy may say it does not read."""
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,13 @@ class Abilities:
     balance: bool = False
     from_state: bool = False
     policy: str | None = None
-    reads: tuple[str, ...] = ALL_SETTINGS
+    reads: tuple[str, ...] = READABLE
     warm_ups: Callable[[Problem], Sequence[WarmUp]] | None = None
 
     def __post_init__(self) -> None:
         for setting in self.reads:
-            if setting not in ALL_SETTINGS:
-                raise unknown("setting", setting, ALL_SETTINGS)
+            if setting not in READABLE:
+                raise unknown("setting", setting, READABLE)
 
 
 def declare(**abilities: Any) -> Callable[[Function], Function]:
@@ -51,8 +52,9 @@ def declare(**abilities: Any) -> Callable[[Function], Function]:
             - ``from_state``: Whether it can plan from the state of a running floor.
             - ``policy``: The class that takes its place in a shift, as ``"module.Class"``. With
               None, it plans the shift in waves.
-            - ``reads``: The fields of ``Settings`` that can change its plan; by default all. A
-              sweep reuses a stored run when only other settings differ.
+            - ``reads``: The fields of ``Settings`` that can change its plan, and ``"floor"`` if
+              it reads ``context.floor``; by default all. A sweep reuses a stored plan when only
+              the others differ.
             - ``warm_ups``: A function of the problem that returns functions without arguments.
               Each is called once, before the clock starts, to compile or load code.
 
@@ -92,7 +94,7 @@ def abilities_of(strategy: Callable[..., Any]) -> Abilities:
             declared = abilities_of(strategy.func)
     elif declared is getattr(getattr(strategy, "__wrapped__", None), "abilities", None):
         # A wrapper may read more than the function within, and stored runs must follow that.
-        declared = replace(declared, reads=ALL_SETTINGS)
+        declared = replace(declared, reads=READABLE)
     return replace(
         declared,
         stock=getattr(strategy, "knows_stock", declared.stock),

@@ -15,13 +15,12 @@ from rmfs.model.errors import InputError, counted
 from rmfs.plotting.plan.drawing import Drawing
 from rmfs.solvers.compilation import expect
 from rmfs.sweep.designs.expansion import Sweep
+from rmfs.sweep.evaluation import Evaluator
 from rmfs.sweep.execution.progress import say
 from rmfs.sweep.execution.run import Run
 from rmfs.sweep.export.best_plan import export_best, planned_files
-from rmfs.sweep.notes import caveats
+from rmfs.sweep.notes import assumptions, on_files
 from rmfs.sweep.reanalysis import about
-from rmfs.sweep.result_table import result_table
-from rmfs.sweep.runner import Runner
 from rmfs.sweep.storage.folder import Folder, Provenance, claim
 from rmfs.sweep.storage.provenance import describe, to_yaml
 from rmfs.sweep.storage.run_files import keeping
@@ -41,56 +40,63 @@ class Finished:
 
 
 def dry_run(sweep: Sweep) -> str:
-    runner = Runner(sweep)
-    stored = runner.reuse()
-    return f"{_count(runner, stored)} This was a dry run."
+    count = Evaluator(sweep).count(sweep.cells, range(sweep.config.reps))
+    return f"{count} This was a dry run."
 
 
 def run_in_memory(sweep: Sweep, *, shown: bool = True) -> pd.DataFrame:
     """With no folder for logs, what runs have printed is in a column ``output``."""
-    runner, outputs = Runner(sweep), {}
+    evaluator, outputs = Evaluator(sweep), {}
 
     def keep(run: Run, label: str) -> None:
         if run.output:
             outputs[run.key] = run.output
 
-    runner.keep = keep
-    _solve(runner, shown)
-    _warn(runner)
-    table = result_table(sweep, runner.done)
+    evaluator.keep = keep
+    with contextlib.closing(evaluator):
+        _replicate(evaluator, shown)
+    say_remarks(evaluator, shown)
+    table = evaluator.table()
     if outputs and "output" not in table:
         table["output"] = table["run"].map(outputs)
     return table
 
 
-def _warn(runner: Runner) -> None:
-    for remark in [*runner.remarks.alerts(), *runner.remarks.notes()]:
-        say(f"Warning: {remark}")
+def say_remarks(evaluator: Evaluator, shown: bool) -> None:
+    """For a caller from Python, who gets no summary."""
+    remarks = evaluator.remarks
+    for warning in [*remarks.alerts(), *remarks.notes(), *on_files(evaluator.sweep)]:
+        say(f"Warning: {warning}")
+    for note in assumptions(evaluator.sweep) if shown else ():
+        say(f"Note: {note}")
 
 
 def run_to_folder(
     sweep: Sweep, command: str | None, *, shown: bool = True, drawing: Drawing | None = None
 ) -> Finished:
     """Whatever ends the sweep, Ctrl-C included, the folder gets the runs that are done."""
-    config, runner = sweep.config, Runner(sweep)
+    config, evaluator = sweep.config, Evaluator(sweep)
     provenance = describe(sweep, command) | _for_analysis(sweep)
     if planned_files(sweep):
         expect("podmatch")  # The summary quotes the saving against it.
 
     def replaces(path: Path, earlier: Provenance) -> bool:
-        return _same_sweep(earlier, provenance, sweep.study.given()) or _only_grows(path, runner)
+        return _same_sweep(earlier, provenance, sweep.study.given()) or _only_grows(path, sweep)
 
     with claim(config.out, sweep.study.name, overwrite=config.overwrite, replaces=replaces) as out:
         if out.earlier is not None and shown:
             say(f"Replacing the earlier results in {out.path}.")
         try:
-            with keeping(out.draft, convergence=config.convergence) as runner.keep:
-                _solve(runner, shown)
+            with (
+                contextlib.closing(evaluator),
+                keeping(out.draft, convergence=config.convergence) as evaluator.keep,
+            ):
+                _replicate(evaluator, shown)
         except BaseException:
-            _salvage(runner, out, provenance)
+            _salvage(evaluator, out, provenance)
             raise
-        table = result_table(runner.sweep, runner.done)
-        _commit_runs(table, runner, out, provenance)
+        table = evaluator.table()
+        commit_runs(table, evaluator, out, provenance)
         provenance |= export_best(sweep, table, out.path, out.draft, drawing)
         provenance["run_files"] += out.drafted()
         out.commit(provenance, keep=provenance["run_files"])
@@ -100,43 +106,31 @@ def run_to_folder(
             provenance["run_files"] += out.drafted()
             out.commit(provenance, keep=(out.earlier or {})["files"])
     if command is None:
-        _warn(runner)  # Python's caller gets no summary.
+        say_remarks(evaluator, shown)
     return Finished(table, out.path, text)
 
 
-def _solve(runner: Runner, shown: bool) -> None:
-    stored = runner.reuse()
-    if shown:
-        say(_count(runner, stored))
-    runner.compute(shown=shown)
+def _replicate(evaluator: Evaluator, shown: bool) -> None:
+    sweep = evaluator.sweep
+    evaluator.evaluate(sweep.cells, range(sweep.config.reps), shown=shown)
 
 
-def _count(runner: Runner, stored: int) -> str:
-    sweep, pending = runner.sweep, runner.pending
-    shape = f"{counted(len(sweep.cells), 'cell')} × {counted(sweep.config.reps, 'replication')}"
-    work = f"{stored:,} stored, {len(pending):,} to do"
-    if shared := sweep.size - stored - len(pending):
-        work += f", {shared:,} the same as one of those"
-    plans = {cell.plan_key(rep) for cell, rep in pending.values()} - runner.stored_plans
-    if len(plans) < len(pending):
-        work += f", with {counted(len(plans), 'plan')} to solve"
-    return f"{counted(sweep.size, 'run')} ({shape}): {work}."
-
-
-def _commit_runs(table: pd.DataFrame, runner: Runner, out: Folder, provenance: Provenance) -> None:
+def commit_runs(
+    table: pd.DataFrame, evaluator: Evaluator, out: Folder, provenance: Provenance
+) -> None:
     """The runs go in first and alone, so that no trouble with the analysis can lose them."""
     write_csv(table, out.draft / "results.csv")
     (out.draft / "config.yaml").write_text(to_yaml(provenance["config"]), "utf-8")
     ok = int((table["status"] == "ok").sum())
     provenance["runs"] = {
-        "planned": runner.sweep.size,
+        "planned": evaluator.planned,
         "ok": ok,
         "failed": len(table) - ok,
         "reused": int(table["reused"].sum()),
     }
-    provenance["warnings"] = [*runner.sweep.warnings, *runner.warnings]
-    provenance["alerts"] = runner.remarks.alerts()
-    provenance["notes"] = [*runner.remarks.notes(), *runner.remarks.logs(), *caveats(runner.sweep)]
+    provenance["warnings"] = [*evaluator.sweep.warnings, *evaluator.warnings]
+    provenance["alerts"] = evaluator.remarks.alerts()
+    provenance["notes"] = evaluator.remarks.for_folder()
     provenance["run_files"] = out.drafted()
     out.commit(provenance)
 
@@ -154,18 +148,18 @@ def _commit_analysis(
     return text
 
 
-def _salvage(runner: Runner, out: Folder, provenance: Provenance) -> None:
+def _salvage(evaluator: Evaluator, out: Folder, provenance: Provenance) -> None:
     """Write the runs that are done, without the figures that would keep the user waiting."""
-    table = result_table(runner.sweep, runner.done)
+    table = evaluator.table()
     earlier = (out.earlier or {}).get("runs", {}).get("ok", 0)
-    done = f"Stopped after {len(table):,} of {counted(runner.sweep.size, 'run')}"
+    done = f"Stopped after {len(table):,} of {counted(evaluator.planned, 'run')}"
     if table.empty or (table["status"] == "ok").sum() < earlier:
         if earlier:
             say(f"{done}. The results folder is unchanged.")
         return
-    _commit_runs(table, runner, out, provenance)
+    commit_runs(table, evaluator, out, provenance)
     say(f"{done}. They are in {out.path}.")
-    brief = replace(_options(runner.sweep), figures=False, report=False)
+    brief = replace(_options(evaluator.sweep), figures=False, report=False)
     # What stopped the sweep is the error to show.
     with contextlib.suppress(InputError, OSError):
         _commit_analysis(table, out, brief, provenance)
@@ -180,7 +174,7 @@ def _options(sweep: Sweep) -> AnalysisOptions:
 def _for_analysis(sweep: Sweep) -> Provenance:
     """All that ``rmfs analyze`` needs to do the same analysis again."""
     design = asdict(sweep.config.design) | {"keys": sweep.sampled} if sweep.sampled else None
-    return {"analysis": asdict(_options(sweep)), "design": design}
+    return {"analysis": asdict(_options(sweep)), "design": design, "directions": sweep.directions()}
 
 
 def _same_sweep(earlier: Provenance, new: Provenance, given: list[str]) -> bool:
@@ -195,9 +189,9 @@ def _same_sweep(earlier: Provenance, new: Provenance, given: list[str]) -> bool:
     return bool(before) and before == {k: v for k, v in now.items() if k in before or k in given}
 
 
-def _only_grows(path: Path, runner: Runner) -> bool:
+def _only_grows(path: Path, sweep: Sweep) -> bool:
     """Whether every run in the folder is one of this sweep's, so that nothing would be lost."""
-    ours = runner.pending.keys() | {cell.plan_key(rep) for cell, rep in runner.pending.values()}
+    ours = {key for cell, rep in sweep.runs() for key in (cell.key(rep), cell.plan_key(rep))}
     try:
         with (path / "results.csv").open(encoding="utf-8-sig", newline="") as file:
             return all(row["run"] in ours for row in csv.DictReader(file))

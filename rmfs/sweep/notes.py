@@ -1,19 +1,29 @@
-"""What a reader must know about a sweep's instances, and about how its runs went."""
+"""What a sweep leaves out or assumes, and how its runs went.
+
+Each remark is a sentence that goes into the results folder. The terminal and the report both show
+it from there, also when the folder is analysed again.
+"""
 
 from collections import Counter
 
 from rmfs.model.columns import COLUMNS
 from rmfs.model.errors import counted, listing
-from rmfs.model.floor import WORK_KEYS
+from rmfs.model.floor import WORK_KEYS, FloorSettings
 from rmfs.model.stock.overdraft import Overdraft
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.expansion import Sweep
-from rmfs.sweep.designs.sources import FromFiles
+from rmfs.sweep.designs.sources import FromFiles, shown_path
 from rmfs.sweep.execution.run import Run
 
 _UNEVEN_PCT = 10
 # A solver looks at the clock between slices of work, so it ends a little late.
 _GRACE_SHARE, _GRACE_SECONDS = 0.1, 0.2
+_MOST_OF_A_KIND = 10
+
+_FLOOR_LIMITS = (
+    "The simulation has no congestion, charging or breaks. Use it to compare plans and fleets, "
+    "and check it against a real shift before you buy robots."
+)
 
 
 class Remarks:
@@ -25,6 +35,7 @@ class Remarks:
         self._notes: Counter[str] = Counter()
         self._overdrafts: list[Overdraft] = []
         self._overruns: list[str] = []
+        self._unfilled: list[int] = []
         self._imbalance = 0.0
         self._metrics: set[str] = set()
 
@@ -35,6 +46,8 @@ class Remarks:
         self._metrics.update(run.metrics)
         if run.overdraft:
             self._overdrafts.append(Overdraft(*run.overdraft))
+        if unfilled := run.measures.get("unfilled"):
+            self._unfilled.append(unfilled)
         seconds, limit = run.measures.get("seconds", 0), cell.time_limit
         if limit is not None and seconds > (1 + _GRACE_SHARE) * limit + _GRACE_SECONDS:
             self._overruns.append(f"{label} ({seconds:.1f} s for {limit:g})")
@@ -62,10 +75,15 @@ class Remarks:
         return alerts + _idle_keys(self._sweep)
 
     def notes(self) -> list[str]:
-        notes = [
-            note if runs == self._runs else f"In {runs:,} of {counted(self._runs, 'run')}: {note}"
-            for note, runs in self._notes.most_common(10)
-        ]
+        """What the runs themselves had to say, the commonest first."""
+        notes = [self._in_runs(runs, note) for note, runs in self._notes.most_common()]
+        notes = _at_most(notes, "of the runs")
+        if self._unfilled:
+            most = counted(max(self._unfilled), "order")
+            if min(self._unfilled) < max(self._unfilled):
+                most = f"up to {most}"
+            note = f"Stock leaves {most} unfilled. Moves and times are those of the others."
+            notes.append(self._in_runs(len(self._unfilled), note))
         if self._imbalance > _UNEVEN_PCT:
             notes.append(
                 f"The busiest station has {'up to ' * (self._runs > 1)}{self._imbalance:.0f}% more "
@@ -74,10 +92,21 @@ class Remarks:
             )
         return notes
 
-    def logs(self) -> list[str]:
-        """Where a results folder has the runs' output."""
-        where = "It is in logs/, in a file named after the column `run` of results.csv."
-        return [f"{counted(self._printed, 'run')} printed something. {where}"] * (self._printed > 0)
+    def for_folder(self) -> list[str]:
+        """All notes for a results folder, with those that were said before the first run."""
+        logs = []
+        if self._printed:
+            logs.append(
+                f"{counted(self._printed, 'run')} printed something. It is in logs/, in a file "
+                "named after the column `run` of results.csv."
+            )
+        sweep = self._sweep
+        return [*self.notes(), *logs, *sweep.warnings, *on_files(sweep), *assumptions(sweep)]
+
+    def _in_runs(self, runs: int, note: str) -> str:
+        if runs == self._runs:
+            return note
+        return f"In {runs:,} of {counted(self._runs, 'run')}: {note}"
 
     def _overdraft(self) -> str:
         worst = max(self._overdrafts)
@@ -90,22 +119,45 @@ class Remarks:
         )
 
 
-def caveats(sweep: Sweep) -> list[str]:
+def on_files(sweep: Sweep) -> list[str]:
+    """What reading the orders, the racks and the layout left out."""
+    notes: list[str] = []
+    for files in sweep.files:
+        place = f" of {shown_path(files.orders)}" if len(sweep.files) > 1 else ""
+        if files.reading.left_out:
+            notes.append(f"The reading{place} left out {'; '.join(files.reading.left_out)}.")
+    for cell in sweep.cells:
+        if cell.layout is not None:
+            notes += cell.layout.notes
+    return _at_most(list(dict.fromkeys(notes)), "on the files, which `rmfs inspect` shows")
+
+
+def assumptions(sweep: Sweep) -> list[str]:
     """What follows from the keys alone."""
     sources = [cell.source for cell in sweep.cells if isinstance(cell.source, FromFiles)]
-    reps = sweep.config.reps
-    notes = [_variation(source, reps) for source in sources if reps > 1 or source.wave_size]
+    notes = _variation(sources, sweep.config.reps)
     if sources:
-        own_racks = not any(source.generates_racks for source in sources)
-        idle = ["M", "demand"] + ["R", "K", "storage"] * own_racks
+        idle = ["M", "demand"]
+        if not any(source.generates_racks for source in sources):
+            idle += ["R", "K", "storage"]
         if given := [key for key in idle if key in sweep.study.given()]:
             notes.append(f"The files take the place of {listing(given)}.")
-    for cell in sweep.cells:
-        if cell.measures and cell.measures.layout:
-            notes += cell.measures.layout.notes
+    if _simulates(sweep):
+        notes.append(_FLOOR_LIMITS)
     if any(cell.time_limit is not None for cell in sweep.cells):
         notes.append("Under a time limit, results also depend on the speed of the machine.")
-    return list(dict.fromkeys(notes))
+    return notes
+
+
+def _at_most(notes: list[str], of_what: str) -> list[str]:
+    if len(notes) <= _MOST_OF_A_KIND:
+        return notes
+    more = counted(len(notes) - _MOST_OF_A_KIND, "more note")
+    return [*notes[:_MOST_OF_A_KIND], f"Not shown: {more} {of_what}."]
+
+
+def _simulates(sweep: Sweep) -> bool:
+    return any(cell.measures and cell.measures.robots for cell in sweep.cells)
 
 
 def _unkeyed(sweep: Sweep) -> list[str]:
@@ -114,35 +166,55 @@ def _unkeyed(sweep: Sweep) -> list[str]:
 
 
 def _idle_keys(sweep: Sweep) -> list[str]:
-    """Keys of the simulation that were set away from their defaults for a sweep without one."""
-    if any(cell.measures and cell.measures.robots for cell in sweep.cells):
+    """Keys of the simulation that were set away from their defaults, and that nothing reads."""
+    if _simulates(sweep):
         return []
-    idle = {
-        key: None
-        for cell in sweep.cells
-        for key, value in cell.columns.items()
-        if (name := key.removeprefix("floor.")) != key
-        and name not in WORK_KEYS
-        and value != getattr(cell.floor, name)
-    }
-    return [f"Without robots=N nothing is simulated, so {listing(idle)} has no effect."] * bool(
-        idle
-    )
+    usual = FloorSettings()
+    was_read: dict[str, bool] = {}
+    for cell in sweep.cells:
+        for key, value in cell.columns.items():
+            name = key.removeprefix("floor.")
+            if name != key and name not in WORK_KEYS and value != getattr(usual, name):
+                was_read[key] = was_read.get(key, False) or value == getattr(cell.floor, name)
+    idle = [key for key, read in was_read.items() if not read]
+    if not idle:
+        return []
+    return [f"Without robots=N nothing is simulated, so {listing(idle)} has no effect."]
 
 
-def _variation(source: FromFiles, reps: int) -> str:
+def _variation(sources: list[FromFiles], reps: int) -> list[str]:
     """What changes between replications, and so what an interval covers."""
-    if source.wave_size is not None:
-        unused = source.files.reading.orders.size - reps * source.wave_size
-        left = f" That leaves the last {counted(unused, 'order')} unused." if unused else ""
-        size = counted(source.wave_size, "order")
-        return f"Each replication is the next wave of {size}, so intervals reflect demand.{left}"
-    if source.generates_racks:
-        return (
+    notes = []
+    if in_waves := [source for source in sources if source.wave_size is not None]:
+        notes.append(_on_waves(in_waves, reps))
+    whole = [source for source in sources if source.wave_size is None and reps > 1]
+    if any(source.generates_racks for source in whole):
+        notes.append(
             "The orders are fixed and the racks generated, so intervals cover rack layout and "
             "solver noise, not variation in demand. N= cuts the orders into waves."
         )
-    return (
-        "There is one fixed instance, so intervals cover solver noise only. "
-        "N= cuts the orders into waves."
-    )
+    fixed = {source.files.digest for source in whole if not source.generates_racks}
+    if len(fixed) == 1:
+        notes.append(
+            "There is one fixed instance, so intervals cover solver noise only. "
+            "N= cuts the orders into waves."
+        )
+    elif fixed:
+        notes.append(
+            f"Each of the {len(fixed):,} instances is fixed, so an interval within an instance "
+            "covers solver noise only, not variation in demand."
+        )
+    return notes
+
+
+def _on_waves(sources: list[FromFiles], reps: int) -> str:
+    sizes = {source.orders for source in sources}
+    size = counted(min(sizes), "order") if len(sizes) == 1 else "N orders"
+    note = f"Each replication is the next wave of {size}, so intervals reflect demand."
+    unused = {source.files.reading.orders.size - reps * source.orders for source in sources}
+    if unused == {0}:
+        return note
+    last = counted(max(unused), "order")
+    if len(unused) > 1:
+        last = f"{min(unused):,} to {last}"
+    return f"{note} That leaves the last {last} unused in the statistics."

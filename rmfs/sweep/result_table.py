@@ -1,27 +1,25 @@
 """The table of a sweep: a row per run, with its keys left of ``strategy`` and its numbers right."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from rmfs.model.columns import BOOKKEEPING, MEASURES, PARAMETERS
-from rmfs.sweep.designs.expansion import Sweep
+from rmfs.sweep.designs.cell import Cell
 
 _LEADING = PARAMETERS[: PARAMETERS.index("BW") + 1]
 _ALWAYS = MEASURES[: MEASURES.index("imbalance_pct") + 1]
 
 
-def result_table(sweep: Sweep, done: Mapping[str, dict[str, Any]]) -> pd.DataFrame:
-    """The runs that are ``done``, by cell and then by replication."""
+def result_table(rows_by_cell: Iterable[tuple[Cell, list[dict[str, Any]]]]) -> pd.DataFrame:
+    """From each cell with the measures of its runs."""
     parameters, ends = [], []
-    for cell in sweep.cells:
+    for cell, rows in rows_by_cell:
         shown = {name: _cell_text(value) for name, value in cell.columns.items()}
-        for rep in range(sweep.config.reps):
-            if (end := done.get(cell.key(rep))) is not None:
-                parameters.append(shown)
-                ends.append({"rep": rep, **end})
+        parameters += [shown] * len(rows)
+        ends += rows
     left, right = pd.DataFrame(parameters), pd.DataFrame(ends)
     first = [name for name in _LEADING if name in left]
     others = [name for name in left if name not in (*first, "strategy")]

@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 
 from rmfs.kernels import cache, compile_time
-from rmfs.sweep.plugins.user_code import deciding_files
+from rmfs.sweep.plugins.own_code import deciding_files
 from tests.workspace import ROOT
 
 pytestmark = pytest.mark.usefixtures("workspace")

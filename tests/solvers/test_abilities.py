@@ -5,7 +5,7 @@ import functools
 import pytest
 
 import rmfs
-from rmfs.solvers.abilities import ALL_SETTINGS, abilities_of
+from rmfs.solvers.abilities import READABLE, abilities_of
 from rmfs.solvers.strategies import builtin
 
 SCARCE = rmfs.with_stock(rmfs.generate(30), cover=1.2)
@@ -33,7 +33,7 @@ def test_a_wrapper_gives_the_same_plan_and_notes(name, stock, balance, wrap):
 
 
 def test_a_wrapper_may_read_any_setting_unless_it_says_otherwise():
-    assert abilities_of(wrapped(builtin("joint"))).reads == ALL_SETTINGS
+    assert abilities_of(wrapped(builtin("joint"))).reads == READABLE
     narrowed = abilities_of(rmfs.declare(reads=("ga",))(wrapped(builtin("joint"))))
     assert (narrowed.reads, narrowed.stock) == (("ga",), True)
     assert abilities_of(builtin("joint")).reads == ("joint",)

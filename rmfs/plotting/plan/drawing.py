@@ -6,12 +6,12 @@ from functools import partial
 from itertools import islice
 from pathlib import Path
 
+from rmfs.io.plan_files import write_files
 from rmfs.kernels.helper import Helper, HelperError
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
 from rmfs.model.timetable import timetable
 from rmfs.plotting.plan.timeline import timeline_files
-from rmfs.sweep.export.plan_files import write_files
 
 File = tuple[str, bytes]
 

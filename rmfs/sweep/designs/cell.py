@@ -9,6 +9,7 @@ from importlib import metadata
 from typing import Any
 
 from rmfs.model.instance import Instance
+from rmfs.model.layout import Layout
 from rmfs.solvers.abilities import Abilities, abilities_of
 from rmfs.solvers.settings import Settings
 from rmfs.sweep.designs.sources import Source
@@ -17,7 +18,8 @@ from rmfs.sweep.execution.measures import Measures
 from rmfs.sweep.execution.run import Run
 from rmfs.sweep.execution.worker import instance_of
 from rmfs.sweep.plugins.components import Component
-from rmfs.sweep.plugins.user_code import fingerprint, solver_code
+from rmfs.sweep.plugins.own_code import deciding_code
+from rmfs.sweep.plugins.user_code import fingerprint
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,6 +32,7 @@ class Cell(Task):
 
     columns: dict[str, Any]
     source: Source
+    layout: Layout | None
     measures: Measures | None
 
     @functools.cached_property
@@ -41,6 +44,23 @@ class Cell(Task):
     def components(self) -> list[Component]:
         measures = [own for _, own in self.measures.functions] if self.measures else []
         return [self.strategy, *self.source.components, *measures]
+
+    @property
+    def writes_model(self) -> bool:
+        """Whether its runs write a file, so that a stored run is no substitute."""
+        return self.settings.exact.write is not None and "exact" in self.abilities.reads
+
+    @property
+    def directions(self) -> dict[str, str]:
+        """Whether ``lower`` or ``higher`` is better, for each column whose function says so."""
+        found: dict[str, str] = {}
+        measures = self.measures.functions if self.measures else ()
+        for column, component in [(None, self.strategy), *measures]:
+            if isinstance(component.better, Mapping):
+                found.update(component.better)
+            elif component.better and column:
+                found[column] = component.better
+        return found
 
     def plan_key(self, rep: int) -> str:
         return _digest(f"{self._plan_identity}/{rep}")
@@ -54,7 +74,7 @@ class Cell(Task):
         return Job(
             **{field.name: getattr(self, field.name) for field in fields(Task)},
             key=self.plan_key(rep),
-            code=solver_code(),
+            code=deciding_code(),
             instance=self.source.recipe(self.seed, rep),
             orders=self.source.orders,
             rep=rep,
@@ -68,15 +88,18 @@ class Cell(Task):
 
     @functools.cached_property
     def _plan_identity(self) -> str:
-        settings = vars(self.settings)
+        settings, reads = vars(self.settings), self.abilities.reads
+        floor = dict(vars(self.floor))
+        if self.floor.layout and self.layout:
+            floor["layout"] = self.layout.digest
         identity = [
-            solver_code(),
+            deciding_code(),
             _libraries(),
             self.source.identity(),
             [self.stations, self.slots, self.capacity, self.time_limit, self.seed],
-            [self.stock, self.balance, vars(self.floor)],
+            [self.stock, self.balance, floor],
             self.strategy.identity(),
-            {name: settings[name] for name in self.abilities.reads},
+            {name: value for name, value in settings.items() if name in reads},
         ]
         return _digest(json.dumps(identity, sort_keys=True, default=_plain))
 

@@ -13,10 +13,12 @@ from rmfs.model.errors import InputError
 from rmfs.model.floor import WORK_KEYS, FloorSettings
 from rmfs.model.instance import station_capacity
 from rmfs.model.layout import Layout
+from rmfs.solvers.abilities import abilities_of
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.sources import Files, FromFiles, Generated, GeneratedRacks, Source
 from rmfs.sweep.execution.measures import Measures
-from rmfs.sweep.plugins.components import Component, Components
+from rmfs.sweep.plugins.component_maker import ComponentMaker
+from rmfs.sweep.plugins.components import Component
 
 _USUAL_FLOOR = FloorSettings()
 
@@ -27,7 +29,7 @@ class CellMaker:
     def __init__(self, study: Study) -> None:
         self.study = study
         self.resolver = Resolver(study)
-        self.components = Components(study.folders)
+        self.components = ComponentMaker(study.folders)
         self.files: dict[tuple[Any, ...], Files] = {}
         self._layouts: dict[str, Layout] = {}
 
@@ -46,12 +48,16 @@ class CellMaker:
         if "storage" in self.study.given() or flat["storage.name"] != "random":
             columns["storage"] = str(flat["storage.name"])
         columns["strategy"] = str(flat["strategy.name"])
-        floor = _work_times(config.floor) if config.balance == "work" else _USUAL_FLOOR
+        strategy = self._component("strategy", flat, given)
+        floor = _floor_for(strategy, config)
+        layout = self._layout(config.floor.layout)
+        if layout is not None:
+            layout.check(source.rack_ids, config.S)
         return Cell(
             stations=config.S,
             slots=config.C,
             capacity=capacity,
-            strategy=self._component("strategy", flat, given),
+            strategy=strategy,
             settings=config.settings(),
             time_limit=config.time_limit,
             seed=config.seed,
@@ -60,7 +66,8 @@ class CellMaker:
             floor=floor,
             columns=columns,
             source=source,
-            measures=self._measures(config, flat, source, floor),
+            layout=layout,
+            measures=self._measures(config, flat, layout, floor),
         )
 
     def _component(self, group: str, flat: Flat, given: Mapping[str, Any]) -> Component:
@@ -99,19 +106,16 @@ class CellMaker:
         return source
 
     def _measures(
-        self, config: CellConfig, flat: Flat, source: Source, planned_with: FloorSettings
+        self, config: CellConfig, flat: Flat, layout: Layout | None, planned_with: FloorSettings
     ) -> Measures | None:
         """None if the plan's own run has every number that is asked for."""
-        layout = self._layout(config.floor.layout)
-        if layout is not None:
-            layout.check(source.rack_ids, config.S)
         functions = tuple(map(self._measure, flat.get("measures") or ()))
         if config.robots is not None:
             return Measures(config.floor, config.robots, layout, functions)
         floor = _work_times(config.floor)
-        return (
-            Measures(floor, None, None, functions) if functions or floor != planned_with else None
-        )
+        if functions or floor != _work_times(planned_with):
+            return Measures(floor, None, None, functions)
+        return None
 
     def _measure(self, entry: Any) -> tuple[str, Component]:
         spec = dict(entry) if isinstance(entry, Mapping) else {"_target_": entry}
@@ -125,6 +129,14 @@ class CellMaker:
 
             self._layouts[path] = read_layout(path)
         return None if path is None else self._layouts[path]
+
+
+def _floor_for(strategy: Component, config: CellConfig) -> FloorSettings:
+    """As much of the floor as can decide the plan, so that other floors share that plan."""
+    target = strategy.target
+    if target.takes_context and "floor" in abilities_of(target.unpack()).reads:
+        return config.floor
+    return _work_times(config.floor) if config.balance == "work" else _USUAL_FLOOR
 
 
 def _work_times(floor: FloorSettings) -> FloorSettings:

@@ -18,7 +18,7 @@ from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.cell_maker import CellMaker
 from rmfs.sweep.designs.crossing import cross
 from rmfs.sweep.designs.sources import Files, FromFiles
-from rmfs.sweep.plugins.user_code import Target
+from rmfs.sweep.plugins.components import Target
 
 
 @dataclass(frozen=True)
@@ -55,6 +55,10 @@ class Sweep:
     def strategies(self) -> list[str]:
         return list(dict.fromkeys(cell.columns["strategy"] for cell in self.cells))
 
+    def directions(self) -> dict[str, str]:
+        """Whether ``lower`` or ``higher`` is better, for the columns whose functions say so."""
+        return {column: way for cell in self.cells for column, way in cell.directions.items()}
+
     def summaries(self) -> list[str]:
         """How the files were read. Of a folder of instances, only those that lost something."""
         readings = [files.reading for files in self.files]
@@ -67,7 +71,7 @@ class Sweep:
         return [read, *(reading.summary for reading in readings if reading.left_out)]
 
     def runs(self) -> Iterator[tuple[Cell, int]]:
-        """A replication of every cell before the next, so that a sweep cut short has pairs."""
+        """Each cell with each of the first ``reps`` replications."""
         return ((cell, rep) for rep in range(self.config.reps) for cell in self.cells)
 
     def label(self, cell: Cell, rep: int) -> str:

@@ -65,11 +65,17 @@ def dask_backend(
         if not client.nthreads():
             say("The cluster has no worker yet. The sweep starts when one joins.")
         backend = _Backend(client, _ROOM_TO_GROW if address else 2)
-        try:
-            with joblib.parallel_config(backend, n_jobs=-1):
-                yield (distributed.KilledWorker,)
-        except (CancelledError, distributed.comm.CommClosedError):
-            raise InputError("The Dask scheduler is gone. Start it again, and resume.") from None
+        with joblib.parallel_config(backend, n_jobs=-1):
+            yield (distributed.KilledWorker,)
+
+
+@contextlib.contextmanager
+def scheduler_watched() -> Iterator[None]:
+    """Turn the loss of the scheduler into an error that says what to do."""
+    try:
+        yield
+    except (CancelledError, distributed.comm.CommClosedError):
+        raise InputError("The Dask scheduler is gone. Start it again, and resume.") from None
 
 
 def run_on_worker(job: Job, timeout: float | None) -> Run:

@@ -16,7 +16,7 @@ from rmfs.solvers.solve import Result, solve
 from rmfs.sweep.execution.measures import Measures, as_columns
 from rmfs.sweep.execution.run import Run
 from rmfs.sweep.plugins.components import Component
-from rmfs.sweep.plugins.user_code import solver_code
+from rmfs.sweep.plugins.own_code import deciding_code
 
 Recipe = Callable[[], Instance]
 """Makes one instance. It is small enough to send to a worker, and needs no file there."""
@@ -28,7 +28,7 @@ _MOST_IMPROVEMENTS = 200
 class Task:
     """All that ``solve`` needs but the instance and the replication.
 
-    ``floor`` has its defaults unless the plan depends on it.
+    Of ``floor``, the keys that the strategy cannot read have their defaults.
     """
 
     stations: int
@@ -70,7 +70,7 @@ class Job(Task):
 
     Attributes:
         key: The name of its plan in the run store.
-        code: The sender's ``solver_code()``.
+        code: The sender's ``deciding_code()``.
         instance: Makes the instance, which has ``orders`` orders.
         components: The functions that it calls, for the instance, the plan and the measures.
         measures: What to add to the plan, by the key of the run that this makes.
@@ -103,7 +103,7 @@ class Job(Task):
 def execute(job: Job, progress: Progress | None = None) -> Run:
     """Solve and measure. What goes wrong is returned and not raised, so that the sweep goes on."""
     try:
-        if job.code != solver_code():
+        if job.code != deciding_code():
             raise InputError(
                 "This worker's rmfs differs from the sweep's. Install the same version everywhere."
             )

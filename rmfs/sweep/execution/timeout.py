@@ -32,14 +32,30 @@ _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve
 _GRACE = 0.5
 """Seconds for a child to say where it is stuck and end itself, before it is killed."""
 
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "BLIS_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+    "NUMEXPR_NUM_THREADS",
+)
+
 _LONGEST = 1e6
 """Timers overflow on some systems beyond this many seconds."""
 
 
 class Children:
-    """The child processes of one sweep or one Dask worker. Any thread may call ``run``."""
+    """The child processes of one sweep or one Dask worker. Any thread may call ``run``.
 
-    def __init__(self) -> None:
+    Args:
+        threads: The most threads that BLAS, OpenMP and Numba may start in a child, unless the
+            environment says otherwise. This is the cap that joblib sets in its own workers.
+    """
+
+    def __init__(self, threads: int | None = None) -> None:
+        self._threads = threads
         self._lock = threading.Lock()
         self._idle: list[_Child] = []
         self._busy: set[_Child] = set()
@@ -68,7 +84,7 @@ class Children:
         with self._lock:
             if self._closed:
                 raise InterruptedError
-            child = self._idle.pop() if self._idle else _Child()
+            child = self._idle.pop() if self._idle else _Child(self._threads)
             self._busy.add(child)
         reusable = False
         try:
@@ -84,7 +100,10 @@ class Children:
 
 
 class _Child:
-    def __init__(self) -> None:
+    def __init__(self, threads: int | None) -> None:
+        caps = {}
+        if threads is not None:
+            caps = dict.fromkeys(_THREAD_VARIABLES, str(threads))
         self._log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115
         # In a session of its own, it does not hear Ctrl-C, and dies with all that it starts.
         self._process: Any = subprocess.Popen(
@@ -92,6 +111,7 @@ class _Child:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
+            env=caps | os.environ,
             start_new_session=True,
         )
         self._deadline: float | None = None

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from rmfs.io.plan_files import save_instance
 from rmfs.io.plan_json import plan_from_dict
 from rmfs.model.errors import counted, listing
 from rmfs.model.instance import Problem
@@ -16,8 +17,8 @@ from rmfs.simulation.simulate import Simulation
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.designs.sources import FromFiles
-from rmfs.sweep.export.floor_files import write_pictures, write_trips
-from rmfs.sweep.export.plan_files import save_instance, write_plan
+from rmfs.sweep.export.files import write_plan, write_simulation
+from rmfs.sweep.export.waves import export_waves
 from rmfs.sweep.storage.folder import Provenance
 from rmfs.sweep.storage.run_files import find_plan
 
@@ -58,9 +59,7 @@ def export_plan(
         save_instance(instance, out / "instance")
     simulation = cell.measures.simulation(problem, plan, cell.seed, rep) if cell.measures else None
     if simulation is not None:
-        write_trips(simulation, out)
-        if figures:
-            write_pictures(simulation, out)
+        write_simulation(simulation, out, pictures=figures)
     return Exported(problem, station_work(problem, plan, (cell.measures or cell).floor), simulation)
 
 
@@ -91,7 +90,7 @@ def export_best(
     instance, bound = problem.instance, int(rivals["lower_bound"].max())
     files = [name for name in ("plan.json", "unfilled.csv", "trips.csv") if (out / name).exists()]
     facts = {
-        "Plan of": None if source.is_fixed else "replication 0, whose orders are in instance/",
+        "Plan of": _plan_of(source),
         "Strategy": str(best["strategy"]),
         "Orders": f"{instance.num_orders:,}, with {counted(instance.num_lines, 'line')}, at "
         f"{counted(problem.stations, 'station')} of {counted(problem.slots, 'slot')}",
@@ -103,12 +102,28 @@ def export_best(
         "Lower bound": None if moves == bound else f"{bound:,} moves; no plan can take fewer",
         "Pick list": f"{folder / 'picklist.csv'}, beside {listing(files)}",
     }
+    if source.wave_size is not None and not source.generates_racks:
+        facts["All waves"] = export_waves(sweep, cell, source, table, folder, out)
     if drawing:
         drawing.write(out, 1)  # The report shows the PNG. The PDF is drawn meanwhile.
     return {
         "plan": {label: text for label, text in facts.items() if text},
         "plan_figures": {name: text for name, text in _CAPTIONS.items() if (out / name).exists()},
     }
+
+
+def _plan_of(source: FromFiles) -> str | None:
+    if source.is_fixed:
+        return None
+    if not source.generates_racks:
+        return "the first wave, whose orders are in instance/"
+    first = "replication 0, whose orders and generated racks are in instance/"
+    if source.wave_size is None:
+        return first
+    return (
+        f"{first}. Later orders are in no pick list: `rmfs plan RESULTS rep=1 out=DIR` writes "
+        "the next wave's, and without N one list has all"
+    )
 
 
 def _saving(cell: Cell, rep: int, moves: int) -> str | None:

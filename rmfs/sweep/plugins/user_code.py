@@ -1,93 +1,20 @@
 """Find the function that a ``_target_`` names, fingerprint it, and keep it for the workers."""
 
 import contextlib
-import functools
 import importlib
-import pickle
-import pkgutil
 import sys
-import threading
 import uuid
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any, cast
+from collections.abc import Iterator, Sequence
+from typing import Any
 
 from rmfs.config.targets import target_name
-from rmfs.model.errors import InputError
+from rmfs.sweep.plugins.components import Target, resolve
 from rmfs.sweep.plugins.fingerprints import Fingerprint, digest, is_local
 from rmfs.sweep.plugins.imports import Imports, library_version
 from rmfs.sweep.plugins.packing import pack
 from rmfs.sweep.plugins.snapshot import Snapshot, scope
 
-_PACKAGE = Path(__file__).resolve().parents[2]
-_DOWNSTREAM = ("analysis", "cli")
-"""The folders that no run imports. All others count as deciding, so that a new one does too."""
-
 _OURS = Snapshot((), token="rmfs")
-_unpacking = threading.RLock()
-
-
-@dataclass(frozen=True, eq=False)
-class Target:
-    """A function, a class, or an object that Python code gave as a parameter.
-
-    Attributes:
-        name: As config writes it.
-        code: The fingerprint of a user's code. It is empty for ours.
-        snapshot: The user's modules.
-        importable: Whether a worker gets it by importing ``name``.
-        packed: Its pickle, or else why it has none.
-        unkeyed: Why ``code`` cannot cover all that it runs. ``code`` is then random.
-    """
-
-    name: str
-    code: str
-    snapshot: Snapshot = field(repr=False)
-    importable: bool = True
-    packed: bytes | str = field(default="", repr=False)
-    unkeyed: str | None = None
-
-    def unpack(self) -> Callable[..., Any]:
-        """The thing itself. Within a ``scope``, what it imports then comes from the snapshot."""
-        loaded = self.snapshot.loaded
-        if self.name not in loaded:
-            with _unpacking, scope():
-                if self.name not in loaded:
-                    self.snapshot.install()
-                    loaded[self.name] = self._load()
-        self.snapshot.install()
-        return cast(Callable[..., Any], loaded[self.name])
-
-    def _load(self) -> Any:
-        if self.importable:
-            try:
-                return _resolve(self.name, self.snapshot.folders)
-            except InputError:
-                # Its import may read a file that this machine lacks.
-                if isinstance(self.packed, str):
-                    raise
-        if isinstance(self.packed, str):
-            raise InputError(
-                f"Cannot send {self.name} to workers: {self.packed}. Define it in a module, "
-                "or use n_jobs=1."
-            )
-        value, modules = pickle.loads(self.packed)
-        self.snapshot.modules |= modules
-        sys.modules.update(modules)
-        return value
-
-
-@functools.cache
-def solver_code() -> str:
-    """A fingerprint of the package's code that decides results."""
-    return digest(file.read_bytes().replace(b"\r\n", b"\n") for file in deciding_files())
-
-
-def deciding_files() -> list[Path]:
-    """The source files behind ``solver_code``."""
-    names = sorted(file.relative_to(_PACKAGE).as_posix() for file in _PACKAGE.rglob("*.py"))
-    return [_PACKAGE / name for name in names if name.partition("/")[0] not in _DOWNSTREAM]
 
 
 def load_target(target: Any, folders: Sequence[str], snapshot: Snapshot | None = None) -> Target:
@@ -112,12 +39,12 @@ def load_target(target: Any, folders: Sequence[str], snapshot: Snapshot | None =
     snapshot, root = snapshot or Snapshot(folders), name.replace(":", ".").partition(".")[0]
     imports = _imports_of(name, snapshot)
     if not imports.local and not imports.libraries and root in sys.modules:
-        return load_object(_resolve(name, folders), folders, name)
+        return load_object(resolve(name, folders), folders, name)
     while True:
         snapshot.files |= imports.local
         with scope():
             snapshot.install()
-            function = _resolve(name, snapshot.folders)
+            function = resolve(name, snapshot.folders)
             # The import may have extended sys.path, and so have found more.
             imports = _imports_of(name, snapshot)
             if imports.local.keys() <= snapshot.files.keys():
@@ -198,17 +125,3 @@ def _packed(value: Any, live: list[str], local: list[str]) -> bytes | str:
         return pack((value, {}), ())
     except Exception as error:
         return str(error)
-
-
-def _resolve(name: str, folders: Sequence[str]) -> Any:
-    try:
-        function = pkgutil.resolve_name(name)
-    except (Exception, SystemExit) as error:
-        places = " or ".join(folders) or "the working folder"
-        raise InputError(
-            f"Cannot load '{name}': {type(error).__name__}: {error}. A _target_ is "
-            f"module.function, with the module installed or in {places}."
-        ) from None
-    if not callable(function):
-        raise InputError(f"'{name}' is not a function. Name one, as in module.function.")
-    return function

@@ -14,7 +14,7 @@ import yaml
 
 from rmfs import __version__
 from rmfs.sweep.designs.expansion import Sweep
-from rmfs.sweep.plugins.user_code import solver_code
+from rmfs.sweep.plugins.own_code import deciding_code
 
 _LIBRARIES = "numpy numba scipy pandas statsmodels matplotlib hydra-core joblib highspy SALib dask"
 
@@ -34,7 +34,7 @@ def fingerprints(sweep: Sweep) -> dict[str, dict[str, str]]:
     paths |= {path for path in set(layouts) if path and Path(path).is_file()}
     return {
         "inputs": {path: _file_digest(path) for path in sorted(paths)},
-        "code": {"rmfs": solver_code()} | {t.name: t.code for t in sweep.targets if t.code},
+        "code": {"rmfs": deciding_code()} | {t.name: t.code for t in sweep.targets if t.code},
     }
 
 

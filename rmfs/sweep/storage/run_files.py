@@ -2,7 +2,7 @@
 
 import contextlib
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -42,11 +42,22 @@ def log_path(folder: Path, key: str) -> Path:
 
 
 def find_plan(folder: Path, key: str) -> dict[str, Any]:
+    return find_plans(folder, {key})[key]
+
+
+def find_plans(folder: Path, keys: Collection[str]) -> dict[str, dict[str, Any]]:
+    """The contents of plan.json for each of these runs."""
     try:
         with (folder / PLANS).open(encoding="ascii") as lines:
-            line = next(line for line in lines if line.startswith(f'{{"run":"{key}"'))
-        return dict(json.loads(line)["plan"])
-    except (OSError, ValueError, KeyError, StopIteration):
+            # A line begins {"run":"KEY", so only the wanted ones need parsing.
+            entries = [json.loads(line) for line in lines if _key_of(line) in keys]
+        plans = {entry["run"]: dict(entry["plan"]) for entry in entries}
+        return {key: plans[key] for key in keys}
+    except (OSError, ValueError, KeyError):
         raise InputError(
             f"{folder / PLANS} is missing or damaged. `rmfs repeat` makes the folder again."
         ) from None
+
+
+def _key_of(line: str) -> str:
+    return line.removeprefix('{"run":"').partition('"')[0]

@@ -1,6 +1,5 @@
 """A stored run is reused only if the same code would make it again."""
 
-import ast
 import importlib
 import os
 import runpy
@@ -12,8 +11,6 @@ from pathlib import Path
 import pytest
 
 import rmfs
-from rmfs.solvers.strategies import STRATEGIES
-from rmfs.sweep.plugins import user_code
 from tests.workspace import BARE, ROOT, results
 
 pytestmark = pytest.mark.usefixtures("workspace")
@@ -216,21 +213,3 @@ def test_no_run_starts_on_data_that_changed_during_the_sweep():
     )
     table = rmfs.run_sweep("strategy=mine.plan", N=8, reps=2, n_jobs=1)
     assert "has changed since the sweep began" in table["error"][1]
-
-
-@pytest.mark.slow
-def test_every_module_of_ours_that_a_run_can_import_is_in_its_key():
-    def file_of(name):
-        path = ROOT.joinpath(*name.split("."))
-        return next(filter(Path.is_file, [path.with_suffix(".py"), path / "__init__.py"]), None)
-
-    queue = ["rmfs.sweep.execution.job", "rmfs.sweep.designs.sources", *STRATEGIES.values()]
-    reached = set()
-    while queue:
-        if (file := file_of(queue.pop())) is not None and file not in reached:
-            reached.add(file)
-            for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-                if isinstance(node, ast.ImportFrom):
-                    queue += [node.module, *(f"{node.module}.{name.name}" for name in node.names)]
-    assert ROOT / "rmfs/kernels/sets.py" in reached
-    assert reached <= set(user_code.deciding_files())

@@ -7,7 +7,6 @@ from pathlib import Path
 import pytest
 
 import rmfs
-from rmfs.sweep.plugins import user_code
 from tests.workspace import QUICK, calls, outcome, results
 
 pytestmark = pytest.mark.usefixtures("workspace")
@@ -66,18 +65,6 @@ def test_an_edit_to_a_module_that_the_strategy_imports_recomputes():
     before = sweep("strategy=mine.plan")
     Path("tuning.py").write_text("WEIGHT = 2")
     assert sweep("strategy=mine.plan")["rack_moves"].equals(2 * before["rack_moves"])
-
-
-def test_our_solvers_are_in_the_key_and_our_figures_are_not(monkeypatch):
-    shutil.copytree(user_code._PACKAGE, "copy", ignore=shutil.ignore_patterns("__pycache__"))
-    monkeypatch.setattr(user_code, "_PACKAGE", Path("copy"))
-    code = user_code.solver_code.__wrapped__
-    before = code()
-    for file in Path("copy/analysis").rglob("*.py"):
-        file.write_text("# edited")
-    assert code() == before
-    Path("copy/solvers/greedy.py").write_text("# edited")
-    assert code() != before
 
 
 def test_files_count_by_their_contents():

@@ -1,8 +1,7 @@
-"""Write plans and instances into a folder."""
+"""Plans, pick lists, logs and instances as files."""
 
 import json
-import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 
@@ -15,59 +14,42 @@ from rmfs.model.instance import Instance, Problem, Shortage
 from rmfs.model.picklist import PickLine, pick_list
 from rmfs.model.plan import Plan
 from rmfs.model.quantities import Quantities, Quantity, spelt, stated
-from rmfs.model.stock.overdraft import OverdraftWarning, overdraft
-from rmfs.model.timetable import timetable
-from rmfs.plotting.plan.timeline import timeline_files
+from rmfs.model.timetable import Visit
 
 _ADVICE = "Close its files if they are open, free some space, or choose another folder."
+_DECIMALS = 6
 
 
-def write_plan(
-    problem: Problem, plan: Plan, folder: str | PathLike[str], *, timeline: bool = True
-) -> list[Path]:
-    """Check a plan, and write it for people and for other programs.
-
-    The files are plan.json, picklist.csv, under stock unfilled.csv, and the timeline as
-    figures/timeline.png and .pdf. A plan that takes more from a rack than it holds, because it
-    was made without stock, is written with a warning.
-
-    Args:
-        problem: The orders, racks and stations. For a plan from ``solve``, ``result.problem``.
-        plan: A plan for them.
-        folder: Where to write. It is made if need be.
-        timeline: Whether to draw the timeline, which takes most of the time.
-
-    Returns:
-        The paths of the files.
-
-    Raises:
-        InvalidPlanError: If the plan breaks a rule. Nothing is written then.
-        InputError: If the folder cannot be written.
-
-    Examples:
-        >>> import rmfs
-        >>> result = rmfs.solve(rmfs.generate(6), 2, 2, "podmatch")
-        >>> paths = rmfs.write_plan(result.problem, result.plan, "today", timeline=False)
-        >>> [path.name for path in paths]
-        ['plan.json', 'picklist.csv']
-    """
-    instance, visits = problem.instance, timetable(problem, plan)
+def plan_files(problem: Problem, plan: Plan, visits: list[Visit]) -> dict[str, bytes]:
+    """plan.json, picklist.csv and under stock unfilled.csv, for a plan and its timetable."""
+    instance = problem.instance
     with_stock = problem.stock or plan.picks is not None
-    if not with_stock and (short := overdraft(problem, plan, visits)).lines:
-        warnings.warn(short.warning(), OverdraftWarning, stacklevel=2)
-    columns = PickLine._fields[: None if with_stock or stated(instance.order_quantities) else -1]
     document = plan_to_dict(problem, plan, len(visits))
+    columns = pick_columns(instance, with_stock=with_stock)
+    picks = (line[: len(columns)] for line in pick_list(instance, visits))
     files = {
         "plan.json": (json.dumps(document, indent=2) + "\n").encode(),
-        "picklist.csv": csv_bytes(
-            columns, (row[: len(columns)] for row in pick_list(instance, visits))
-        ),
+        "picklist.csv": csv_bytes(columns, picks),
     }
     if with_stock:
         files["unfilled.csv"] = csv_bytes(Shortage._fields, instance.shortages)
-    if timeline:
-        files.update(timeline_files(problem, visits))
-    return write_files(Path(folder), files)
+    return files
+
+
+def pick_columns(instance: Instance, *, with_stock: bool) -> tuple[str, ...]:
+    """The fields of ``PickLine``. The last, the quantity, is left out where there is none."""
+    if with_stock or stated(instance.order_quantities):
+        return PickLine._fields
+    return PickLine._fields[:-1]
+
+
+def log_file(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """A simulation's log as CSV, with times to the microsecond."""
+
+    def rounded(cell: object) -> object:
+        return round(cell, _DECIMALS) if isinstance(cell, float) else cell
+
+    return csv_bytes(columns, ([rounded(cell) for cell in row] for row in rows))
 
 
 def save_instance(instance: Instance, folder: str | PathLike[str]) -> list[Path]:
@@ -131,8 +113,8 @@ def _require_readable(ids: Iterable[str], noun: str) -> None:
             raise InputError(f"This instance cannot be saved: {error}") from None
 
 
-def write_files(folder: Path, files: dict[str, bytes]) -> list[Path]:
-    """The contents by their paths within the folder."""
+def write_files(folder: Path, files: Mapping[str, bytes]) -> list[Path]:
+    """Write each content under its name within the folder, and return the paths."""
     paths = [folder / name for name in files]
     for path, content in zip(paths, files.values(), strict=True):
         with writing(path, _ADVICE):

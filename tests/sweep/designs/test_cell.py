@@ -1,5 +1,6 @@
 """Plans are solved once, and measured as often as asked. These count real executions."""
 
+import json
 from pathlib import Path
 
 import pandas as pd
@@ -24,6 +25,13 @@ def words(problem, plan):
 
 def makespan_s(problem, plan):
     return 7
+
+def sees_floor(problem, rng, context):
+    import probe, rmfs
+    return rmfs.Outcome(probe.plan(problem, rng).plan, metrics={"seen": context.floor.speed})
+
+longest.better = "higher"
+both.better = {"used": "lower"}
 """
 
 
@@ -84,6 +92,31 @@ def test_robots_and_floor_share_one_plan(cache):
         assert table.groupby(key)["makespan_s"].mean().is_monotonic_decreasing
     work = table.pivot_table("work_max_s", "rep", "floor.pick_s")
     assert (work[20] > work[10]).all()
+
+
+@pytest.mark.parametrize("robots", ["null", "2"])
+def test_a_strategy_that_can_read_the_floor_gets_the_one_asked_for(robots, capsys):
+    for speeds in ("0.5", "1.5,0.5,3"):
+        table = sweep("strategy=own.sees_floor", f"floor.speed={speeds}", f"robots={robots}")
+        assert table["seen"].equals(table["floor.speed"])
+    assert len(calls()) == 6
+    assert "no effect" not in capsys.readouterr().err
+
+
+def test_the_layout_that_a_strategy_can_read_counts_by_its_contents():
+    for y in (2, 2, 3):
+        Path("floor.csv").write_text(f"kind,id,x,y\nrack,r1,0,0\nstation,1,0,{y}\n")
+        sweep("strategy=own.sees_floor", "floor.layout=floor.csv", R=1, M=1, S=1, reps=1)
+    assert len(calls()) == 2
+
+
+@pytest.mark.slow
+def test_a_measure_declares_which_way_is_better(cli):
+    cli(f"strategy=probe.plan measures=[own.longest,own.both] {QUICK} out=a")
+    directions = json.loads(Path("a/provenance.json").read_text())["directions"]
+    assert directions == {"longest": "higher", "used": "lower"}
+    Path("own.py").write_text(MEASURES.replace('"higher"', '"more"'))
+    assert "'lower' or 'higher'" in cli("measures=[own.longest]", status=2).err
 
 
 def test_a_sweep_simulates_as_python_does():

@@ -1,17 +1,17 @@
-import math
 import os
 import signal
 from pathlib import Path
 
 import dask
+import joblib
 import psutil
 import pytest
 
 import rmfs
 from rmfs.config.schema import BackendConfig
-from rmfs.sweep.execution import dispatch
-from rmfs.sweep.execution.backends import backend
+from rmfs.sweep.execution import workers
 from rmfs.sweep.execution.dask_backend import local_cluster
+from rmfs.sweep.execution.workers import backend
 from tests.workspace import BARE, finish, held_workers, outcome, results, start
 
 pytestmark = pytest.mark.slow
@@ -59,24 +59,6 @@ def test_on_a_given_scheduler_a_run_that_kills_its_worker_fails_alone():
 
 
 @pytest.mark.usefixtures("workspace")
-def test_quick_runs_start_no_worker_and_a_slow_one_is_handed_on(monkeypatch):
-    started = []
-
-    def in_threads(config, workers, warn):
-        started.append(config.name)
-        return backend(BackendConfig("threads"), workers, warn)
-
-    monkeypatch.setattr(dispatch, "backend", in_threads)
-    monkeypatch.setattr(dispatch, "_WORKER_START", math.inf)
-    tables = []
-    for patience, workers in ((math.inf, []), (0, ["loky"])):
-        monkeypatch.setattr(dispatch, "_QUICK_RUN", patience)
-        tables.append(outcome(rmfs.run_sweep("N=20", "ga.generations=3", n_jobs=2, cache=None)))
-        assert started == workers
-    assert tables[0] == tables[1]
-
-
-@pytest.mark.usefixtures("workspace")
 def test_a_cell_does_not_depend_on_what_else_is_swept():
     keys = {"N": 16, "reps": 2, "n_jobs": 1, "cache": None, "ga": {"generations": 3}}
     wide = rmfs.run_sweep(S=[2, 1], K=range(2, 5), strategy="fcfs,sim,assoc", **keys)
@@ -84,3 +66,39 @@ def test_a_cell_does_not_depend_on_what_else_is_swept():
     assert outcome(wide[wide["run"].isin(narrow["run"])]) == outcome(narrow)
     at_one_station = wide[wide["S"] == 1].groupby(["K", "rep"])["rack_moves"]
     assert set(at_one_station.nunique()) == {1}
+
+
+@pytest.mark.usefixtures("workspace")
+def test_quick_runs_start_no_worker_and_a_slow_one_is_handed_on(monkeypatch):
+    started = []
+
+    def in_threads(config, size, warn):
+        started.append(config.name)
+        return backend(BackendConfig("threads"), size, warn)
+
+    def sweep(seconds, n_jobs):
+        """A sweep during which every stopwatch of the workers shows these seconds."""
+        monkeypatch.setattr(workers, "stopwatch", lambda: lambda: seconds)
+        return outcome(rmfs.run_sweep("N=20", "ga.generations=3", n_jobs=n_jobs, cache=None))
+
+    monkeypatch.setattr(workers, "backend", in_threads)
+    alone = sweep(0, n_jobs=1)
+    assert (sweep(0, n_jobs=2), started) == (alone, [])
+    assert (sweep(1, n_jobs=2), started) == (alone, ["loky"])
+
+
+@pytest.mark.usefixtures("workspace")
+def test_under_a_timeout_a_run_has_the_cap_on_threads_of_any_worker(monkeypatch):
+    for name in joblib.ParallelBackendBase.MAX_NUM_THREADS_VARS:
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("MKL_NUM_THREADS", "7")
+    Path("own.py").write_text(
+        "import os, joblib\ndef caps(problem, plan):\n"
+        "    names = joblib.ParallelBackendBase.MAX_NUM_THREADS_VARS\n"
+        "    return {name: int(os.environ[name]) for name in names}\n"
+    )
+    table = rmfs.run_sweep(
+        "strategy=probe.plan", "measures=[own.caps]", N=4, reps=2, n_jobs=2, timeout=100
+    )
+    assert set(table.pop("MKL_NUM_THREADS")) == {7}
+    assert set(table.filter(like="THREADS").stack()) == {max(1, joblib.cpu_count() // 2)}

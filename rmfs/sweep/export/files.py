@@ -1,0 +1,61 @@
+"""Write a plan or a simulation into a folder: its tables from ``io``, and its pictures."""
+
+import warnings
+from os import PathLike
+from pathlib import Path
+
+from rmfs.io.plan_files import log_file, plan_files, write_files
+from rmfs.model.instance import Problem
+from rmfs.model.plan import Plan
+from rmfs.model.stock.overdraft import OverdraftWarning, overdraft
+from rmfs.model.timetable import timetable
+from rmfs.plotting.floor.pictures import simulation_pictures
+from rmfs.plotting.plan.timeline import timeline_files
+from rmfs.simulation.simulate import Simulation, Trip
+
+
+def write_plan(
+    problem: Problem, plan: Plan, folder: str | PathLike[str], *, timeline: bool = True
+) -> list[Path]:
+    """Check a plan, and write it for people and for other programs.
+
+    The files are plan.json, picklist.csv, under stock unfilled.csv, and the timeline as
+    figures/timeline.png and .pdf. A plan that takes more from a rack than it holds, because it
+    was made without stock, is written with a warning.
+
+    Args:
+        problem: The orders, racks and stations. For a plan from ``solve``, ``result.problem``.
+        plan: A plan for them.
+        folder: Where to write. It is made if need be.
+        timeline: Whether to draw the timeline, which takes most of the time.
+
+    Returns:
+        The paths of the files.
+
+    Raises:
+        InvalidPlanError: If the plan breaks a rule. Nothing is written then.
+        InputError: If the folder cannot be written.
+
+    Examples:
+        >>> import rmfs
+        >>> result = rmfs.solve(rmfs.generate(6), 2, 2, "podmatch")
+        >>> paths = rmfs.write_plan(result.problem, result.plan, "today", timeline=False)
+        >>> [path.name for path in paths]
+        ['plan.json', 'picklist.csv']
+    """
+    visits = timetable(problem, plan)
+    ignores_stock = not problem.stock and plan.picks is None
+    if ignores_stock and (short := overdraft(problem, plan, visits)).lines:
+        warnings.warn(short.warning(), OverdraftWarning, stacklevel=2)
+    files = plan_files(problem, plan, visits)
+    if timeline:
+        files.update(timeline_files(problem, visits))
+    return write_files(Path(folder), files)
+
+
+def write_simulation(simulation: Simulation, folder: Path, *, pictures: bool = True) -> list[Path]:
+    """Write trips.csv, with a row per visit, and the pictures. Returns their paths."""
+    files = {"trips.csv": log_file(Trip._fields, simulation.trips)}
+    if pictures:
+        files.update(simulation_pictures(simulation))
+    return write_files(folder, files)
