@@ -21,13 +21,17 @@ _NAMES = {
     "model.errors": "InputError InvalidPlanError",
     "model.floor": "FloorSettings",
     "model.instance": "Instance Problem",
+    "model.order_times": "OrderTimes",
     "model.plan": "Plan",
     "model.replay": "replay",
+    "model.shift": "ReplenishSettings ShiftSettings",
     "model.stock.cover": "with_stock",
     "model.timetable": "timetable",
     "plotting.plan.timeline": "plot_timeline",
     "plotting.results.curves": "plot_curves",
+    "simulation.shift": "run_shift",
     "simulation.simulate": "Simulation simulate",
+    "simulation.state": "State",
     "solvers.abilities": "declare",
     "solvers.context": "Context Outcome",
     "solvers.settings": "AnnealingSettings ExactSettings GeneticSettings JointSettings Settings",
@@ -53,14 +57,19 @@ if TYPE_CHECKING:
     from rmfs.model.floor import FloorSettings as FloorSettings
     from rmfs.model.instance import Instance as Instance
     from rmfs.model.instance import Problem as Problem
+    from rmfs.model.order_times import OrderTimes as OrderTimes
     from rmfs.model.plan import Plan as Plan
     from rmfs.model.replay import replay as replay
+    from rmfs.model.shift import ReplenishSettings as ReplenishSettings
+    from rmfs.model.shift import ShiftSettings as ShiftSettings
     from rmfs.model.stock.cover import with_stock as with_stock
     from rmfs.model.timetable import timetable as timetable
     from rmfs.plotting.plan.timeline import plot_timeline as plot_timeline
     from rmfs.plotting.results.curves import plot_curves as plot_curves
+    from rmfs.simulation.shift import run_shift as run_shift
     from rmfs.simulation.simulate import Simulation as Simulation
     from rmfs.simulation.simulate import simulate as simulate
+    from rmfs.simulation.state import State as State
     from rmfs.solvers.abilities import declare as declare
     from rmfs.solvers.context import Context as Context
     from rmfs.solvers.context import Outcome as Outcome

@@ -1,187 +1,428 @@
 """The discrete-event model, on SimPy: a process for each trip, and a dispatcher that starts them.
 
-A station is served in the order of its calls, and a called visit already has its robot and its
-rack. So no trip waits for anything but an earlier trip, and nothing can deadlock.
+The dispatcher wakes whenever something has changed, and asks the policy. A station is served in
+the order of its calls, and a called visit already has its robot and its rack. So no trip waits
+for anything but an earlier trip, and trips cannot deadlock.
 """
 
-import math
-from collections import defaultdict
-from collections.abc import Sequence
-from itertools import accumulate
-from typing import NamedTuple
+import heapq
+from collections import deque
+from collections.abc import Callable
+from functools import partial
+from numbers import Integral
+from typing import Any
 
 import numpy as np
 import simpy
 from simpy.events import ProcessGenerator
 
-from rmfs.model.floor import FloorSettings
-from rmfs.model.layout import Floats, Positions
-from rmfs.simulation.service_times import ServiceTimes
+from rmfs.model.errors import InputError, counted, listing
+from rmfs.model.instance import Instance
+from rmfs.model.order_times import OrderTimes
+from rmfs.simulation.fleet import TIE, leg_s, way
+from rmfs.simulation.log import Log, PickTime, Refill
+from rmfs.simulation.picking import Picking, Task
+from rmfs.simulation.state import Policy, RunSettings, State
+from rmfs.simulation.stock import Stock
+from rmfs.simulation.warehouse import Order, Station, Units, Visit, Warehouse, without_zeros
 
-_TIE = 1e-9
-"""Seconds or metres that differ by less are equal but for rounding."""
+_MOST_EMPTY_VISITS = 10_000
+_MOST_IDLE_TIMERS = 200_000
+"""A policy that goes past either in a row, while no order is released or picked, will never end."""
 
-
-class Call(NamedTuple):
-    """A robot is sent for a rack. ``visit`` counts on through the stations; all count from 0."""
-
-    visit: int
-    robot: int
-    station: int
-    rack: int
-
-
-class Log(NamedTuple):
-    """The calls in the order in which they were made, and what came of each.
-
-    ``times`` has five columns: setting out, reaching the queue, the start of the change, the
-    last pick, and the rack set down.
-    """
-
-    calls: list[Call]
-    times: Floats
-    distance_m: float
+_WORK_DECIMALS = 7
+_REPORTS = 200
 
 
-def run(
-    sequences: Sequence[Sequence[int]],
-    service: ServiceTimes,
-    positions: Positions,
-    robots: int,
-    floor: FloorSettings,
-) -> Log:
-    """Bring each station its sequence of racks, until the last of them is home again."""
-    model = _Model(sequences, service, positions, robots, floor)
-    model.env.process(model.dispatch())
-    model.env.run()
-    times = np.array([model.times[call.visit] for call in model.calls]).reshape(-1, 5)
-    return Log(model.calls, times, model.distance_m)
+class Engine:
+    """One run: it releases the orders, asks the policy, and moves robots and pickers."""
 
-
-class _Stations:
-    """Which station calls next: of those whose rack is home, the one with the least backlog.
-
-    The backlog is the work called and not yet done, as planned: nobody knows the draws ahead.
-    """
-
-    def __init__(self, sequences: Sequence[Sequence[int]], planned: Floats) -> None:
-        self._racks = [rack for sequence in sequences for rack in sequence]
-        self._planned: list[float] = planned.tolist()
-        self._ends = list(accumulate(map(len, sequences)))
-        self._next = [0, *self._ends[:-1]]
-        self._backlog = np.zeros(len(sequences))
-        # Infinite for a station that has called all its visits, or waits for a rack.
-        self._barred = np.array([0.0 if sequence else math.inf for sequence in sequences])
-        self._away: set[int] = set()
-        self._waiting_for: dict[int, list[int]] = defaultdict(list)
-
-    def call(self) -> tuple[int, int, int] | None:
-        """The next visit with its station and rack, if any station can call."""
-        while self._barred[station := _first_least(self._backlog + self._barred)] == 0:
-            visit = self._next[station]
-            rack = self._racks[visit]
-            if rack in self._away:
-                self._waiting_for[rack].append(station)
-                self._barred[station] = math.inf
-                continue
-            self._away.add(rack)
-            self._backlog[station] += self._planned[visit]
-            self._next[station] += 1
-            if self._next[station] == self._ends[station]:
-                self._barred[station] = math.inf
-            return visit, station, rack
-        return None
-
-    def picked(self, call: Call) -> None:
-        self._backlog[call.station] -= self._planned[call.visit]
-
-    def returned(self, rack: int) -> None:
-        self._away.remove(rack)
-        for station in self._waiting_for.pop(rack, ()):
-            self._barred[station] = 0
-
-
-class _Robots:
-    """Where the free robots stand. A busy one is infinitely far from everything."""
-
-    def __init__(self, count: int, stations: Floats) -> None:
-        self.free = count
-        self._x, self._y = stations[np.arange(count) % len(stations)].T.copy()
-
-    def take_nearest(self, x: float, y: float) -> tuple[int, float]:
-        """The free robot nearest to a place, and its distance."""
-        distances = abs(self._x - x) + abs(self._y - y)
-        robot = _first_least(distances)
-        self._x[robot] = math.inf
-        self.free -= 1
-        return robot, float(distances[robot])
-
-    def release(self, robot: int, x: float, y: float) -> None:
-        self._x[robot], self._y[robot] = x, y
-        self.free += 1
-
-
-class _Model:
     def __init__(
         self,
-        sequences: Sequence[Sequence[int]],
-        service: ServiceTimes,
-        positions: Positions,
-        robots: int,
-        floor: FloorSettings,
+        instance: Instance,
+        times: OrderTimes,
+        warehouse: Warehouse,
+        policy: Policy,
+        picking: Picking,
+        *,
+        run: RunSettings | None = None,
+        stock: Stock | None = None,
+        progress: Callable[[float, None], None] | None = None,
     ) -> None:
-        self.env = simpy.Environment()
-        self.calls: list[Call] = []
-        self.times: dict[int, tuple[float, ...]] = {}
-        self.distance_m = 0.0
-        self._floor = floor
-        self._service_s = service.drawn.tolist()
-        self._homes, self._places = positions.racks.tolist(), positions.stations.tolist()
-        self._stations = _Stations(sequences, service.planned)
-        self._robots = _Robots(robots, positions.stations)
-        self._rack_home = self.env.event()
-        self._last_served = [self.env.event().succeed()] * len(sequences)
+        self._env = simpy.Environment()
+        self._instance = instance
+        self._warehouse = warehouse
+        self._floor = warehouse.floor
+        self._policy = policy
+        self._picking = picking
+        self._stock = stock
+        self._progress = progress
+        self._state = State(warehouse, instance, run or RunSettings(), self._set_timer)
+        self._log = Log()
 
-    def dispatch(self) -> ProcessGenerator:
-        """Make every call that can be made, at the start and whenever a rack comes home."""
-        while len(self.calls) < len(self._service_s):
+        self._backlog = times.backlog
+        self._release_s: list[float] = times.release_s.tolist()
+        self._due_s: list[float] = times.due_s.tolist()
+        self._express: list[bool] = times.express.tolist()
+        self._unreleased = deque(np.argsort(times.release_s, kind="stable").tolist())
+        self._done = 0
+
+        self._changed = self._env.event()
+        self._timers: set[float] = set()
+        self._empty_visits = 0
+        self._idle_timers = 0
+        self._stations = [*warehouse.stations, *warehouse.refill_stations]
+        self._last_served = [self._env.event().succeed()] * len(self._stations)
+
+    def run(self) -> Log:
+        """Play until nothing more happens. Raises ``InputError`` if the policy fails."""
+        self._env.process(self._arrivals())
+        self._env.process(self._dispatch())
+        self._env.run()
+        if self._orders_left():
+            raise self._undone("left work undone, with nothing more to happen")
+        return self._log
+
+    # Orders
+
+    def _arrivals(self) -> ProcessGenerator:
+        self._release_due()
+        while self._unreleased and self._backlog is None:
+            yield from self._until(self._release_s[self._unreleased[0]])
+            self._release_due()
+
+    def _release_due(self) -> None:
+        """It also precedes each question, so that an order is seen from its very instant on."""
+        self._warehouse.time = self._env.now
+        while self._unreleased and self._is_due(self._unreleased[0]):
+            self._release(self._unreleased.popleft())
+
+    def _is_due(self, order: int) -> bool:
+        if self._backlog is None:
+            return self._release_s[order] <= self._env.now
+        short = self._stock.short if self._stock else 0
+        return len(self._warehouse.waiting) + short < self._backlog
+
+    def _release(self, number: int) -> None:
+        warehouse = self._warehouse
+        release_s, due_s = self._release_s[number], self._due_s[number]
+        if self._backlog is not None:
+            release_s, due_s = float(warehouse.time), warehouse.time + due_s
+        wanted = self._instance.order_units[number]
+        lines = without_zeros(wanted) if self._stock else dict(wanted)
+        rank = len(warehouse.orders)
+        order = Order(number, rank, lines, release_s, due_s, self._express[number])
+        warehouse.orders[number] = order
+        self._picking.released(order)
+        if self._stock is None:
+            warehouse.add_to_backlog(order)
+        elif ordered := self._stock.release(order):
+            self._env.process(self._delivery(self._stock, ordered))
+        self._empty_visits = self._idle_timers = 0
+        self._wake()
+
+    def _orders_left(self) -> int:
+        unfilled = self._stock.unfilled if self._stock else 0
+        return self._instance.num_orders - self._done - unfilled
+
+    # Decisions
+
+    def _dispatch(self) -> ProcessGenerator:
+        env = self._env
+        while True:
             # All that happens at this instant comes first, or ties would go to whichever event
             # SimPy happens to handle first.
-            while (delay := self.env.peek() - self.env.now) < _TIE:
-                yield self.env.timeout(delay)
-            while self._robots.free and (wanted := self._stations.call()):
-                visit, station, rack = wanted
-                robot, approach_m = self._robots.take_nearest(*self._homes[rack])
-                turn, served = self._last_served[station], self.env.event()
-                self._last_served[station] = served
-                self.calls.append(Call(visit, robot, station, rack))
-                self.env.process(self._trip(self.calls[-1], approach_m, turn, served))
-            self._rack_home = self.env.event()
-            yield self._rack_home
+            while (delay := env.peek() - env.now) < TIE:
+                yield env.timeout(delay)
+            self._release_due()
+            self._fill_slots()
+            while self._call_racks() and self._fill_slots():
+                pass
+            self._changed = env.event()
+            yield self._changed
+
+    def _wake(self) -> None:
+        if not self._changed.triggered:
+            self._changed.succeed()
+
+    def _fill_slots(self) -> bool:
+        """Offer each free slot, at the emptiest station first. Tell whether any was taken."""
+        warehouse, taken = self._warehouse, False
+        turns = [(len(s.open), s.number) for s in warehouse.stations if self._can_take(s)]
+        heapq.heapify(turns)
+        while turns:
+            station = warehouse.stations[heapq.heappop(turns)[1]]
+            if self._can_take(station) and self._assign(station, warehouse.time):
+                taken = True
+                heapq.heappush(turns, (len(station.open), station.number))
+        return taken
+
+    def _fill(self, station: Station, time_s: float) -> None:
+        """Offer the free slots of one station."""
+        while self._can_take(station) and self._assign(station, time_s):
+            self._wake()
+
+    def _can_take(self, station: Station) -> bool:
+        return len(station.open) < self._warehouse.slots and bool(self._warehouse.waiting)
+
+    def _assign(self, station: Station, time_s: float) -> bool:
+        answer = self._policy.assign(self._state, station.number)
+        if answer is None:
+            return False
+        if not _is_number(answer) or not self._warehouse.is_waiting(answer):
+            raise self._wrong_order(station, answer)
+        self._warehouse.give_slot(self._warehouse.orders[answer], station, time_s)
+        self._release_due()
+        return True
+
+    def _call_racks(self) -> bool:
+        """Offer each free robot to the stations in turn. Tell whether any was sent."""
+        warehouse, sent = self._warehouse, False
+        if not warehouse.robots.free:
+            return False
+        stations = self._stations
+        if not self._orders_left() and not self._picking.is_planned:
+            stations = warehouse.refill_stations
+        turns = [self._turn(station) for station in stations if warehouse.has_room(station)]
+        heapq.heapify(turns)
+        declined = []
+        while turns and warehouse.robots.free:
+            turn = heapq.heappop(turns)
+            station = self._stations[turn[-1]]
+            if not self._call(station):
+                declined.append(turn)
+                continue
+            sent = True
+            if warehouse.has_room(station):
+                declined.append(self._turn(station))
+            while declined:  # the call may have changed the policy's mind
+                heapq.heappush(turns, declined.pop())
+        return sent
+
+    def _turn(self, station: Station) -> tuple[float, float, int]:
+        """The station with the least work called and not done goes first.
+
+        A shift's ties go to the one that called longest ago, so that no station's orders starve.
+        """
+        last_call_s = 0.0 if self._picking.is_planned else station.last_call_s
+        return round(station.work_s, _WORK_DECIMALS), last_call_s, station.number
+
+    def _call(self, station: Station) -> bool:
+        if self._stock and station.number >= len(self._warehouse.stations):
+            return self._call_for_refill(self._stock, station)
+        rack = self._policy.call(self._state, station.number)
+        if rack is None:
+            return False
+        exists = _is_number(rack) and 0 <= rack < self._instance.num_racks
+        if not exists or rack in self._warehouse.away:
+            raise self._wrong_rack(station, rack, exists=exists)
+        task = self._picking.task(station, int(rack))
+        self._send(station, int(rack), task.work_s, partial(self._pick, station, task))
+        self._fill(station, self._warehouse.time)
+        return True
+
+    def _set_timer(self, time_s: float) -> None:
+        if time_s not in self._timers:
+            self._timers.add(time_s)
+            self._env.process(self._timer(time_s))
+
+    def _timer(self, time_s: float) -> ProcessGenerator:
+        yield from self._until(time_s)
+        self._timers.remove(time_s)
+        stands_still = time_s == self._warehouse.time
+        if stands_still or not (self._unreleased and self._backlog is None):
+            self._idle_timers += 1
+        if self._idle_timers > _MOST_IDLE_TIMERS:
+            raise self._undone(f"has waited {_MOST_IDLE_TIMERS:,} times in a row without a pick")
+        self._wake()
+
+    # Robots and pickers
+
+    def _send(
+        self, station: Station, rack: int, work_s: float, serve: Callable[[Visit], ProcessGenerator]
+    ) -> None:
+        """Start the nearest free robot on a trip. ``serve`` is what happens at the station."""
+        warehouse, floor, now = self._warehouse, self._floor, float(self._env.now)
+        home = warehouse.storage.homes[rack]
+        robot, start = warehouse.robots.take_nearest(home)
+        approach = way(floor, start, home, loaded=False)
+        carry = way(floor, home, station.point, loaded=True)
+        metres = approach.metres + carry.metres
+        fetch_s = metres / floor.speed + approach.lost_s + carry.lost_s + floor.lift_s
+        visit = Visit(robot, station.number, rack, work_s, now, now + fetch_s)
+        warehouse.begin_trip(station, visit)
+        warehouse.storage.lift(rack, now + min(fetch_s, leg_s(floor, approach)))
+        self._log.visits.append(visit)
+        self._log.distance_m += metres
+        turn, served = self._last_served[station.number], self._env.event()
+        self._last_served[station.number] = served
+        self._env.process(self._trip(visit, serve(visit), turn, served))
 
     def _trip(
-        self, call: Call, approach_m: float, turn: simpy.Event, served: simpy.Event
+        self, visit: Visit, service: ProcessGenerator, turn: simpy.Event, served: simpy.Event
     ) -> ProcessGenerator:
-        env, speed, lift_s = self.env, self._floor.speed, self._floor.lift_s
-        home = self._homes[call.rack]
-        carry_m = sum(abs(a - b) for a, b in zip(home, self._places[call.station], strict=True))
-        start = env.now
-        yield env.timeout((approach_m + carry_m) / speed + lift_s)
-        arrive = env.now
+        env, warehouse, station = self._env, self._warehouse, self._stations[visit.station]
+        yield env.timeout(visit.arrive_s - env.now)
+        visit.arrive_s = env.now
         yield turn
-        begin = env.now
-        yield env.timeout(self._service_s[call.visit])
-        end = env.now
+        visit.begin_s = env.now
+        head_start_s = yield from service
+        visit.end_s = env.now
         served.succeed()
-        self._stations.picked(call)
-        yield env.timeout(carry_m / speed + lift_s)
-        self.times[call.visit] = start, arrive, begin, end, env.now
-        self.distance_m += approach_m + 2 * carry_m
-        self._stations.returned(call.rack)
-        self._robots.release(call.robot, *home)
-        if not self._rack_home.triggered:
-            self._rack_home.succeed()
+        warehouse.end_visit(station)
+        self._wake()
+
+        home = warehouse.storage.put_away(visit.rack, station.point, env.now)
+        back = way(self._floor, station.point, home, loaded=True)
+        head_start_s = min(head_start_s, leg_s(self._floor, back))
+        visit.leave_s = env.now - head_start_s
+        yield env.timeout(leg_s(self._floor, back) - head_start_s)
+        visit.free_s = env.now
+        self._log.distance_m += back.metres
+        warehouse.end_trip(visit)
+        self._wake()
+
+    def _pick(self, station: Station, task: Task, visit: Visit) -> ProcessGenerator:
+        """The change and the picks. It returns how long before their end the rack may leave."""
+        floor, warehouse = self._floor, self._warehouse
+        change_s = floor.change_s * task.change_factor
+        picks = further_s = put_s = 0.0
+
+        def clock() -> float:
+            return visit.begin_s + (change_s + floor.pick_s * picks + further_s)
+
+        self._count_visit()
+        yield from self._work_until(clock(), station)
+        for number, lines in task.orders:
+            order = warehouse.orders[number]
+            for sku, units, factor in lines:
+                start_s = clock()
+                picks += factor
+                if floor.unit_s and units > 1:
+                    further_s += floor.unit_s * float(units - 1) * factor
+                end_s = clock()
+                put_s = min(floor.put_s, end_s - start_s)
+                self._take(visit, order, sku, units, start_s, end_s)
+            if not order.lines and floor.order_s:
+                further_s += floor.order_s
+                put_s = 0.0
+            yield from self._work_until(clock(), station, order)
+        if self._picking.is_planned:
+            yield self._env.timeout(clock() - self._env.now)
+        return put_s
+
+    def _work_until(
+        self, time_s: float, station: Station, order: Order | None = None
+    ) -> ProcessGenerator:
+        """Let time pass, close the order if it is complete, and offer the station's free slots.
+
+        Nothing can change a planned visit, so its time passes in one step at its end.
+        """
+        if not self._picking.is_planned:
+            yield self._env.timeout(max(0.0, time_s - self._env.now))
+            time_s = self._env.now
+            self._release_due()
+        if order is not None and not order.lines:
+            self._close(order, station, time_s)
+        self._fill(station, time_s)
+
+    def _take(
+        self, visit: Visit, order: Order, sku: int, units: Any, start_s: float, end_s: float
+    ) -> None:
+        self._warehouse.take(order, visit.rack, sku, units)
+        if self._stock and self._stock.replenish.stations:
+            self._stock.picked(sku, units)
+        ids = self._instance
+        names = ids.rack_ids[visit.rack], ids.order_ids[order.number], ids.sku_ids[sku]
+        self._log.picks.append(PickTime(visit.station + 1, *names, units, start_s, end_s))
+        self._empty_visits = self._idle_timers = 0
+
+    def _close(self, order: Order, station: Station, time_s: float) -> None:
+        self._warehouse.close(order, station, time_s)
+        self._done += 1
+        self._wake()
+        total = self._instance.num_orders
+        if self._progress and self._done % (1 + total // _REPORTS) == 0:
+            self._progress(1 - self._orders_left() / total, None)
+
+    def _count_visit(self) -> None:
+        self._empty_visits += 1
+        if self._empty_visits > _MOST_EMPTY_VISITS and not self._picking.is_planned:
+            raise self._undone(f"has called {_MOST_EMPTY_VISITS:,} racks in a row without a pick")
+
+    def _until(self, time_s: float) -> ProcessGenerator:
+        """SimPy adds a delay to the time, and the sum may fall short by a rounding."""
+        while self._env.now < time_s:
+            yield self._env.timeout(time_s - self._env.now)
+
+    # Replenishment
+
+    def _delivery(self, stock: Stock, units: Units) -> ProcessGenerator:
+        yield self._env.timeout(stock.replenish.lead_s)
+        stock.deliver(units)
+        self._wake()
+
+    def _call_for_refill(self, stock: Stock, station: Station) -> bool:
+        rack = stock.rack_to_refill()
+        if rack is None:
+            return False
+        load = stock.load(rack)
+        self._send(station, rack, self._floor.stow_s * len(load), partial(self._stow, stock, load))
+        return True
+
+    def _stow(self, stock: Stock, load: Units, visit: Visit) -> ProcessGenerator:
+        env, ids = self._env, self._instance
+        station = visit.station - len(self._warehouse.stations) + 1
+        for sku, units in load.items():
+            start_s = env.now
+            yield env.timeout(self._floor.stow_s)
+            self._warehouse.time = env.now
+            stock.stow(visit.rack, sku, units)
+            names = ids.rack_ids[visit.rack], ids.sku_ids[sku]
+            self._log.refills.append(Refill(*names, units, env.now, station, start_s))
+            self._wake()
+        return 0.0
+
+    # A policy's faults
+
+    def _wrong_order(self, station: Station, answer: Any) -> InputError:
+        order = self._warehouse.orders.get(answer) if _is_number(answer) else None
+        if order is None:
+            what, why = repr(answer), "It is not the number of a released order"
+        else:
+            what = f"order {order.number} ({self._instance.order_ids[order.number]!r})"
+            if order.station is None:
+                why = "The stock cannot fill it"
+            else:
+                why = f"It took a slot at {order.start_s:,.1f} s"
+        return InputError(
+            f"At {self._env.now:,.1f} s the policy's assign gave station {station.number} {what}, "
+            f"which is not waiting. {why}. Answer with an order of state.waiting, or with None."
+        )
+
+    def _wrong_rack(self, station: Station, rack: Any, *, exists: bool) -> InputError:
+        if exists:
+            called_s = self._warehouse.away[rack].start_s
+            name = self._instance.rack_ids[rack]
+            fault = f"rack {rack} ({name!r}), which is away since {called_s:,.1f} s"
+        else:
+            fault = f"{rack!r}, which is no rack from 0 to {self._instance.num_racks - 1}"
+        return InputError(
+            f"At {self._env.now:,.1f} s the policy's call gave station {station.number} {fault}. "
+            "Answer with a rack that is at home, as from state.racks_with, or with None."
+        )
+
+    def _undone(self, fault: str) -> InputError:
+        orders = self._warehouse.orders.values()
+        stuck = [o.number for o in orders if o.stocked_s is not None and o.done_s is None]
+        names = listing(repr(self._instance.order_ids[number]) for number in stuck)
+        return InputError(
+            f"At {self._env.now:,.1f} s the policy {fault}: "
+            f"{counted(self._orders_left(), 'order')} left, such as {names}. "
+            f"{len(self._warehouse.waiting):,} of them have no slot. A policy must assign every "
+            "order and call its racks; one that waits says until when with state.ask_again."
+        )
 
 
-def _first_least(values: Floats) -> int:
-    return int((values <= values.min() + _TIE).argmax())
+def _is_number(answer: object) -> bool:
+    return type(answer) is int or (isinstance(answer, Integral) and not isinstance(answer, bool))

@@ -65,7 +65,7 @@ def _warm_up() -> None:
     greedy_plan(problem, round_robin(problem))
 
 
-@declare(name="greedy", reads=(), warm_ups=warm_ups)
+@declare(name="greedy", policy="rmfs.simulation.policies.rules.Greedy", reads=(), warm_ups=warm_ups)
 def greedy(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """Order i goes to station i mod S. A tie goes to a rack that serves the oldest open order."""
     return Outcome(greedy_plan(problem, round_robin(problem), context.clock))

@@ -57,6 +57,8 @@ def test_a_trip_by_hand():
             "orders_per_hour": 2 * 3600 / 51,
             "picker_busy_pct": 100 * 30 / 51,
             "robot_busy_pct": 100,
+            "robot_driving_pct": 100 * 21 / 51,
+            "robot_queueing_pct": 0,
             "distance_m": 3 * 6 + 8 + 2 * 10,
         }
     )

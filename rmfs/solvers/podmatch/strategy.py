@@ -29,7 +29,14 @@ def _warm_up() -> None:
     podmatch_plan(Problem.of(Instance.from_sets(["A"], ["A"]), 1, 1))
 
 
-@declare(name="podmatch", stock=True, balance=True, reads=(), warm_ups=warm_ups)
+@declare(
+    name="podmatch",
+    stock=True,
+    balance=True,
+    policy="rmfs.simulation.policies.rules.PodMatch",
+    reads=(),
+    warm_ups=warm_ups,
+)
 def podmatch(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """A free slot takes the waiting order that best matches the rack at the station.
 

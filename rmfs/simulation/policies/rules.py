@@ -1,0 +1,77 @@
+"""The dispatch rules ``greedy`` and ``podmatch``. Neither ever waits."""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from rmfs.simulation.policies.backlog import Backlog
+from rmfs.simulation.state import State
+
+
+class Greedy:
+    """Express orders first, then the oldest. The rack that serves most open lines."""
+
+    def __init__(self) -> None:
+        self._seen = 0
+        self._queue: list[tuple[bool, float, int]] = []
+
+    def assign(self, state: State, station: int) -> int | None:
+        for order in state.arrivals[self._seen :]:
+            ordinary = not state.is_express(order)
+            heapq.heappush(self._queue, (ordinary, state.release_s(order), order))
+            self._seen += 1
+        return heapq.heappop(self._queue)[-1]
+
+    def call(self, state: State, station: int) -> int | None:
+        racks = racks_with_most_lines(state, state.uncovered(station).values())
+        return min(racks, default=None)
+
+
+class PodMatch:
+    """Orders that match the called racks, and racks that serve the open orders.
+
+    While some order is due within ``shift.urgent_s``, only such orders count.
+    """
+
+    def __init__(self) -> None:
+        self._seen = 0
+        self._urgent = Backlog()
+        self._others = Backlog()
+
+    def assign(self, state: State, station: int) -> int | None:
+        for order in state.arrivals[self._seen :]:
+            self._others.add(state, order)
+            self._seen += 1
+        while self._others and self._others.earliest_due_s() <= state.time + state.shift.urgent_s:
+            self._urgent.add(state, self._others.pop_earliest())
+        backlog = self._urgent or self._others
+        match = backlog.pop_best_match(state.spare(station))
+        return backlog.pop_earliest() if match is None else match
+
+    def call(self, state: State, station: int) -> int | None:
+        uncovered = state.uncovered(station).values()
+        racks = racks_with_most_lines(state, uncovered)
+        if len(racks) > 1:
+            completed = [_completed(state.contents(rack), uncovered) for rack in racks]
+            most = max(completed)
+            racks = [rack for rack, count in zip(racks, completed, strict=True) if count == most]
+        return min(racks, default=None)
+
+
+def racks_with_most_lines(state: State, orders: Iterable[Mapping[int, Any]]) -> list[int]:
+    """The racks at home that have something for the most of these orders' lines."""
+    served: dict[int, int] = defaultdict(int)
+    for sku, lines in Counter(sku for order in orders for sku in order).items():
+        for rack in state.racks_with(sku):
+            served[rack] += lines
+    most = max(served.values(), default=0)
+    return [rack for rack, lines in served.items() if lines == most]
+
+
+def _completed(held: Mapping[int, Any], orders: Iterable[Mapping[int, Any]]) -> int:
+    return sum(
+        all(units <= held[sku] for sku, units in lines.items())
+        for lines in orders
+        if lines.keys() <= held.keys()
+    )

@@ -1,0 +1,227 @@
+"""The running warehouse: backlog, slots, called racks, robots and stock.
+
+The engine changes it, and a policy reads it through ``State``. It knows an order only from its
+release on. All numbers count from 0.
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from sortedcontainers import SortedKeyList
+
+from rmfs.model.floor import FloorSettings
+from rmfs.model.instance import Instance
+from rmfs.model.layout import Point
+from rmfs.simulation.fleet import Sites, Storage, Vacancies, points
+
+Units = dict[int, Any]
+"""Units by SKU: whole numbers or fractions, and infinity on a rack whose stock is not counted."""
+
+
+@dataclass(slots=True, eq=False)
+class Order:
+    """A released order. ``rank`` counts the releases, and ``lines`` is what is still to pick."""
+
+    number: int
+    rank: int
+    lines: Units
+    release_s: float
+    due_s: float
+    express: bool
+    stocked_s: float | None = None
+    station: int | None = None
+    start_s: float | None = None
+    done_s: float | None = None
+
+
+@dataclass(slots=True, eq=False)
+class Visit:
+    """A call and its trip. A time that has not come is NaN, but for the foreseen ``arrive_s``.
+
+    ``work_s`` is the station's work as it was expected at the call. ``leave_s`` is when the robot
+    leaves the station, which ``floor.put_s`` brings before ``end_s``.
+    """
+
+    robot: int
+    station: int
+    rack: int
+    work_s: float
+    start_s: float
+    arrive_s: float
+    begin_s: float = math.nan
+    end_s: float = math.nan
+    leave_s: float = math.nan
+    free_s: float = math.nan
+
+
+class Outlook(NamedTuple):
+    """A station after its called racks: what each open order lacks, and what the racks keep."""
+
+    uncovered: dict[int, Units]
+    spare: Units
+
+
+@dataclass(slots=True, eq=False)
+class Station:
+    """``open`` has the orders in slots, the earliest first, and ``called`` the unfinished visits.
+
+    ``work_s`` is the expected work of those visits. ``outlook`` is kept until either changes.
+    """
+
+    number: int
+    point: Point
+    open: dict[int, Order] = field(default_factory=dict)
+    called: deque[Visit] = field(default_factory=deque)
+    work_s: float = 0.0
+    last_call_s: float = -math.inf
+    outlook: Outlook | None = None
+
+
+class Warehouse:
+    """Everything that changes in a run.
+
+    Attributes:
+        orders: The released orders.
+        waiting: Those that may take a slot, in order of release.
+        arrivals: Every order that has joined ``waiting``, in the order of joining.
+        stations: The picking stations. ``refill_stations`` are numbered on from them.
+        contents: The units on each rack, without the SKUs that have run out.
+        holders: For each SKU, the racks that held it at the start.
+        away: The visit of each rack that is not at home.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        slots: int,
+        robots: int,
+        floor: FloorSettings,
+        sites: Sites,
+        *,
+        stock: bool,
+    ) -> None:
+        self.time = 0.0
+        self.slots = slots
+        self.floor = floor
+        self.sites = sites
+        self.counts_stock = stock
+
+        self.orders: dict[int, Order] = {}
+        self.waiting = SortedKeyList(key=lambda order: self.orders[order].rank)
+        self.arrivals: list[int] = []
+
+        places = points(np.vstack([sites.stations, sites.replenishment]))
+        stations = [Station(number, point) for number, point in enumerate(places)]
+        self.stations = stations[: len(sites.stations)]
+        self.refill_stations = stations[len(sites.stations) :]
+
+        self.fleet_size = robots
+        self.robots = Vacancies(sites.stations[np.arange(robots) % len(sites.stations)])
+        self.storage = Storage(sites, floor)
+        self.away: dict[int, Visit] = {}
+        self.holders: list[list[int]] = instance.racks_by_sku.to_lists()
+        self.contents: list[Units]
+        if stock:
+            self.contents = [without_zeros(units) for units in instance.rack_units]
+        else:
+            self.contents = [dict.fromkeys(skus, math.inf) for skus in instance.racks.to_lists()]
+
+    def add_to_backlog(self, order: Order) -> None:
+        order.stocked_s = self.time
+        self.waiting.add(order.number)
+        self.arrivals.append(order.number)
+
+    def is_waiting(self, number: object) -> bool:
+        order = self.orders.get(int(number)) if isinstance(number, int | np.integer) else None
+        return order is not None and order.stocked_s is not None and order.station is None
+
+    def give_slot(self, order: Order, station: Station, time_s: float) -> None:
+        self.waiting.remove(order.number)
+        order.station = station.number
+        order.start_s = time_s
+        station.open[order.number] = order
+        station.outlook = None
+
+    def take(self, order: Order, rack: int, sku: int, units: Any) -> None:
+        """Move units from a rack to an order."""
+        _reduce(order.lines, sku, units)
+        if self.counts_stock:
+            _reduce(self.contents[rack], sku, units)
+
+    def close(self, order: Order, station: Station, time_s: float) -> None:
+        order.done_s = time_s
+        del station.open[order.number]
+
+    def has_room(self, station: Station) -> bool:
+        """Whether the station may call another rack."""
+        return self.floor.queue is None or len(station.called) < self.floor.queue
+
+    def begin_trip(self, station: Station, visit: Visit) -> None:
+        self.away[visit.rack] = visit
+        station.called.append(visit)
+        station.work_s += visit.work_s
+        station.last_call_s = self.time
+        station.outlook = None
+
+    def end_visit(self, station: Station) -> None:
+        station.work_s -= station.called.popleft().work_s
+        station.outlook = None
+
+    def end_trip(self, visit: Visit) -> None:
+        del self.away[visit.rack]
+        self.robots.release(visit.robot, self.storage.homes[visit.rack])
+
+    def outlook(self, station: Station) -> Outlook:
+        """A pick lowers what an order wants and what a rack holds alike, and so changes nothing."""
+        if station.outlook is None:
+            if self.counts_stock:
+                station.outlook = self._outlook_in_units(station)
+            else:
+                station.outlook = self._outlook_in_skus(station)
+        return station.outlook
+
+    def _outlook_in_skus(self, station: Station) -> Outlook:
+        spare: Units = {}
+        for visit in station.called:
+            spare |= self.contents[visit.rack]
+        uncovered = {
+            number: {sku: units for sku, units in order.lines.items() if sku not in spare}
+            for number, order in station.open.items()
+            if not order.lines.keys() <= spare.keys()
+        }
+        return Outlook(uncovered, spare)
+
+    def _outlook_in_units(self, station: Station) -> Outlook:
+        spare: Units = {}
+        for visit in station.called:
+            for sku, units in self.contents[visit.rack].items():
+                spare[sku] = spare.get(sku, 0) + units
+        uncovered = {}
+        for number, order in station.open.items():
+            lacking = dict(order.lines)
+            hand_over(spare, lacking)
+            if lacking:
+                uncovered[number] = lacking
+        return Outlook(uncovered, spare)
+
+
+def hand_over(held: Units, wanted: Units) -> None:
+    """Lower both by all that ``held`` has for ``wanted``."""
+    for sku in wanted.keys() & held.keys():
+        units = min(wanted[sku], held[sku])
+        _reduce(wanted, sku, units)
+        _reduce(held, sku, units)
+
+
+def without_zeros(units: Units) -> Units:
+    return {sku: amount for sku, amount in units.items() if amount}
+
+
+def _reduce(units: Units, sku: int, amount: Any) -> None:
+    if units[sku] == amount:
+        del units[sku]
+    else:
+        units[sku] -= amount
