@@ -11,46 +11,52 @@ import numpy as np
 
 from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.solvers.context import Clock
 from rmfs.solvers.settings import AnnealingSettings
 from rmfs.solvers.slices import slice_sizes
-from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.scores import Floats, OwnScore, Scores
-
-TABLE_CELLS = 2**21
-"""The most scores held at once. Where all pairs fit, each row is computed only once."""
 
 FREE_PAIRS = 10_000
 """So many scores are added up even after the time has ended, so a small run always has a total."""
 
 
 class _Seating(NamedTuple):
-    """``gain`` holds the scores of the present and of the best seating, less that of the first."""
+    """The state of the annealing."""
 
     stations: int
-    order_at: Ints
-    seat_of: Ints
-    best: Ints
-    gain: Floats
+    order_at: Ints  # per seat
+    seat_of: Ints  # per order
+    best: Ints  # ``order_at`` of the best seating so far
+    gain: Floats  # the scores of the present and of the best seating, less that of the first
 
 
 class ScoreTable:
-    """Hands out rows of scores, and keeps them if the instance is small."""
+    """Hands out rows of scores, and holds at most ``most_cells`` scores at once.
 
-    def __init__(self, scores: Scores, orders: int) -> None:
+    If all pairs fit, each row is computed only once. ``swaps_at_once`` is the most swaps whose
+    rows should be asked for in one call.
+    """
+
+    def __init__(self, scores: Scores, orders: int, most_cells: int = 2**21) -> None:
         self.orders = orders
         self._scores = scores
-        self._keeps = orders**2 <= TABLE_CELLS
+        self._keeps = orders**2 <= most_cells
         self._kept = np.zeros((orders, orders) if self._keeps else (0, 0))
         self._known = np.zeros(orders, dtype=bool)
-        # Python scores go pair by pair, and a single swap needs those of just two stations.
-        streamed = 1 if isinstance(scores, OwnScore) else max(1, TABLE_CELLS // (2 * orders))
-        self.swaps_at_once = TABLE_CELLS // 32 if self._keeps else streamed
+        if self._keeps:
+            self.swaps_at_once = 2**16
+        elif isinstance(scores, OwnScore):
+            # Python scores go pair by pair, and a single swap needs those of just two stations.
+            self.swaps_at_once = 1
+        else:
+            self.swaps_at_once = max(1, most_cells // (2 * orders))
 
     def rows(self, orders: Ints, among: Ints) -> tuple[Floats, Ints]:
-        """A table, and the row in it of each of ``orders``."""
+        """A table that is right in the columns ``among``, and its row for each of ``orders``."""
         if not self._keeps:
             return self._scores.rows(orders, among), np.arange(len(orders))
-        if len(new := np.unique(orders[~self._known[orders]])):
+        new = np.unique(orders[~self._known[orders]])
+        if len(new):
             self._kept[new] = self._scores.rows(new, np.arange(self.orders))
             self._known[new] = True
         return self._kept, orders
@@ -61,24 +67,26 @@ def anneal(
     stations: int,
     settings: AnnealingSettings,
     rng: np.random.Generator,
-    budget: Budget,
+    clock: Clock,
 ) -> Sets:
     """The orders of each station in the best allocation that the annealing meets."""
     orders = table.orders
     stations = min(stations, orders)
     start = rng.permutation(orders)
     seating = _Seating(stations, start, np.argsort(start), start.copy(), np.zeros(2))
-    step, steps = 0, temperatures(settings) * settings.swaps if 1 < stations < orders else 0
+    # With one station, or one order at each, all allocations are alike.
+    steps = temperatures(settings) * settings.swaps if 1 < stations < orders else 0
+    step = 0
     for size in slice_sizes(table.swaps_at_once):
         # In the second half of its time the schedule skips ahead if it must, so that it ends cold.
-        step = max(step, math.ceil(steps * (2 * min(1, budget.used()) - 1)))
+        second_half_used = 2 * clock.used() - 1
+        step = max(step, math.ceil(steps * second_half_used))
         if step >= steps:
             break
         levels = np.arange(step, min(step + size, steps)) // settings.swaps
         _try_swaps(seating, table, settings.t_start * settings.cooling**levels, rng)
         step += len(levels)
-        budget.done = step / steps
-        budget.tick()
+        clock.report(step / steps)
     return Sets.from_pairs(np.arange(orders) % stations, seating.best, stations)
 
 
@@ -89,7 +97,7 @@ def temperatures(settings: AnnealingSettings) -> int:
     return count if settings.levels is None else min(count, settings.levels)
 
 
-def total_score(table: ScoreTable, allocation: Sets, budget: Budget) -> float | None:
+def total_score(table: ScoreTable, allocation: Sets, clock: Clock) -> float | None:
     """The sum over all pairs within a station, or None if the time ends before it is known."""
     sums: list[float] = []
     pairs = 0
@@ -97,10 +105,12 @@ def total_score(table: ScoreTable, allocation: Sets, budget: Budget) -> float | 
     for station in np.flatnonzero(allocation.sizes() > 1).tolist():
         waiting = allocation.row(station)
         while len(waiting) > 1:
-            if budget.tick() and pairs > FREE_PAIRS:
+            clock.report(0.0)
+            if clock.expired() and pairs > FREE_PAIRS:
                 return None
             scores, rows = table.rows(waiting[: next(sizes)], waiting)
-            sums += (scores[row, waiting[k + 1 :]].sum() for k, row in enumerate(rows))
+            for position, row in enumerate(rows):
+                sums.append(scores[row, waiting[position + 1 :]].sum())
             pairs += len(rows) * len(waiting)
             waiting = waiting[len(rows) :]
     return math.fsum(sums)
@@ -119,12 +129,14 @@ def _try_swaps(
     moved = np.column_stack((first, second)).ravel()
     touched = np.zeros(seating.stations, dtype=bool)
     touched[seating.seat_of[moved] % seating.stations] = True
-    scores, rows = table.rows(moved, np.flatnonzero(touched[seating.seat_of % seating.stations]))
+    neighbours = np.flatnonzero(touched[seating.seat_of % seating.stations])
+    scores, rows = table.rows(moved, neighbours)
     _swap(seating, moved, scores, rows, temperature * np.log1p(-draws[:, 2]))
 
 
 @kernel
 def _swap(seating: _Seating, moved: Ints, scores: Floats, rows: Ints, least_gain: Floats) -> None:
+    """Swap the orders ``moved[2k]`` and ``moved[2k + 1]`` if that gains ``least_gain[k]``."""
     stations, order_at, seat_of, best, gain = seating
     for step in range(len(least_gain)):
         one, other = moved[2 * step], moved[2 * step + 1]

@@ -12,6 +12,7 @@ from rmfs.solvers.two_stage.scores import Floats
 
 
 def random_population(size: int, orders: int, rng: np.random.Generator) -> Ints:
+    """So many sequences, each drawn uniformly."""
     return rng.permuted(np.tile(np.arange(orders), (size, 1)), axis=1)
 
 
@@ -20,7 +21,8 @@ def next_generation(
 ) -> Ints:
     """Select by rank, pair at random, cross and mutate. The best survives, as the first row."""
     ranking = costs.argsort(kind="stable")
-    parents = population[ranking[rng.permutation(select(len(costs), rng.random()))]]
+    chosen_ranks = select(len(costs), rng.random())
+    parents = population[ranking[rng.permutation(chosen_ranks)]]
     children = parents.copy()
     cross(parents, children, rng.random((len(costs) // 2, 3)), float(settings.crossover))
     mutate(children, rng.random((len(costs), 3)), float(settings.mutation))
@@ -41,7 +43,7 @@ def select(size: int, spin: float) -> Ints:
 def cross(parents: Ints, children: Ints, draws: Floats, probability: float) -> None:
     """Order crossover of rows 2k and 2k + 1, whose three ``draws`` decide whether and where."""
     orders = parents.shape[1]
-    kept_by = np.empty(orders, np.int64)
+    kept_by = np.empty(orders, np.int64)  # Per order, the last row whose segment held it.
     for order in range(orders):
         kept_by[order] = -1
     for row in range(2 * len(draws)):
@@ -56,12 +58,15 @@ def _inherit(parents: Ints, children: Ints, row: int, low: int, high: int, kept_
     """Positions ``low:high`` stay. The others get the remaining orders in the mate's sequence."""
     for position in range(low, high):
         kept_by[parents[row, position]] = row
-    filled = 0
+    mate = row ^ 1
+    free = 0
     for position in range(parents.shape[1]):
-        order = parents[row ^ 1, position]
+        order = parents[mate, position]
         if kept_by[order] != row:
-            children[row, filled if filled < low else filled + high - low] = order
-            filled += 1
+            if free == low:
+                free = high
+            children[row, free] = order
+            free += 1
 
 
 @kernel

@@ -1,5 +1,6 @@
 """The strategies, which differ in stage one only."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -9,7 +10,6 @@ from rmfs.solvers.abilities import declare
 from rmfs.solvers.context import Context, Outcome
 from rmfs.solvers.greedy import round_robin
 from rmfs.solvers.two_stage.allocation import ScoreTable, anneal, total_score
-from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.scores import Association, OwnScore, PairScore, Scores, Similarity
 from rmfs.solvers.two_stage.sequencing import sequence_stations
 from rmfs.solvers.two_stage.warm_up import warm_ups
@@ -17,6 +17,9 @@ from rmfs.solvers.two_stage.warm_up import warm_ups
 ANNEALING_SHARE = 0.2
 SCORING_SHARE = 0.1
 """The most that annealing, and then adding up its score, may take of the time that is left."""
+
+_STAGE_ONE_PROGRESS = 0.05
+"""The part of the progress bar that stage one takes."""
 
 _BOTH_STAGES = ("beam_width", "sa", "ga")
 
@@ -75,9 +78,14 @@ def _two_stages(
     problem: Problem, scores: Scores, rng: np.random.Generator, context: Context
 ) -> Outcome:
     annealing_rng, sequencing_rng = rng.spawn(2)
-    clock, table = context.clock, ScoreTable(scores, problem.instance.num_orders)
-    budget = Budget(clock, ANNEALING_SHARE, high=0.05)
-    allocation = anneal(table, problem.stations, context.settings.sa, annealing_rng, budget)
-    score = total_score(table, allocation, Budget(clock, SCORING_SHARE, low=budget.high))
-    plan = sequence_stations(problem, allocation, sequencing_rng, context, done=budget.high)
+    clock, handover = context.clock, _STAGE_ONE_PROGRESS
+    table = ScoreTable(scores, problem.instance.num_orders)
+
+    annealing_clock = clock.share(ANNEALING_SHARE, bar=(0.0, handover))
+    settings = context.settings.sa
+    allocation = anneal(table, problem.stations, settings, annealing_rng, annealing_clock)
+    score = total_score(table, allocation, clock.share(SCORING_SHARE, bar=(handover, handover)))
+
+    stage_two = replace(context, clock=clock.share(1.0, bar=(handover, 1.0)))
+    plan = sequence_stations(problem, allocation, sequencing_rng, stage_two)
     return Outcome(plan, metrics={} if score is None else {"score": score})

@@ -22,6 +22,8 @@ LARGEST = 1e30
 
 
 class Scores(Protocol):
+    """A symmetric score for each pair of orders."""
+
     def rows(self, orders: Ints, among: Ints) -> Floats:
         """A row for each of ``orders``, with a column for every order of the instance.
 
@@ -50,8 +52,11 @@ class Association:
 
     def __init__(self, instance: Instance) -> None:
         self._index = _Index.of(instance)
+        skus = instance.num_skus
         self._tally = _Tally(
-            *(np.zeros(instance.num_skus + spare, np.int64) for spare in (0, 0, 1))
+            weight=np.zeros(skus, np.int64),
+            last_by=np.zeros(skus, np.int64),
+            found=np.zeros(skus + 1, np.int64),
         )
         self.internal = np.zeros(instance.num_orders, dtype=np.int64)
         _count_internal(self._index, self._tally, self.internal)
@@ -77,7 +82,7 @@ class OwnScore:
         return table
 
     def _pair(self, one: int, other: int) -> float:
-        i, j = (one, other) if one < other else (other, one)
+        i, j = min(one, other), max(one, other)
         value = self._score(self._instance, i, j)
         if isinstance(value, (float, int, np.bool_, Real)) and abs(value) < LARGEST:
             return value
@@ -103,11 +108,11 @@ class _Index(NamedTuple):
 
 
 class _Tally(NamedTuple):
-    """A weight per SKU, zero between uses; who last raised it; and the SKUs that have any."""
+    """For some given SKUs, how many of them each SKU is related to."""
 
-    weight: Ints
-    last_by: Ints
-    found: Ints
+    weight: Ints  # per SKU, that number; zero between uses
+    last_by: Ints  # per SKU, the given SKU that last raised its weight
+    found: Ints  # the SKUs that have any weight
 
 
 @kernel
@@ -119,37 +124,38 @@ def _fill_jaccard(index: _Index, orders: Ints, table: Floats) -> None:
                 table[row, orders_by_sku.items[place]] += 1
         size = size_of(wanted, orders[row])
         for other in range(table.shape[1]):
-            table[row, other] /= size + size_of(wanted, other) - table[row, other]
+            shared = table[row, other]
+            table[row, other] = shared / (size + size_of(wanted, other) - shared)
 
 
 @kernel
-def _count_internal(index: _Index, tally: _Tally, internal: Ints) -> None:
+def _count_internal(given: _Index, scratch: _Tally, internal: Ints) -> None:
     """IAS of every order. Each pair is met from the side of its higher SKU."""
-    bare, marks = borrowed(index), borrowed(tally)
+    index, tally = borrowed(given), borrowed(scratch)
     for sku in range(len(tally.weight)):
-        count = _tally_related(bare, sku, marks, 0)
-        for place in places(bare.orders_by_sku, sku):
-            order = bare.orders_by_sku.items[place]
-            for line in places(bare.orders, order):
-                other = bare.orders.items[line]
-                internal[order] += marks.weight[other] * (other < sku)
+        count = _tally_related(index, sku, tally, 0)
+        for place in places(index.orders_by_sku, sku):
+            order = index.orders_by_sku.items[place]
+            for line in places(index.orders, order):
+                other = index.orders.items[line]
+                internal[order] += tally.weight[other] * (other < sku)
         for entry in range(count):
-            marks.weight[marks.found[entry]] = 0
+            tally.weight[tally.found[entry]] = 0
 
 
 @kernel
-def _add_external(index: _Index, tally: _Tally, orders: Ints, table: Floats) -> None:
+def _add_external(given: _Index, scratch: _Tally, orders: Ints, table: Floats) -> None:
     """EAS(i, j) is the sum, over the SKUs b of j, of the SKUs of i that are related to b."""
-    bare, marks = borrowed(index), borrowed(tally)
+    index, tally = borrowed(given), borrowed(scratch)
     for row in range(len(orders)):
         count = 0
-        for line in places(bare.orders, orders[row]):
-            count = _tally_related(bare, bare.orders.items[line], marks, count)
+        for line in places(index.orders, orders[row]):
+            count = _tally_related(index, index.orders.items[line], tally, count)
         for entry in range(count):
-            sku = marks.found[entry]
-            for place in places(bare.orders_by_sku, sku):
-                table[row, bare.orders_by_sku.items[place]] += marks.weight[sku]
-            marks.weight[sku] = 0
+            sku = tally.found[entry]
+            for place in places(index.orders_by_sku, sku):
+                table[row, index.orders_by_sku.items[place]] += tally.weight[sku]
+            tally.weight[sku] = 0
 
 
 @routine
@@ -158,8 +164,10 @@ def _tally_related(index: _Index, sku: int, tally: _Tally, count: int) -> int:
     for holder in places(index.racks_by_sku, sku):
         for place in places(index.racks, index.racks_by_sku.items[holder]):
             other = index.racks.items[place]
+            is_new = tally.weight[other] == 0
+            # The SKU is always written, and stays only if it is new. That spares a branch.
             tally.found[count] = other
-            count += tally.weight[other] == 0
-            tally.weight[other] += tally.weight[other] == 0 or tally.last_by[other] != sku
+            count += is_new
+            tally.weight[other] += is_new or tally.last_by[other] != sku
             tally.last_by[other] = sku
     return count

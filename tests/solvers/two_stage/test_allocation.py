@@ -1,6 +1,6 @@
 """Stage one finds the best split, whatever way its work is cut and its scores are held."""
 
-from itertools import combinations, permutations, repeat
+from itertools import combinations, permutations
 
 import numpy as np
 import pytest
@@ -9,17 +9,15 @@ from rmfs.instances.generators import generate
 from rmfs.kernels.sets import Sets
 from rmfs.solvers.context import Clock
 from rmfs.solvers.settings import AnnealingSettings
-from rmfs.solvers.two_stage import allocation
 from rmfs.solvers.two_stage.allocation import ScoreTable, anneal, temperatures, total_score
-from rmfs.solvers.two_stage.budget import Budget
 from rmfs.solvers.two_stage.scores import Association, OwnScore, Similarity
 from tests.oracles import WORKED_EXAMPLE
 
 
-def allocate(scores, orders, stations, **settings):
-    table, rng = ScoreTable(scores, orders), np.random.default_rng(0)
-    allocation = anneal(table, stations, AnnealingSettings(**settings), rng, Budget(Clock()))
-    return allocation.to_lists(), total_score(table, allocation, Budget(Clock()))
+def allocate(scores, orders, stations, most_cells=2**21, **settings):
+    table, rng = ScoreTable(scores, orders, most_cells), np.random.default_rng(0)
+    allocation = anneal(table, stations, AnnealingSettings(**settings), rng, Clock())
+    return allocation.to_lists(), total_score(table, allocation, Clock())
 
 
 def test_the_best_similarity_split_of_table_10():
@@ -31,7 +29,7 @@ def test_the_best_similarity_split_of_table_10():
 def test_the_printed_association_split_of_table_10_is_not_the_best():
     scores = Association(WORKED_EXAMPLE)
     printed = Sets.of([range(5), range(5, 10)])
-    assert total_score(ScoreTable(scores, 10), printed, Budget(Clock())) == 25
+    assert total_score(ScoreTable(scores, 10), printed, Clock()) == 25
     assert allocate(scores, 10, 2)[1] == 28
 
 
@@ -71,13 +69,11 @@ def test_more_levels_continue_the_same_trajectory():
 
 
 @pytest.mark.parametrize("score_class", [Similarity, Association])
-def test_neither_slices_nor_streamed_rows_change_the_result(score_class, monkeypatch):
+def test_neither_slices_nor_streamed_rows_change_the_result(score_class):
     scores = score_class(generate(30))
     expected = allocate(scores, 30, 4, swaps=10)
-    monkeypatch.setattr(allocation, "TABLE_CELLS", 600)
-    assert allocate(scores, 30, 4, swaps=10) == expected
-    monkeypatch.setattr(allocation, "slice_sizes", lambda most: repeat(3))
-    assert allocate(scores, 30, 4, swaps=10) == expected
+    for most_cells in (600, 180, 1):
+        assert allocate(scores, 30, 4, most_cells, swaps=10) == expected
 
 
 def test_an_own_score_on_large_input_is_asked_only_about_the_two_stations_of_a_swap():

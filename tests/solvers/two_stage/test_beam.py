@@ -12,12 +12,10 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
 from rmfs.model.replay import replay
 from rmfs.solvers.context import Clock
-from rmfs.solvers.two_stage.beam import level_cache, sparse_beam
 from rmfs.solvers.two_stage.beam.packed_beam import PackedSearch
 from rmfs.solvers.two_stage.beam.packed_tables import fits
 from rmfs.solvers.two_stage.beam.sparse_beam import SparseSearch
 from rmfs.solvers.two_stage.beam.station import Station
-from rmfs.solvers.two_stage.budget import Budget
 from tests.oracles import tiny_problems
 from tests.oracles.plain_beam import beam_search
 
@@ -35,7 +33,7 @@ def assert_as_plain(search_class, instance, slots, width, sequences=3):
         sequence = rng.permutation(instance.num_orders)
         orders = [instance.order_skus[order] for order in sequence]
         expected = beam_search(orders, instance.rack_skus, slots, width)
-        [(costs, racks)] = search(sequence[None], Budget(Clock()))
+        [(costs, racks)] = search(sequence[None], Clock())
         assert station.rack_numbers[racks].tolist() == expected
         assert costs.tolist() == [len(expected)]
 
@@ -64,7 +62,7 @@ def test_an_unlimited_beam_is_an_exhaustive_search(problem):
     assert len(beam_search(instance.order_skus, instance.rack_skus, slots, UNLIMITED)) == optimum
     for search_class, width in ((PackedSearch, 5000), (SparseSearch, UNLIMITED)):
         search = search_class(whole_station(instance, slots), width)
-        [(costs, _)] = search(np.arange(instance.num_orders)[None], Budget(Clock()))
+        [(costs, _)] = search(np.arange(instance.num_orders)[None], Clock())
         assert costs.tolist() == [optimum]
 
 
@@ -123,22 +121,22 @@ def test_the_longest_packed_sequence_does_not_overflow_its_keys():
     longest = station(2046)
     assert fits(longest, 3)
     sequence = np.arange(2046)[None]
-    [(_, packed)] = PackedSearch(longest, 3)(sequence, Budget(Clock()))
-    [(_, sparse)] = SparseSearch(longest, 3)(sequence, Budget(Clock()))
+    [(_, packed)] = PackedSearch(longest, 3)(sequence, Clock())
+    [(_, sparse)] = SparseSearch(longest, 3)(sequence, Clock())
     assert packed.tolist() == sparse.tolist()
 
 
 def test_a_batch_gives_each_cost_and_the_racks_of_the_first_cheapest():
     station = whole_station(generate(15, 30, 10, 3), 2)
     sequences = np.random.default_rng(0).permuted(np.tile(np.arange(15), (40, 1)), axis=1)
-    [(costs, racks)] = PackedSearch(station, 6)(sequences, Budget(Clock()))
-    singly = [racks.tolist() for _, racks in SparseSearch(station, 6)(sequences, Budget(Clock()))]
+    [(costs, racks)] = PackedSearch(station, 6)(sequences, Clock())
+    singly = [racks.tolist() for _, racks in SparseSearch(station, 6)(sequences, Clock())]
     assert costs.tolist() == [len(racks) for racks in singly]
     assert racks.tolist() == min(singly, key=len)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("states", [0, level_cache.STATES], ids=["always overwritten", "roomy"])
+@pytest.mark.parametrize("states", [0, 2**18], ids=["always overwritten", "roomy"])
 @pytest.mark.parametrize(
     ("rack_size", "demand", "slots", "width"),
     [
@@ -150,29 +148,32 @@ def test_a_batch_gives_each_cost_and_the_racks_of_the_first_cheapest():
     ],
 )
 def test_levels_from_the_cache_are_those_that_a_search_finds_alone(
-    states, rack_size, demand, slots, width, monkeypatch
+    states, rack_size, demand, slots, width
 ):
-    monkeypatch.setattr(level_cache, "STATES", states)
     station, rng = (
         whole_station(generate(30, 30, 10, rack_size, demand=demand), slots),
         np.random.default_rng(0),
     )
-    cached, alone = PackedSearch(station, width), SparseSearch(station, width)
+    cached, alone = PackedSearch(station, width, states), SparseSearch(station, width)
     sequence, levels = np.arange(30), 0
     for _ in range(60):
         # Stretches move about, to and from both ends.
         low, high = np.sort(rng.choice(31, 2, replace=False))
         sequence[low:high] = np.roll(sequence[low:high], rng.integers(1, 4))
-        [(_, found)] = cached(sequence[None], Budget(Clock()))
-        [(_, expected)] = alone(sequence[None], Budget(Clock()))
+        [(_, found)] = cached(sequence[None], Clock())
+        [(_, expected)] = alone(sequence[None], Clock())
         assert found.tolist() == expected.tolist()
         levels += 1 + len(found)
-    assert cached._newest < levels
+    assert cached.levels_computed < levels
 
 
-def test_a_search_cut_into_slices_gives_the_same_racks(monkeypatch):
-    monkeypatch.setattr(sparse_beam, "TRAIL_CELLS", 10)
-    assert_as_plain(SparseSearch, generate(20, 30, 10, 3), slots=2, width=4)
+def test_a_search_cut_into_slices_gives_the_same_racks():
+    station, sequence, slices = whole_station(generate(20, 30, 10, 3), 2), np.arange(20)[None], []
+    clock = Clock(progress=lambda *_: slices.append(1))
+    [(_, sliced)] = SparseSearch(station, 3000)(sequence, clock)
+    [(_, whole)] = PackedSearch(station, 3000)(sequence, Clock())
+    assert len(slices) > 1
+    assert sliced.tolist() == whole.tolist()
 
 
 def test_a_station_keeps_the_first_of_the_racks_that_no_other_contains():

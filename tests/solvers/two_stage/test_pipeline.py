@@ -23,15 +23,11 @@ from rmfs.solvers.two_stage import (
     fcfs,
     genetic,
     scores,
-    sequencing,
     sim,
     warm_ups,
 )
 from rmfs.solvers.two_stage.beam import packed_beam
-from rmfs.solvers.two_stage.beam.packed_beam import PackedSearch
-from rmfs.solvers.two_stage.budget import Budget
-from rmfs.solvers.two_stage.fitness import Fitness
-from rmfs.solvers.two_stage.sequencing import sequence_stations, station_bounds
+from rmfs.solvers.two_stage.sequencing import Fitness, sequence_stations, station_bounds
 from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
 from tests.oracles.plain_beam import beam_search
 
@@ -127,35 +123,30 @@ def test_one_tiny_station_is_solved_exactly_and_its_bound_holds(problem):
     assert station_bounds(problem, Sets.of([range(problem.instance.num_orders)]))[0] <= optimum
 
 
-def test_stopping_at_a_bound_saves_work_and_changes_no_plan(monkeypatch):
-    problem, settings = Problem.of(generate(30), 2, 1), Settings(ga=GeneticSettings(generations=40))
-    stopped, full, told = ReportClock(), ReportClock(), ReportClock()
-    plan = run(fcfs, problem, settings, stopped).plan
-    monkeypatch.setattr(sequencing, "station_bounds", lambda *_: [1, 1])
-    assert run(fcfs, problem, settings, full).plan == plan
+def test_a_station_stops_at_its_bound():
+    endless = Settings(ga=GeneticSettings(generations=10**9))
+    assert moves(fcfs, Problem.of(Instance.from_sets(["AB"] * 6, "AB"), 2, 1), endless) == 8
+
+
+def test_a_known_lower_bound_saves_work_and_changes_no_plan():
+    problem, settings = Problem.of(generate(30), 2, 2), Settings(ga=GeneticSettings(generations=40))
+    full, told = ReportClock(), ReportClock()
+    plan = run(fcfs, problem, settings, full).plan
     assert run(fcfs, problem, settings, told, lower_bound=replay(problem, plan)).plan == plan
-    assert stopped.elapsed() < told.elapsed() < full.elapsed()
+    assert told.elapsed() < full.elapsed()
 
 
-def test_sequences_that_differ_in_equal_orders_only_are_searched_once(monkeypatch):
-    searched, search = [], PackedSearch.__call__
-
-    def counted(self, sequences, budget):
-        searched.extend(sequences.tolist())
-        return search(self, sequences, budget)
-
-    monkeypatch.setattr(PackedSearch, "__call__", counted)
-    fitness = Fitness(Problem.of(Instance.from_sets("AAB", "AB"), 1, 1), np.arange(3), 5)
+@pytest.mark.parametrize(("memory_bytes", "searches"), [(1000, 2), (0, 4)])
+def test_sequences_that_differ_in_equal_orders_only_are_searched_once(memory_bytes, searches):
+    # With so many SKUs, each search reports once.
+    one, other = range(40), range(40, 80)
+    problem = Problem.of(Instance.from_sets([one, one, other], [one, other]), 1, 1)
+    clock = ReportClock()
+    fitness = Fitness(problem, np.arange(3), 5, memory_bytes)
     for _ in range(2):
-        costs = fitness.costs(np.array([[0, 2, 1], [1, 2, 0], [2, 1, 0]]), Budget(Clock()))
+        costs = fitness.costs(np.array([[0, 2, 1], [1, 2, 0], [2, 1, 0]]), clock)
         assert costs.tolist() == [3, 3, 2]
-    assert searched == [[0, 2, 1], [2, 1, 0]]
-
-
-def test_forgetting_the_costs_changes_no_plan(monkeypatch):
-    plan = run(fcfs, FEW_SKUS).plan
-    monkeypatch.setattr("rmfs.solvers.two_stage.fitness.MEMORY_BYTES", 0)
-    assert run(fcfs, FEW_SKUS).plan == plan
+    assert len(clock.reports) == searches
 
 
 @each_strategy

@@ -1,7 +1,7 @@
 """The beam search for a station with few SKUs. It finds the same racks as ``sparse_beam``.
 
 Each level is taken from ``level_cache`` if it is there, and else computed by ``packed_level``.
-``packed_tables`` explains the data: ``t`` is the tables, ``s`` the scratch and ``c`` the cache.
+``packed_tables`` explains the data.
 """
 
 from collections.abc import Iterator
@@ -9,17 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from rmfs.kernels.compiled import kernel, routine
-from rmfs.kernels.intrinsics import (
-    LANES,
-    Lanes,
-    assume,
-    if_equal,
-    load,
-    spread,
-    store,
-)
+from rmfs.kernels.intrinsics import LANES, Lanes, assume, if_equal, load, spread, store
 from rmfs.kernels.sets import Ints
 from rmfs.kernels.spans import borrowed
+from rmfs.solvers.context import Clock
 from rmfs.solvers.two_stage.beam.level_cache import (
     ORIGIN_BITS,
     LevelCache,
@@ -29,120 +22,156 @@ from rmfs.solvers.two_stage.beam.level_cache import (
     first_state,
     key_of,
     remember,
+    row_of,
 )
 from rmfs.solvers.two_stage.beam.packed_level import missing, next_level
 from rmfs.solvers.two_stage.beam.packed_tables import (
     Scratch,
     Tables,
+    make_scratch,
+    make_tables,
     most_children,
-    prepare,
     taken_at,
 )
 from rmfs.solvers.two_stage.beam.station import Station
-from rmfs.solvers.two_stage.budget import Budget
 
 SLICE_CHILDREN = 2**23
 """A call of the kernel gets as many sequences as can rate at most this many children."""
 
 
 class PackedSearch:
-    """Costs sequences of a station that ``fits``."""
+    """Costs sequences of a station that ``fits``.
 
-    def __init__(self, station: Station, width: int) -> None:
-        self._tables, self._scratch = prepare(station, width)
-        self._lines = len(station.orders.items)
-        self._cache, self._newest = empty_cache(self._tables, self._lines), 0
-        self._batch = max(1, SLICE_CHILDREN // most_children(station, width))
+    Its cache holds about ``cached_states`` states, by default a few generations of a short station.
+    ``levels_computed`` counts the levels that were not found there.
+    """
 
-    def __call__(self, sequences: Ints, budget: Budget) -> Iterator[tuple[Ints, Ints]]:
+    def __init__(self, station: Station, width: int, cached_states: int = 2**18) -> None:
+        self.levels_computed = 0
+        self._most_levels = len(station.orders.items)
+        self._tables = make_tables(station, width)
+        self._scratch = make_scratch(self._tables, self._most_levels)
+        self._cache = empty_cache(self._tables, self._most_levels, cached_states)
+        self._batch_size = max(1, SLICE_CHILDREN // most_children(station, width))
+
+    def __call__(self, sequences: Ints, clock: Clock) -> Iterator[tuple[Ints, Ints]]:
         """Batch by batch while there is time: the costs, and the racks of the first cheapest."""
-        for first in range(0, len(sequences), self._batch):
-            if budget.tick():
+        for first in range(0, len(sequences), self._batch_size):
+            clock.report(0.0)
+            if clock.expired():
                 return
-            batch = sequences[first : first + self._batch]
-            costs, racks = np.empty(len(batch), np.int64), np.empty(self._lines, np.int64)
+            batch = sequences[first : first + self._batch_size]
+            costs = np.empty(len(batch), np.int64)
+            racks = np.empty(self._most_levels, np.int64)
             self._scratch.seen_tag.fill(0)
-            least, self._newest = _search_all(
-                self._tables, self._scratch, self._cache, self._newest, batch, costs, racks
+            least, self.levels_computed = _search_all(
+                self._tables, self._scratch, self._cache, self.levels_computed, batch, costs, racks
             )
             yield costs, racks[:least]
 
 
 @kernel
 def _search_all(
-    tables: Tables,
-    scratch: Scratch,
-    cache: LevelCache,
+    given_tables: Tables,
+    given_scratch: Scratch,
+    given_cache: LevelCache,
     newest: int,
     sequences: Ints,
     costs: Ints,
     racks: Ints,
 ) -> tuple[int, int]:
     """Fill ``costs`` and ``racks``. Returns the least cost, and the cache's newest level."""
-    t, s, c = borrowed(tables), borrowed(scratch), borrowed(cache)
-    if len(t.small):
-        assume(t.slots == 2)
-        assume(t.chunks == 1)
-        assume(t.stride == LANES)
-    tag, least = 0, len(racks) + 1
+    tables, scratch, cache = borrowed(given_tables), borrowed(given_scratch), borrowed(given_cache)
+    if len(tables.small):
+        assume(tables.slots == 2)
+        assume(tables.chunks == 1)
+        assume(tables.stride == LANES)
+    most_levels = len(racks)
+    tag, least = 0, most_levels + 1
     for number in range(len(sequences)):
-        level = newest = newest + 1
+        newest += 1
+        level = newest
         # Older levels may be overwritten before this search ends.
-        oldest = max(1, newest + len(racks) + 1 - c.rows)
-        _start(t, s, c, level, sequences, number)
-        moves, shift, best = 0, 0, key_of(c, first_state(t, c, level))
-        while best:
-            first = taken_at(t, key_of(c, end_state(t, c, level) - 1) + shift)
-            known, code = find(t, c, level, s.queue, first, taken_at(t, best), oldest, newest)
+        oldest = max(1, newest + most_levels + 1 - cache.rows)
+        _lay_out(tables, scratch, sequences, number)
+        _fill_slots(tables, scratch, cache, level)
+        # A level from another search has that search's keys. Ours are those plus ``shift``.
+        moves, shift = 0, 0
+        best_key = key_of(cache, first_state(tables, cache, level))
+        while best_key:
+            worst_key = key_of(cache, end_state(tables, cache, level) - 1) + shift
+            first, last = taken_at(tables, worst_key), taken_at(tables, best_key)
+            known, code = find(tables, cache, level, scratch.queue, first, last, oldest, newest)
             if known:
-                level, shift = known, best - c.source_key[known & c.rows - 1]
+                level, shift = known, best_key - cache.source_key[row_of(cache, known)]
             else:
                 newest += 1
-                tag = next_level(t, s, c, level, shift, newest, tag)
-                remember(t, c, newest, code, level, best, s.queue, first)
+                tag = next_level(tables, scratch, cache, level, shift, newest, tag)
+                remember(tables, cache, newest, code, level, best_key, scratch.queue, first)
                 level, shift = newest, 0
-            s.path[moves], moves = level, moves + 1
-            best = key_of(c, first_state(t, c, level)) + shift
+            scratch.path[moves] = level
+            moves += 1
+            best_key = key_of(cache, first_state(tables, cache, level)) + shift
         costs[number] = moves
         if moves < least:
             least = moves
-            _trace(t, s, c, moves, racks)
+            _trace_racks(tables, scratch, cache, moves, racks)
     return least, newest
 
 
 @routine
-def _start(t: Tables, s: Scratch, c: LevelCache, level: int, sequences: Ints, number: int) -> None:
-    """Lay out one sequence, and fill the slots with its first orders."""
-    for position in range(t.orders):
-        s.queue[position] = t.wanted[sequences[number, position]] << (t.slots - 1) * t.sku_bits
-    for first_rack in range(0, t.stride, LANES):
-        for position in range(t.orders - 1, t.slots - 1, -1):
-            left = missing(t, t.wanted[sequences[number, position]], first_rack)
-            _plan_refills(t, s, position, first_rack, left)
-    word, key = s.queue[0], t.orders - t.slots << t.line_bits
-    for position in range(1, t.slots):
-        word = word >> t.sku_bits | s.queue[position]
-    c.word[first_state(t, c, level)], c.size[level & c.rows - 1] = word, 1
-    while word:
-        word, key = word & word - 1, key + 1
-    c.link[first_state(t, c, level)] = key << ORIGIN_BITS
+def _lay_out(tables: Tables, scratch: Scratch, sequences: Ints, number: int) -> None:
+    """Fill ``queue`` and ``refill`` for one sequence."""
+    highest_field = (tables.slots - 1) * tables.sku_bits
+    for position in range(tables.orders):
+        scratch.queue[position] = tables.wanted[sequences[number, position]] << highest_field
+    for first_rack in range(0, tables.stride, LANES):
+        for position in range(tables.orders - 1, tables.slots - 1, -1):
+            left = missing(tables, tables.wanted[sequences[number, position]], first_rack)
+            _plan_refills(tables, scratch, position, first_rack, left)
 
 
 @routine
-def _plan_refills(t: Tables, s: Scratch, position: int, first_rack: int, left: Lanes) -> None:
-    """An order that the rack finishes passes its slot on; any other keeps it, with lines left."""
-    step = (t.slots + 1) * t.stride
-    row = position * step + first_rack
-    store(s.refill, row, spread(t.orders - position << t.line_bits))
-    for _ in range(t.slots):
-        stays = left + load(s.refill, row + step)
-        row += t.stride
-        store(s.refill, row, if_equal(left, spread(0), load(s.refill, row + step), stays))
+def _plan_refills(
+    tables: Tables, scratch: Scratch, position: int, first_rack: int, left: Lanes
+) -> None:
+    """Fill the position's rows of ``refill`` from those of the next position.
+
+    An order that the rack finishes passes its slot on. Any other keeps it, with ``left`` lines.
+    """
+    to_next_position = (tables.slots + 1) * tables.stride
+    row = position * to_next_position + first_rack
+    store(scratch.refill, row, spread((tables.orders - position) << tables.line_bits))
+    for _ in range(tables.slots):
+        if_it_stays = left + load(scratch.refill, row + to_next_position)
+        row += tables.stride
+        if_it_leaves = load(scratch.refill, row + to_next_position)
+        store(scratch.refill, row, if_equal(left, spread(0), if_it_leaves, if_it_stays))
 
 
 @routine
-def _trace(t: Tables, s: Scratch, c: LevelCache, moves: int, racks: Ints) -> None:
+def _fill_slots(tables: Tables, scratch: Scratch, cache: LevelCache, level: int) -> None:
+    """Give the level one state, in which the slots hold the first orders of the queue."""
+    word = scratch.queue[0]
+    for position in range(1, tables.slots):
+        word = (word >> tables.sku_bits) | scratch.queue[position]
+    state = first_state(tables, cache, level)
+    cache.word[state] = word
+    cache.size[row_of(cache, level)] = 1
+    key = (tables.orders - tables.slots) << tables.line_bits
+    while word:  # Each set bit is an open line.
+        word = word & (word - 1)
+        key += 1
+    cache.link[state] = key << ORIGIN_BITS
+
+
+@routine
+def _trace_racks(
+    tables: Tables, scratch: Scratch, cache: LevelCache, moves: int, racks: Ints
+) -> None:
+    """Follow the links from the finished state back to the start."""
     place = 0
     for move in range(moves - 1, -1, -1):
-        origin = c.link[first_state(t, c, s.path[move]) + place] & (1 << ORIGIN_BITS) - 1
-        place, racks[move] = divmod(origin, t.stride)
+        link = cache.link[first_state(tables, cache, scratch.path[move]) + place]
+        origin = link & ((1 << ORIGIN_BITS) - 1)
+        place, racks[move] = divmod(origin, tables.stride)

@@ -34,6 +34,12 @@ class Station(NamedTuple):
             min(int(slots), len(orders)),
         )
 
+    @property
+    def skus(self) -> int:
+        """The number of SKUs."""
+        return self.racks_by_sku.size
+
     def line_bits(self) -> int:
         """The bits that it takes to count the open lines of any state."""
-        return int(np.sort(self.orders.sizes())[-self.slots :].sum()).bit_length()
+        longest_orders = np.sort(self.orders.sizes())[-self.slots :]
+        return int(longest_orders.sum()).bit_length()
