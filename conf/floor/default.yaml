@@ -1,0 +1,2 @@
+# The defaults of FloorSettings. A floor of your own is one more file like rawsim.yaml.
+{}
