@@ -1,4 +1,4 @@
-"""The parts of Numba and joblib that are not public. Before raising a cap, run all the tests."""
+"""The parts of our libraries that are not public. Before raising a cap, run all the tests."""
 
 import ast
 import pkgutil
@@ -30,8 +30,28 @@ IMPORTED = [
     "numba.cpython.unsafe.numbers.leading_zeros",
     "numba.cpython.unsafe.numbers.trailing_zeros",
 ]
+HYDRA_PUBLIC = [
+    "hydra.core.config_store.ConfigStore",
+    "hydra.core.global_hydra.GlobalHydra",
+    "hydra.core.plugins.Plugins",
+    "hydra.errors.HydraException",
+    "hydra.plugins.completion_plugin.CompletionPlugin",
+    "hydra.plugins.config_source.ConfigResult",
+    "hydra.plugins.config_source.ConfigSource",
+    "hydra.types.RunMode",
+]
+# Hydra's plugins use these, but its manual does not describe them.
+HYDRA_UNDOCUMENTED = [
+    "hydra.core.override_parser.overrides_parser.OverridesParser",
+    "hydra.core.override_parser.types",
+    "hydra.core.utils.setup_globals",
+    "hydra.version.VersionBase",
+]
 # If one that we override were renamed, nothing would fail: our version would just never be called.
 MEMBERS = {
+    "hydra.core.config_loader.ConfigLoader": "compute_defaults_list",
+    "hydra.core.global_hydra.GlobalHydra": "config_loader set_instance",
+    "hydra.version.VersionBase": "set_instance",
     "joblib._dask.DaskDistributedBackend": "effective_n_jobs submit",
     "numba.core.base.BaseContext": "add_linking_libs call_internal make_array refresh",
     "numba.core.caching.Cache": "cache_path load_overload save_overload",
@@ -63,13 +83,29 @@ def test_every_private_import_is_named_here():
     assert private <= set(IMPORTED)
 
 
+def test_nothing_private_is_imported_from_hydra_or_omegaconf():
+    sources = (file.read_text("utf-8") for file in (ROOT / "rmfs/config").glob("*.py"))
+    nodes = (node for text in sources for node in ast.walk(ast.parse(text)))
+    names = {
+        f"{node.module}.{alias.name}"
+        for node in nodes
+        if isinstance(node, ast.ImportFrom) and node.module.startswith(("hydra", "omegaconf"))
+        for alias in node.names
+    }
+    assert {name for name in names if "._" in name} == set()
+    assert {name for name in names if name.startswith("hydra.")} == {
+        *HYDRA_PUBLIC,
+        *HYDRA_UNDOCUMENTED,
+    }
+
+
 def test_each_part_is_there():
     members = [f"{owner}.{name}" for owner, names in MEMBERS.items() for name in names.split()]
-    for name in [*IMPORTED, *members]:
+    for name in [*IMPORTED, *HYDRA_UNDOCUMENTED, *members]:
         assert pkgutil.resolve_name(name) is not None, name
 
 
-@pytest.mark.parametrize("library", ["joblib", "llvmlite", "numba"])
+@pytest.mark.parametrize("library", ["hydra-core", "joblib", "llvmlite", "numba"])
 def test_the_version_is_capped(library):
     needs = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     assert "<" in next(need for need in needs if need.startswith(library))

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from rmfs.config.keys import MAPPINGS, is_entry, under
+from rmfs.config.keys import FILE_KEYS, MAPPINGS, is_entry, under
 from rmfs.config.study import Study
+from rmfs.config.templates import literal
 from rmfs.config.values import first
 from rmfs.io import shell
 from rmfs.model.errors import InputError, unknown
@@ -41,6 +42,9 @@ def single_values(arguments: Iterable[str], allowed: Sequence[str]) -> dict[str,
     for key in study.swept():
         raise InputError(f"This command takes one value for {key}.")
     found = {key: first(values) for key, values in study.values.items()}
+    for key in FILE_KEYS:
+        if isinstance(found.get(key), str):
+            found[key] = found[key].replace(literal("${"), "${")
     mappings = {key: under(key, found) for key in MAPPINGS if under(key, found)}
     return {key: value for key, value in found.items() if not is_entry(key)} | mappings
 

@@ -4,25 +4,22 @@ import itertools
 import os
 from pathlib import Path
 
-from rmfs.config.compose import compose
-from rmfs.config.from_hydra.shells import SHELLS
+from rmfs.config.compose import completion_plugins, compose
 from rmfs.config.keys import FILE_KEYS, KEY_TYPES, STUDY_KEYS
-from rmfs.config.search_path import SUFFIXES, group_options, packaged, search_path
+from rmfs.config.yaml_files import SUFFIXES, group_options, packaged, search_path
 from rmfs.model.errors import InputError
 
 
 def complete(arguments: list[str]) -> int:
     action, _, shell = "".join(arguments[:1]).partition("=")
-    if (
-        len(arguments) != 1
-        or action not in ("install", "uninstall", "query")
-        or shell not in SHELLS
-    ):
+    shells = completion_plugins()
+    is_known = action in ("install", "uninstall", "query") and shell in shells
+    if len(arguments) != 1 or not is_known:
         raise InputError(
-            f"Give install=, uninstall= or query= one of {', '.join(SHELLS)}, as in: "
+            f"Give install=, uninstall= or query= one of {', '.join(shells)}, as in: "
             'eval "$(rmfs -sc install=bash)"'
         )
-    plugin = SHELLS[shell](None)
+    plugin = shells[shell](None)
     if action == "query":
         line = plugin.strip_python_or_app_name(os.environ.get("COMP_LINE", "rmfs "))
         print(*matches(line), sep="\n" if shell == "fish" else " ")

@@ -1,14 +1,15 @@
 """``--cfg job`` and ``--info``: show the config and where it comes from, and run nothing."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
-from rmfs.config.compose import composition
+from rmfs.config.compose import Layer, config_layers, study_layers
 from rmfs.config.keys import flatten, nest
 from rmfs.config.schema import GROUPS
-from rmfs.config.search_path import Layer, group_options, search_path
 from rmfs.config.study import Study
 from rmfs.config.values import first
+from rmfs.config.yaml_files import group_options, search_path
 from rmfs.model.errors import unknown
 from rmfs.sweep.designs.expansion import preview
 from rmfs.sweep.execution.progress import say
@@ -40,12 +41,13 @@ def _part(config: dict[str, Any], package: Any) -> str:
 
 
 def _sections(study: Study, topic: str, config: str) -> Iterator[str]:
-    layers = _layers(study)
-    rows = (f"{layer.name:<28} {layer.package or '_global_':<12} {layer.file}" for layer in layers)
+    configs, studies = _layers(study)
+    layers = configs + studies
+    rows = [f"{_name(one):<28} {one.package or '_global_':<12} {one.file}" for one in layers]
     sections = {
         "plugins": ("Plugins", ["None are used. Runs are launched by backend= and n_jobs=."]),
         "searchpath": ("Config search path", list(map(str, search_path(study.folders)))),
-        "defaults-tree": ("Defaults Tree", list(_tree(layers, None))),
+        "defaults-tree": ("Defaults Tree", [*_tree(configs, None), *_tree(studies, None)]),
         "defaults": ("Defaults List", [f"{'Config path':<28} {'Package':<12} File", *rows]),
         "config": ("Config", config.splitlines()),
     }
@@ -54,19 +56,23 @@ def _sections(study: Study, topic: str, config: str) -> Iterator[str]:
             yield "\n".join([title, "*" * len(title), *lines, ""])
 
 
-def _layers(study: Study) -> list[Layer]:
-    """The files of the first cell."""
-    from rmfs.config.from_hydra.defaults_list import study_layers
-
+def _layers(study: Study) -> list[list[Layer]]:
+    """The files of the first cell's defaults, and those of the study."""
     given = {
         key: first(study.values[key]) for key in (*GROUPS, *study.groups) if key in study.values
     }
     choices = {g: n if n in group_options(g, study.folders) else None for g, n in given.items()}
-    layers = composition(choices, study.folders, study.primary)[0]
-    return layers + (study_layers(study.path, study.folders) if study.path else [])
+    return [
+        config_layers(choices, study.folders, study.primary)[0],
+        study_layers(study.path, study.folders) if study.path else [],
+    ]
+
+
+def _name(layer: Layer) -> str:
+    return Path(layer.file).name if layer.name.startswith("rmfs-") else layer.name
 
 
 def _tree(layers: list[Layer], parent: str | None) -> Iterator[str]:
     for layer in (layer for layer in layers if layer.parent == parent):
-        yield layer.name
+        yield _name(layer)
         yield from (f"  {line}" for line in _tree(layers, layer.name))

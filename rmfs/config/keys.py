@@ -62,12 +62,24 @@ _LISTS_OF_NUMBERS = {
     for field in (*_leaves(CellConfig), *_leaves(SweepConfig))
     if tuple[float, ...] in (field.hint, *typing.get_args(field.hint))
 }
-_ROOTS = {key.partition(".")[0] for key in (*KEY_TYPES, *GROUPS, *STUDY_KEYS, "hydra")}
+
+# This list never grows: users may have given any other name to a key of theirs before we did.
+_RESERVED = frozenset(
+    "N R M K S C Q BW orders racks seed time_limit stock stock_cover balance robots "  # noqa: SIM905
+    "sa ga joint exact read floor strategy demand storage backend analysis design hydra "
+    "reps n_jobs cache out overwrite dry_run max_runs timeout measures convergence "
+    "experiment cases instances instance".split()
+)
+
+
+def is_reserved(key: str) -> bool:
+    """Whether a key is, or lies below, a name that no user can have."""
+    return key.replace("/", ".").partition(".")[0] in _RESERVED
 
 
 def is_own(key: str) -> bool:
-    """Whether a key lies outside all of ours, and so would be the user's own."""
-    return key.replace("/", ".").partition(".")[0] not in _ROOTS
+    """Whether a key can only be the user's own. ``Study.is_own`` also knows the shared names."""
+    return not is_reserved(key) and key not in KEY_TYPES
 
 
 def is_parameter(key: str) -> bool:

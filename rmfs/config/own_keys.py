@@ -1,27 +1,68 @@
-"""A user's own keys, told apart from misspelt ones of ours."""
+"""A user's own keys, told apart from ours and from misspelt ones of ours."""
 
 import difflib
 import re
 from collections.abc import Iterable
+from typing import Any
 
-from rmfs.config.keys import KEY_TYPES, STUDY_KEYS, is_entry, is_own, is_parameter
+from rmfs.config.keys import (
+    FILE_KEYS,
+    KEY_TYPES,
+    STUDY_KEYS,
+    Flat,
+    holds_for_sweep,
+    is_entry,
+    is_own,
+    is_parameter,
+    is_reserved,
+)
+from rmfs.config.parsing import exists, read_values
 from rmfs.config.schema import GROUPS
-from rmfs.model.columns import COLUMNS
+from rmfs.config.templates import referred
+from rmfs.config.values import first, is_swept
+from rmfs.model.columns import RESERVED_FOR_KEYS
 from rmfs.model.errors import InputError, unknown
+
+SHARED = [key for key in KEY_TYPES if not is_reserved(key)]
+"""Our keys whose names a user may have given to a key of their own."""
 
 _NAME = re.compile(r"[^\W\d][\w-]*(?:\.[\w-]+)*")
 _NESTED = [key for key in KEY_TYPES if "." in key]
 _PLAIN = [*(key for key in KEY_TYPES if "." not in key), *GROUPS, *STUDY_KEYS]
 
 
+def fits(key: str, value: Any) -> bool:
+    """Whether a value makes sense for our key of this name. ``shift: night`` does not."""
+    try:
+        values = read_values(key, value, (), typed_in=False)
+    except InputError:
+        return False
+    if key in FILE_KEYS and isinstance(path := first(values), str):
+        return exists(path) or re.search(r"[./$]", str(value)) is not None
+    if KEY_TYPES[key][0] is bool and not isinstance(values, list):
+        return False
+    return not (is_swept(values) and holds_for_sweep(key))
+
+
+def used_as_own(given: Flat, texts: list[Any]) -> list[str]:
+    """The shared names that these texts refer to, which is how a key of the user's acts.
+
+    There are none if the ``given`` keys show that their author knows ours: one has a shared name,
+    fits, and is not referred to. Nor is a dotted key the user's in a study with ``robots``.
+    """
+    names = referred(texts, SHARED)
+    fitting = [key for key in SHARED if key in given and fits(key, given[key])]
+    if any(key not in names for key in fitting):
+        return []
+    return [key for key in names if not ("." in key and key in fitting and "robots" in given)]
+
+
 def check_key(key: str) -> None:
     """Refuse what can be neither our key nor the user's. Components check their parameters."""
-    if (key in _PLAIN and key != "experiment") or key in _NESTED or is_parameter(key):
-        return
-    if is_entry(key):
-        return
     if key == "experiment":
         raise InputError("experiment cannot be set here. A study extends another by defaults.")
+    if key in _PLAIN or key in _NESTED or is_parameter(key) or is_entry(key):
+        return
     if key.startswith("measures."):
         raise InputError(
             f"{key} cannot be set alone. Write the measure out: "
@@ -33,8 +74,8 @@ def check_key(key: str) -> None:
 
 
 def check_no_column(key: str) -> None:
-    if key in COLUMNS or key.startswith("unit."):
-        hint = " Replications are set by reps." * (key == "rep")
+    if key in RESERVED_FOR_KEYS or key.startswith("unit."):
+        hint = " Replications are set by reps." if key == "rep" else ""
         raise InputError(f"'{key}' is a column of the results. Give your key another name.{hint}")
 
 
@@ -49,10 +90,11 @@ def unknown_key(key: str, own: Iterable[str] = ()) -> InputError:
 def resembled(key: str, *, leaves: bool = True) -> str | None:
     """Our key that this one may be a slip for. With ``leaves``, also one that lacks its group."""
     root, _, leaf = key.partition(".")
+    if siblings := [name for name in _NESTED if leaf and name.startswith(f"{root}.")]:
+        return _closest(leaf, {name.partition(".")[2]: name for name in siblings})
     if leaf:
-        homes = [name for name in _NESTED if name.partition(".")[2] == leaf]
-        groups = {name.partition(".")[0]: name for name in homes}
-        return _closest(root, groups | {group: f"{group}.{leaf}" for group in GROUPS})
+        homes = {name.partition(".")[0]: name for name in _NESTED if name.endswith(f".{leaf}")}
+        return _closest(root, homes | {group: f"{group}.{leaf}" for group in GROUPS})
     names = {name: name for name in _PLAIN}
     if leaves:
         nested = (name for name in _NESTED if name not in ("backend.name", "analysis.x"))
@@ -62,6 +104,8 @@ def resembled(key: str, *, leaves: bool = True) -> str | None:
 
 
 def _closest(word: str, keys: dict[str, str]) -> str | None:
+    """The key of the most similar name. Case and doubled letters do not count."""
+
     def plain(name: str) -> str:
         return re.sub(r"(.)\1+", r"\1", name.lower())
 

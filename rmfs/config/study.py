@@ -1,14 +1,13 @@
 """What a user asks for: values per key and explicit cases, before any default is filled in."""
 
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from rmfs.config.from_hydra.settings import as_our_keys, asks_for_multirun, is_hydra_key
-from rmfs.config.interpolation.templates import has_template, referred
+from rmfs.config.grammar import parse_values
+from rmfs.config.hydra_keys import as_our_keys, asks_for_multirun, is_hydra_key
 from rmfs.config.keys import (
     KEY_TYPES,
     STUDY_KEYS,
@@ -18,21 +17,15 @@ from rmfs.config.keys import (
     holds_list,
     is_own,
     is_parameter,
+    is_text,
 )
-from rmfs.config.own_keys import check_key, check_no_column
-from rmfs.config.parsing import are_mappings, holds_keys, parse_values, read_values
+from rmfs.config.own_keys import SHARED, check_key, check_no_column, fits
+from rmfs.config.parsing import SWEEP, are_mappings, holds_keys, is_list_of_text, read_values
 from rmfs.config.schema import COMPONENTS, GROUPS
-from rmfs.config.search_path import group_options, packaged
 from rmfs.config.targets import target_name
-from rmfs.config.values import (
-    Interval,
-    Values,
-    first,
-    is_swept,
-    listed,
-    values_from_json,
-    values_to_json,
-)
+from rmfs.config.templates import has_template, referred
+from rmfs.config.values import Interval, Spelled, Values, first, is_swept, listed, unspelled
+from rmfs.config.yaml_files import group_options, packaged
 from rmfs.model.errors import InputError, unknown
 
 Grid = dict[str, Values]
@@ -41,16 +34,10 @@ Grid = dict[str, Values]
 TYPED, ADDED, PYTHON = "<typed>", "<added>", "<python>"
 """Origins of a key that are no file: the command line, the same with a +, and a keyword."""
 
-_SWEEP = re.compile(r".*\d\s*\.\.\s*[-+]?\d.*|(range|choice|interval|tag|sort|shuffle)\(.*\)")
-_NOT_STORED = {"stored": False}
-
 
 @dataclass
 class Study:
     """Later assignments replace earlier ones, so the command line overrides a study file.
-
-    A results folder stores the attributes under these names, so that its sweep repeats even if
-    config files have changed since. Add to them, but rename none.
 
     Attributes:
         file: The study file, if any, as the user named it.
@@ -60,12 +47,17 @@ class Study:
         composed: The defaults under each choice of our config groups.
         folders: Where to look for config groups, study files and Python modules.
         primary: The user's replacement for our config.yaml.
-        groups: The keys that are config groups of the user's.
-        overruling: For each, the keys that study files had set before it was chosen. Its files
-            win over those, unless they are swept.
+        groups: The keys that choose a file of further keys, such as ``site`` or ``floor``.
         presets: The keys that a choice brings with it, by ``key=choice``.
+        layers: The files and ``groups`` in their order of precedence. Later ones win, and keys
+            from the command line or from Python win over all.
         origins: The file that last set each key, or ``TYPED``, ``ADDED`` or ``PYTHON``.
+        claimed: The user's own keys that have the name of one of ours.
+        spellings: For each own key, how each of its numbers was written.
         environment: The environment variables that interpolations have read.
+        multirun: Whether ``hydra.mode`` stands in for ``-m``.
+        globbed: The groups whose options ``glob()`` chose.
+        used_as_own: The names that a file or keyword claims by setting them.
     """
 
     file: str | None = None
@@ -76,12 +68,15 @@ class Study:
     folders: list[str] = field(default_factory=list)
     primary: str | None = None
     groups: list[str] = field(default_factory=list)
-    overruling: dict[str, list[str]] = field(default_factory=dict)
     presets: dict[str, Grid] = field(default_factory=dict)
+    layers: list[str] = field(default_factory=list)
     origins: dict[str, str] = field(default_factory=dict)
+    claimed: list[str] = field(default_factory=list)
+    spellings: dict[str, dict[str, str]] = field(default_factory=dict)
     environment: dict[str, str | None] = field(default_factory=dict)
-    multirun: bool = field(default=False, metadata=_NOT_STORED)
-    globbed: set[str] = field(default_factory=set, metadata=_NOT_STORED)
+    multirun: bool = False
+    globbed: set[str] = field(default_factory=set)
+    used_as_own: list[str] = field(default_factory=list)
 
     @property
     def name(self) -> str | None:
@@ -90,8 +85,10 @@ class Study:
     @property
     def path(self) -> Path | None:
         """Where the study file is. One that we ship is named without folder or suffix."""
+        if self.file is None:
+            return None
         shipped = packaged("experiments") / f"{self.file}.yaml"
-        return None if self.file is None else shipped if shipped.is_file() else Path(self.file)
+        return shipped if shipped.is_file() else Path(self.file)
 
     def override(self, text: str) -> None:
         """Take one ``key=value`` of the command line. Only a new key needs Hydra's +."""
@@ -104,24 +101,66 @@ class Study:
 
     def assign(self, key: str, value: Any, origin: str = PYTHON, *, typed_in: bool = False) -> None:
         """Take a key's text, value, list of values, or mapping of further keys."""
-        key = key.lstrip("+")
+        written, key = key, key.lstrip("+")
         if key in (f"{group}._target_" for group in COMPONENTS):
             key = key.removesuffix("._target_")
         if is_hydra_key(key):
-            self.multirun |= asks_for_multirun(key, value)
+            self.multirun |= asks_for_multirun(key, unspelled(value))
             for ours, item in as_our_keys(key, value):
                 self.assign(ours, item, origin, typed_in=typed_in)
         elif key == "cases":
             self._set_cases(value, origin)
         elif holds_keys(key, value):
             for name, inner in value.items():
-                self.assign(f"{key}.{name}", inner, origin)
+                self.assign(f"{written}.{name}", inner, origin)
         else:
+            self.claim(written, value, origin)
+            self.spellings.pop(key, None)
             values = self._read(key, value, origin, typed_in=typed_in)
             if not is_swept(values) and not is_parameter(key) and holds_keys(key, first(values)):
-                self._set_mapping(key, first(values), origin)
+                self._set_mapping(written, first(values), origin)
             else:
                 self._set(key, values, origin)
+
+    def claim(self, written: str, value: Any, origin: str) -> None:
+        """Decide whether a key that has the name of one of ours is the user's own."""
+        key = written.lstrip("+")
+        is_shipped = Path(origin).parent == packaged("experiments")
+        if key not in SHARED or key in self.claimed or is_shipped:
+            return
+        is_misfit = "." not in key and not fits(key, value)
+        if written.startswith("+"):
+            is_theirs = True
+        elif origin == TYPED:
+            is_theirs = is_misfit and bool(group_options(key, self.folders))
+        else:
+            is_theirs = is_misfit or key in self.used_as_own
+        if is_theirs:
+            self.claimed.append(key)
+
+    def name_of(self, key: str) -> str:
+        """The name under which to look a key up in the schema, where ``+shift`` is not found."""
+        return f"+{key}" if key in self.claimed else key
+
+    def is_own(self, key: str) -> bool:
+        return is_own(self.name_of(key))
+
+    def ours(self, config: Flat) -> Flat:
+        """A config without the claimed keys, so that ours of those names keep their defaults."""
+        return {key: value for key, value in config.items() if key not in self.claimed}
+
+    def plain(self, key: str, value: Any) -> Any:
+        """A value as it is stored. An own key's number leaves its text in ``spellings``."""
+        if self.is_own(key) and isinstance(value, Spelled | int | float):
+            known = self.spellings.setdefault(key, {})
+            if known.setdefault(repr(unspelled(value)), str(value)) != str(value):
+                return str(value)
+        return unspelled(value, as_text=is_text(key) or is_list_of_text(self.name_of(key)))
+
+    def spelling(self, key: str, value: Any) -> str | None:
+        """How the value was written, if that is not the usual way."""
+        text = self.spellings.get(key, {}).get(repr(value))
+        return None if text == str(value) else text
 
     def swept(self) -> list[str]:
         return [key for key, values in self.values.items() if is_swept(values)]
@@ -135,79 +174,86 @@ class Study:
 
     def part(self) -> "Study":
         """An empty study in which to read the keys that a choice brings with it."""
-        return Study(folders=self.folders, defined=self.defined, presets=self.presets)
+        part = Study(folders=self.folders, defined=self.defined, presets=self.presets)
+        part.claimed, part.used_as_own = self.claimed, self.used_as_own
+        part.spellings = self.spellings
+        return part
 
     def add_folder(self, folder: Path) -> None:
         if str(folder.resolve()) not in self.folders:
             self.folders.append(str(folder.resolve()))
 
-    def to_json(self) -> dict[str, Any]:
-        data = {f.name: getattr(self, f.name) for f in fields(self) if f.metadata != _NOT_STORED}
-        return _with_grids(data, values_to_json)
-
-    @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> "Study":
-        return cls(**_with_grids(data, values_from_json))
-
     def _set(self, key: str, values: Values, origin: str) -> None:
-        if is_swept(values) and holds_for_sweep(key):
+        if is_swept(values) and holds_for_sweep(self.name_of(key)):
             raise InputError(f"{key} holds for the whole sweep. Give it one value.")
         earlier = [self.values.get(key), *(case.pop(key) for case in self.cases if key in case)]
         # A key that was referred to is no typo, even if the reference is now overridden.
-        self.origins |= dict.fromkeys(referred(earlier, filter(is_own, self.origins)), ADDED)
-        self.overruling = {g: [k for k in keys if k != key] for g, keys in self.overruling.items()}
+        self.origins |= dict.fromkeys(referred(earlier, filter(self.is_own, self.origins)), ADDED)
         self.values[key] = values
         self._note_origin(key, origin)
 
-    def _set_mapping(self, key: str, mapping: Mapping[str, Any], origin: str) -> None:
+    def _set_mapping(self, written: str, mapping: Mapping[str, Any], origin: str) -> None:
         """One that is a value, as ``{a:[1,2]}`` on the command line. It sweeps no own key."""
-        for name, value in flatten({key: mapping}).items():
-            if is_own(name):
-                check_key(name)
-                self._set(name, [value], origin)
+        for name, value in flatten({written: mapping}).items():
+            self.claim(name, value, origin)
+            key = name.lstrip("+")
+            if self.is_own(key):
+                check_key(key)
+                self._set(key, [self.plain(key, value)], origin)
             else:
-                self.assign(name, value, origin)
+                self.assign(key, value, origin)
 
     def _note_origin(self, key: str, origin: str) -> None:
-        if key in self.groups and key not in self.overruling:
-            earlier = (name for name in self.values if self.is_from_file(name))
-            self.overruling[key] = [name for name in earlier if self.origins[name] != origin]
+        if key in self.groups and key not in self.layers:
+            # A group stands just before the file that first chooses it.
+            place = self.layers.index(origin) if origin in self.layers else len(self.layers)
+            self.layers.insert(place, key)
         is_declared = self.origins.get(key, TYPED) != TYPED
         self.origins[key] = ADDED if origin == TYPED and is_declared else origin
 
     def _read(self, key: str, value: Any, origin: str, *, typed_in: bool = False) -> Values:
-        is_value = key in KEY_TYPES or key in STUDY_KEYS or is_parameter(key)
-        options = [] if is_value else group_options(key, self.folders)
+        name = self.name_of(key)
+        takes_value = name in KEY_TYPES or name in STUDY_KEYS or is_parameter(name)
+        options = [] if takes_value else group_options(key, self.folders)
         self.globbed.discard(key)
         if key in COMPONENTS and isinstance(value, str) and value.lstrip().startswith("glob("):
             self.globbed.add(key)
-        if not (options or (are_mappings(value) and not is_value)):
+        if not options and (takes_value or not are_mappings(value)):
             check_key(key)
-        values = read_values(key, value, options, typed_in=typed_in)
+        values = read_values(name, value, options, typed_in=typed_in)
         if key in COMPONENTS:
             return self._components(key, listed(key, values), origin)
-        if not is_value and isinstance(values, list) and all(holds_keys(key, v) for v in values):
+        if not takes_value and isinstance(values, list) and all(holds_keys(key, v) for v in values):
             return values if len(values) == 1 else [self._bundle(key, v, origin) for v in values]
-        if options and key not in GROUPS:
-            return self._options(key, values, options)
-        return values
+        if options and key not in GROUPS and self._is_group(key, values, options):
+            return [None if option is None else str(option) for option in listed(key, values)]
+        return self._plain_values(key, values) if type(values) is list else values
 
-    def _options(self, key: str, values: Values, options: list[str]) -> Values:
-        """A key is a group of the user's if it names a file in a folder of its name."""
+    def _plain_values(self, key: str, values: list[Any]) -> list[Any]:
+        """Values stay text where they are names: ``1.1,1.10``, or ``NO,SE`` in YAML."""
+        plain = unspelled(values)
+        has_words = any(isinstance(value, str) for value in values)
+        for value in (value for value in values if isinstance(value, Spelled)):
+            if plain.count(value.value) > 1 or (has_words and isinstance(value.value, bool)):
+                return [None if value is None else str(value) for value in values]
+        return [self.plain(key, value) for value in values] if self.is_own(key) else plain
+
+    def _is_group(self, key: str, values: Values, options: list[str]) -> bool:
+        """A key is a config group if it names a file in a folder of its name."""
         names = [] if isinstance(values, Interval) else listed(key, values)
-        if key not in self.groups and not any(str(n) in options or has_template(n) for n in names):
-            if not is_own(key):
-                raise unknown(key, first(values), options)
+        if key not in self.groups and any(str(n) in options or has_template(n) for n in names):
+            check_no_column(key)
+            self.groups.append(key)
+        if key not in self.groups:
+            if not self.is_own(key):
+                raise unknown(key, str(first(values)), options)
             check_key(key)
-            return values
-        check_no_column(key)
-        self.groups += [key] * (key not in self.groups)
-        return [None if name is None else str(name) for name in listed(key, values)]
+        return key in self.groups
 
     def _bundle(self, key: str, mapping: Mapping[str, Any], origin: str) -> str:
         """Name one of several mappings, as in ``ga={population:30},{population:60}``."""
         part = self.part()
-        part._set_mapping(key, mapping, origin)
+        part._set_mapping(f"+{key}" if origin == ADDED else key, mapping, origin)
         name = " ".join(f"{k}={value}" for k, value in flatten(mapping).items()) or "defaults"
         self.presets[f"{key}={name}"] = part.values
         return name
@@ -215,15 +261,16 @@ class Study:
     def _components(self, group: str, choices: list[Any], origin: str) -> list[Any]:
         if len(choices) == 1 and holds_keys(group, choices[0]):
             return choices
-        names = [
-            self._define(group, c, origin) if callable(c) or isinstance(c, Mapping) else str(c)
-            for c in choices
-        ]
-        for name in (name for name in names if names.count(name) > 1):
-            raise InputError(
-                f"Two cells would both be '{group}={name}'. Give each {group} a name of its own, "
-                "as in {name: fast, _target_: module.function}."
-            )
+        names = []
+        for choice in choices:
+            is_written_out = callable(choice) or isinstance(choice, Mapping)
+            name = self._define(group, choice, origin) if is_written_out else str(choice)
+            if name in names:
+                raise InputError(
+                    f"Two cells would both be '{group}={name}'. Give each {group} a name of its "
+                    "own, as in {name: fast, _target_: module.function}."
+                )
+            names.append(name)
         return names
 
     def _define(self, group: str, component: Any, origin: str) -> str:
@@ -234,44 +281,38 @@ class Study:
         name = str(flat.pop("name", None) or target_name(flat["_target_"], short=True))
         part = self.part()
         for key, value in list(flat.items()):
-            is_text = isinstance(value, str) and _SWEEP.fullmatch(value)
-            if (isinstance(value, list | range) or is_text) and not holds_list(f"{group}.{key}"):
+            is_sweep = isinstance(value, str) and SWEEP.fullmatch(value)
+            if (isinstance(value, list | range) or is_sweep) and not holds_list(f"{group}.{key}"):
                 part.assign(f"{group}.{key}", flat.pop(key), origin)
-        self.defined[f"{group}/{name}"] = flat
-        self.presets.pop(f"{group}={name}", None)
+        label = f"{group}={name}"
+        self.defined[f"{group}/{name}"] = unspelled(flat)
+        self.presets.pop(label, None)
         if part.values:
-            self.presets[f"{group}={name}"] = part.values
+            self.presets[label] = part.values
         # What was composed for an earlier component of this name no longer holds.
-        self.composed = {
-            k: v for k, v in self.composed.items() if f"{group}={name} " not in f"{k} "
-        }
+        self.composed = {k: v for k, v in self.composed.items() if f"{label} " not in f"{k} "}
         return name
 
     def _set_cases(self, cases: Any, origin: str) -> None:
         if isinstance(cases, str):
-            [cases] = listed("cases", parse_values("cases", cases))[:1]
+            cases = first(parse_values("cases", cases))
         if not isinstance(cases, list | tuple) or not all(isinstance(c, Mapping) for c in cases):
             raise InputError("cases must be a list of mappings: [{N: 50, R: 50}, {N: 100}].")
-        self.cases = [
-            self._read_case(case, PYTHON if origin == TYPED else origin) for case in cases
-        ]
+        origin = PYTHON if origin == TYPED else origin
+        self.cases = [self._read_case(case, origin) for case in cases]
         for key in chain(*self.cases):
             self.values.pop(key, None)
 
     def _read_case(self, case: Mapping[str, Any], origin: str) -> Flat:
         read: Flat = {}
-        for key, value in flatten(case).items():
-            values = [str(value)] if key == "name" else listed(key, self._read(key, value, origin))
-            if len(values) > 1 or holds_for_sweep(key):
+        for written, value in flatten(case).items():
+            self.claim(written, value, origin)
+            key = written.lstrip("+")
+            if self.is_own(key) and isinstance(value, str):
+                value = [value]  # As an item of a list, its commas are text.
+            values = listed(key, self._read(key, value, origin)) if key != "name" else [case[key]]
+            if len(values) > 1 or holds_for_sweep(self.name_of(key)):
                 raise InputError(f"A case cannot set {key} to {value}. Set it outside the cases.")
-            read[key] = values[0]
+            read[key] = str(values[0]) if key == "name" else values[0]
             self._note_origin(key, origin)
         return read
-
-
-def _with_grids(data: Mapping[str, Any], convert: Any) -> dict[str, Any]:
-    def grid(values: Mapping[str, Any]) -> dict[str, Any]:
-        return {key: convert(value) for key, value in values.items()}
-
-    presets = {label: grid(preset) for label, preset in data.get("presets", {}).items()}
-    return {**data, "values": grid(data["values"]), "presets": presets}

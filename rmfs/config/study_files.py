@@ -1,20 +1,25 @@
-"""Study files: the keys of the command line, written in YAML."""
+"""Read a study from its sources, in their order: config.yaml, study files, the command line."""
 
 import glob
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from rmfs.config.compose import composition, is_request
-from rmfs.config.from_hydra.settings import is_hydra_key
-from rmfs.config.interpolation.templates import substitute
-from rmfs.config.keys import FILE_KEYS, flatten, is_own
-from rmfs.config.parsing import parse_files, parse_values
+from rmfs.config.compose import Layer, config_layers, study_layers
+from rmfs.config.grammar import parse_values
+from rmfs.config.hydra_keys import is_hydra_key, is_request
+from rmfs.config.keys import FILE_KEYS, flatten
+from rmfs.config.own_keys import used_as_own
+from rmfs.config.parsing import parse_files
 from rmfs.config.schema import GROUPS
-from rmfs.config.search_path import SUFFIXES, Layer, find_file, packaged
 from rmfs.config.study import Study
-from rmfs.config.values import listed
+from rmfs.config.templates import substitute
+from rmfs.config.values import Spelled, listed
+from rmfs.config.yaml_files import SUFFIXES, find_file, group_files, packaged
 from rmfs.model.errors import InputError, unknown
+
+_SWEEPER = "hydra.sweeper.params."
 
 
 def read_studies(
@@ -22,6 +27,7 @@ def read_studies(
     folders: Sequence[Path] = (),
     config_path: Path | None = None,
     config_name: str = "config",
+    keywords: Mapping[str, Any] | None = None,
 ) -> list[Study]:
     """One study per file that ``experiment=`` names, or one without a file, each overridden.
 
@@ -30,6 +36,7 @@ def read_studies(
         folders: Further places of studies, config groups and modules.
         config_path: One more, whose file ``config_name`` goes on top of our config.yaml.
         config_name: See ``config_path``.
+        keywords: Keys from Python, which win over ``overrides``.
     """
     folders = [config_path, *folders] if config_path else folders
     for folder in folders:
@@ -43,42 +50,87 @@ def read_studies(
         )
     naming = [text for text in overrides if text.lstrip("+").startswith("experiment=")]
     files = _find(naming[-1].partition("=")[2], folders) if naming else []
-
-    studies = []
-    for file in files or [None]:  # type: ignore[list-item]
-        study = Study(primary=str(primary) if primary else None)
-        beside = [file.parent] if file and file.parent != packaged("experiments") else []
-        for folder in [*beside, *folders, Path.cwd()]:
-            study.add_folder(folder)
-        _load_primary(study)
-        if file is not None:
-            study.file = str(file) if beside else file.stem
-            _load(study, file)
-        for text in overrides:
-            if text not in naming:
-                study.override(text)
-        studies.append(study)
-    return studies
+    others = [text for text in overrides if text not in naming]
+    return [_read(file, folders, primary, others, keywords or {}) for file in files or [None]]
 
 
 def assign_layer(study: Study, layer: Layer, keys: Mapping[str, Any]) -> None:
     """Take these keys of a file, after the options that its defaults list chooses."""
+    study.layers.append(layer.file)
     # As in Hydra, hydra.sweeper.params wins over a plain key wherever it stands.
     ordered = sorted(keys.items(), key=lambda item: is_hydra_key(item[0]))
     try:
         for key, value in [*layer.choices.items(), *ordered]:
-            study.assign(key, _beside(Path(layer.file).parent, key, value), layer.file)
+            name = study.name_of(key)
+            study.assign(key, _beside(Path(layer.file).parent, name, value), layer.file)
     except InputError as error:
         raise InputError(f"In {layer.file}: {error}") from None
     if layer.choices_win:
-        study.overruling |= {group: list(study.values) for group in layer.choices}
+        study.layers.sort(key=lambda name: name in layer.choices)
 
 
-def without_package(layer: Layer) -> Layer:
+def without_package(study: Study, layer: Layer) -> Layer:
     """A file of our keys alone is meant for the top level, even if it has no header to say so."""
-    ours = not any(is_own(key.lstrip("+")) for key in layer.content)
-    is_placed = layer.has_header or not layer.package or not is_own(layer.package)
-    return layer._replace(package="") if ours and not is_placed else layer
+    has_own_keys = any(study.is_own(key.lstrip("+")) for key in flatten(layer.content))
+    is_placed = layer.header is not None or not study.is_own(layer.package)
+    return layer if has_own_keys or is_placed else replace(layer, package="")
+
+
+def _read(
+    file: Path | None,
+    folders: Sequence[Path],
+    primary: Path | None,
+    overrides: Sequence[str],
+    keywords: Mapping[str, Any],
+) -> Study:
+    study = Study(primary=str(primary) if primary else None)
+    beside = [file.parent] if file and file.parent != packaged("experiments") else []
+    for folder in [*beside, *folders, Path.cwd()]:
+        study.add_folder(folder)
+    configs, options = config_layers({}, study.folders, study.primary)
+    configs = [layer for layer in configs if layer.group is None]
+    layers = []
+    if file is not None:
+        study.file = str(file) if beside else file.stem
+        layers = _study_layers(study, file)
+    typed = {text.partition("=")[0]: text.partition("=")[2] for text in overrides}
+    sources = [options, *(layer.keys | layer.choices for layer in [*configs, *layers]), keywords]
+    _find_shared_names(study, [*sources, typed])
+
+    for group, option in options.items():
+        if group.partition("/")[0] not in GROUPS:
+            study.groups.append(group)
+            study.assign(group, [option], configs[-1].file)
+    for layer in configs:
+        keys = flatten(layer.keys)
+        for key, value in keys.items():
+            study.claim(key, value, layer.file)
+        assign_layer(study, layer, {key: v for key, v in keys.items() if is_request(key, v)})
+    for layer in layers:
+        assign_layer(study, layer, layer.keys)
+    for text in overrides:
+        study.override(text)
+    for key, value in keywords.items():
+        study.assign(key, value)
+    return study
+
+
+def _study_layers(study: Study, file: Path) -> list[Layer]:
+    layers = study_layers(file, study.folders)
+    if not any(layer.content or layer.choices for layer in layers):
+        raise InputError(f"{file} must hold lines of key: value, such as K: 1..8.")
+    for layer in reversed(layers):
+        if (folder := Path(layer.file).parent) != packaged("experiments"):
+            study.add_folder(folder)
+    return [without_package(study, layer) for layer in layers]
+
+
+def _find_shared_names(study: Study, sources: list[Mapping[str, Any]]) -> None:
+    """Whose a name is decides how its value is read, so all sources are looked at beforehand."""
+    given = {k.removeprefix(_SWEEPER): v for source in sources for k, v in flatten(source).items()}
+    files = (file for key in given for file in group_files(key.lstrip("+"), study.folders))
+    texts = [file.read_text("utf-8", "replace") for file in files if file.is_file()]
+    study.used_as_own += used_as_own(given, [*sources, *texts])
 
 
 def _find(text: str, folders: Sequence[Path]) -> list[Path]:
@@ -108,32 +160,6 @@ def _find(text: str, folders: Sequence[Path]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def _load_primary(study: Study) -> None:
-    """What config.yaml asks for beyond defaults: sweeps, Hydra's keys, and the user's groups."""
-    layers, options = composition({}, study.folders, study.primary)
-    layers = [layer for layer in layers if layer.group is None]
-    for group, option in options.items():
-        if group.partition("/")[0] not in GROUPS:
-            study.groups.append(group)
-            study.assign(group, [option], layers[-1].file)
-    for layer in layers:
-        keys = flatten(layer.keys)
-        assign_layer(study, layer, {key: v for key, v in keys.items() if is_request(key, v)})
-
-
-def _load(study: Study, file: Path) -> None:
-    from rmfs.config.from_hydra.defaults_list import study_layers
-
-    layers = study_layers(file, study.folders)
-    if not any(layer.content or layer.choices for layer in layers):
-        raise InputError(f"{file} must hold lines of key: value, such as K: 1..8.")
-    for layer in reversed(layers):
-        if (folder := Path(layer.file).parent) != packaged("experiments"):
-            study.add_folder(folder)
-    for layer in map(without_package, layers):
-        assign_layer(study, layer, layer.keys)
-
-
 def _beside(folder: Path, key: str, value: Any) -> Any:
     """A file's data is looked for beside it first, then in the working folder."""
     if isinstance(value, list):
@@ -141,10 +167,10 @@ def _beside(folder: Path, key: str, value: Any) -> Any:
     if isinstance(value, dict):
         prefix = "" if key == "cases" else f"{key}."
         return {name: _beside(folder, f"{prefix}{name}", item) for name, item in value.items()}
-    is_path = key.removeprefix("hydra.sweeper.params.") in FILE_KEYS or key.endswith(".data_files")
-    if is_path and isinstance(value, str):
-        pattern = glob.escape(substitute(value, lambda _: "\0")).replace("\0", "*")
+    is_path = key.removeprefix(_SWEEPER) in FILE_KEYS or key.endswith(".data_files")
+    if is_path and isinstance(value, str | Spelled):
+        pattern = glob.escape(substitute(str(value), lambda _: "\0")).replace("\0", "*")
         # What follows other keys is looked for by its fixed part.
         if pattern.strip("*") and glob.glob(pattern, root_dir=folder):  # noqa: PTH207
-            return str(folder.resolve() / value)
+            return str(folder.resolve() / str(value))
     return value

@@ -1,4 +1,4 @@
-"""The values of one key: a list, a range or an interval, and how they are stored."""
+"""The values of one key: a list, a range or an interval."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -27,6 +27,35 @@ Values = Sequence[Any] | Interval
 """A lone integer range stays a ``range``, so that its size is known before it is expanded."""
 
 
+@dataclass(frozen=True)
+class Spelled:
+    """A number or truth value that is not written the usual way, such as ``1.10`` or ``NO``.
+
+    It may be a name, so it keeps its text until it is known which of the two its key needs.
+    """
+
+    text: str
+    value: float | bool
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def spelled(text: str, value: Any) -> Any:
+    """The value that a text was read as, with the text if the value would not give it back."""
+    is_usual = text in (str(value), "true", "false")
+    return value if is_usual or not isinstance(value, int | float) else Spelled(text, value)
+
+
+def unspelled(value: Any, *, as_text: bool = False) -> Any:
+    """Each ``Spelled`` as its value or as its text, also inside lists and mappings."""
+    if isinstance(value, Spelled):
+        return value.text if as_text else value.value
+    if type(value) is dict:
+        return {unspelled(k, as_text=True): unspelled(v, as_text=as_text) for k, v in value.items()}
+    return [unspelled(item, as_text=as_text) for item in value] if type(value) is list else value
+
+
 def joined(key: str, parts: Sequence[Values]) -> Values:
     """Several lists and ranges as one."""
     if len(parts) == 1:
@@ -52,30 +81,6 @@ def first(values: Values) -> Any:
 
 def is_swept(values: Values) -> bool:
     return isinstance(values, Interval) or len(values) > 1
-
-
-def values_to_json(values: Values) -> Any:
-    if isinstance(values, Interval):
-        return {"interval": [values.low, values.high]} | ({"log": True} if values.log else {})
-    if isinstance(values, range):
-        return {"range": [values.start, values.stop, values.step]}
-    return {"log": list(values)} if isinstance(values, LogList) else list(values)
-
-
-def values_from_json(data: Any) -> Values:
-    if isinstance(data, list):
-        return data
-    if "interval" in data:
-        low, high = data["interval"]
-        return Interval(low, high, "log" in data)
-    return range(*data["range"]) if "range" in data else LogList(data["log"])
-
-
-def whole_range(key: str, start: int, stop: int, step: int) -> range:
-    # Python cannot take the length of a longer one.
-    if abs(stop - start) > 10**18:
-        check_length(key, abs(stop - start))
-    return range(start, stop, step)
 
 
 def check_length(key: str, length: float) -> None:

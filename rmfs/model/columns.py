@@ -96,6 +96,13 @@ PARAMETERS, MEASURES, BOOKKEEPING = (
     tuple(column.name for column in _TABLE if column.kind is kind) for kind in Kind
 )
 
+# This list never grows. A user's key may be older than any other column, and so keeps such a name.
+RESERVED_FOR_KEYS = frozenset(
+    "case point rep rack_moves lower_bound gap_pct optimal lines_per_visit rounds "  # noqa: SIM905
+    "seconds work_max_s imbalance_pct unfilled makespan_s orders_per_hour picker_busy_pct "
+    "robot_busy_pct distance_m score best fingerprint status error reused run".split()
+)
+
 _SHAPE_THE_INSTANCE = "case instance orders racks N R M K demand storage seed stock_cover read"
 
 

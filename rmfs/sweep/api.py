@@ -61,11 +61,10 @@ def run_sweep(
     """
     experiment = keys.pop("experiment", None)
     named = [] if experiment is None else [f"experiment={experiment}"]
-    study, *others = read_studies([*named, *overrides], [Path(config_dir)] if config_dir else [])
+    folders = [Path(config_dir)] if config_dir else []
+    study, *others = read_studies([*named, *overrides], folders, keywords=keys)
     if others:
         raise InputError("run_sweep takes one experiment. Call it once for each.")
-    for key, value in keys.items():
-        study.assign(key, value)
     sweep = expand(study)
     for warning in sweep.warnings:
         say(f"Warning: {warning}")

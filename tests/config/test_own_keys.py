@@ -9,8 +9,7 @@ from omegaconf import OmegaConf
 
 import rmfs
 from rmfs import InputError
-from rmfs.config import compose, search_path
-from rmfs.config.from_hydra import defaults_list
+from rmfs.config import compose, yaml_files
 from tests.config.sweeps import grid, sweep_of, write
 from tests.workspace import QUICK, ROOT, outcome, results
 
@@ -21,9 +20,8 @@ pytestmark = pytest.mark.usefixtures("workspace")
 def add_to_config(workspace, monkeypatch):
     """Edit a copy of our conf/, which takes its place."""
     conf = shutil.copytree(ROOT / "conf", workspace / "checkout/conf")
-    for module in (compose, search_path, defaults_list):
+    for module in (compose, yaml_files):
         monkeypatch.setattr(module, "packaged", lambda n: conf if n == "conf" else ROOT / n)
-    monkeypatch.setattr(compose, "_KEPT", workspace / "kept")
 
     def add(lines, group=""):
         text = (ROOT / "conf/config.yaml").read_text()

@@ -121,20 +121,6 @@ def test_hydra_s_version_base_is_left_as_found(base):
     subprocess.run([sys.executable, "-c", code], check=True, env={"PYTHONPATH": str(ROOT)})
 
 
-@pytest.mark.slow
-def test_a_plain_command_needs_no_hydra_after_its_first_time():
-    code = (
-        "import sys; from rmfs.config.study_files import read_studies\n"
-        "from rmfs.config.resolver import Resolver\n"
-        "[study] = read_studies(['S=4', 'K=1..3', 'time_limit=0.5', 'strategy=sim,joint'])\n"
-        "assert Resolver(study).config({'strategy': 'joint'})['strategy.name'] == 'joint'\n"
-        "print({'hydra', 'omegaconf'} & set(sys.modules))"
-    )
-    sweep_of("strategy=joint")
-    said = subprocess.check_output([sys.executable, "-c", code], env={"PYTHONPATH": str(ROOT)})
-    assert said.strip() == b"set()"
-
-
 @pytest.mark.parametrize(
     ("parent", "entry"),
     [

@@ -7,8 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from rmfs import InputError
-from rmfs.config.parsing import parse_values
-from rmfs.config.values import Interval, values_from_json, values_to_json
+from rmfs.config.grammar import parse_values
+from rmfs.config.values import Interval, unspelled
+from rmfs.sweep.storage.study_json import values_from_json, values_to_json
 
 
 @pytest.mark.parametrize(
@@ -100,7 +101,7 @@ def test_a_grid_is_that_of_hydra_s_basic_sweeper(texts):
     parser = OverridesParser.create()
     batches = BasicSweeper.split_arguments(parser.parse_overrides(overrides), None)
     jobs = [[item.value() for item in parser.parse_overrides(job)] for job in batches[0]]
-    values = [parse_values("x", text) for text in texts]
+    values = [unspelled(parse_values("x", text)) for text in texts]
     assert repr([list(cell) for cell in itertools.product(*values)]) == repr(jobs)
 
 

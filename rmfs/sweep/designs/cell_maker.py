@@ -36,7 +36,7 @@ class CellMaker:
     def make(self, given: Mapping[str, Any], shown: list[str]) -> Cell:
         """``shown`` are the keys that become columns beside the usual ones."""
         flat = self.resolver.config(given)
-        config = build(CellConfig, flat)
+        config = build(CellConfig, self.study.ours(flat))
         source = self._source(config, flat, given)
         capacity = _capacity(config, source)
         warehouse = {"S": config.S, "C": config.C, "Q": capacity, "BW": config.BW}

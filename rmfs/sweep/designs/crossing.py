@@ -4,16 +4,16 @@ import itertools
 from collections.abc import Iterator
 from typing import Any
 
-from rmfs.config.grids.grids import Grids
-from rmfs.config.grids.references import own_keys
-from rmfs.config.interpolation.templates import has_template
-from rmfs.config.keys import Flat, holds_list, is_own, is_parameter, key_types
+from rmfs.config.keys import Flat, holds_list, is_parameter, key_types
 from rmfs.config.schema import CellConfig
 from rmfs.config.study import Grid
+from rmfs.config.templates import has_template
 from rmfs.config.values import is_swept, listed
 from rmfs.model.errors import InputError
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.cell_maker import CellMaker
+from rmfs.sweep.designs.grids import Grids
+from rmfs.sweep.designs.references import own_keys
 
 _USUAL = ("N", "R", "M", "K", "Q", "orders", "racks")
 """Keys whose columns tell what an instance turned out to be, unless they are swept."""
@@ -88,7 +88,8 @@ class _Columns:
             added = [
                 key
                 for key, value in defaults.items()
-                if (is_own(key) and "." not in key) or (has_template(value) and self._decides(key))
+                if (self._resolver.study.is_own(key) and "." not in key)
+                or (has_template(value) and self._decides(key))
             ]
             self._by_defaults[id(defaults)] = list(dict.fromkeys([*self._given, *added]))
         return self._by_defaults[id(defaults)]

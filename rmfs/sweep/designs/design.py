@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from rmfs.config.grids.grids import Grids
 from rmfs.config.keys import KEY_TYPES, Flat
 from rmfs.config.schema import DesignConfig
+from rmfs.config.study import Study
 from rmfs.config.values import Interval, LogList, Values, is_swept
 from rmfs.model.errors import InputError
+from rmfs.sweep.designs.grids import Grids
 
 
 def factors(grids: Grids, design: DesignConfig) -> dict[str, Values]:
@@ -36,14 +37,16 @@ def count_points(sampled: Mapping[str, Values], design: DesignConfig) -> int:
     return design.samples * (len(sampled) + (2 if design.method == "sobol" else 1))
 
 
-def points(sampled: Mapping[str, Values], design: DesignConfig) -> list[tuple[Flat, Flat]]:
+def points(
+    study: Study, sampled: Mapping[str, Values], design: DesignConfig
+) -> list[tuple[Flat, Flat]]:
     """For each point its values, and the columns by which the analysis knows it."""
     if design.method is None:
         return [({}, {})]
     found = []
     for number, row in enumerate(_unit_sample(list(sampled), design).tolist()):
         unit = dict(zip(sampled, row, strict=True))
-        values = {key: _scaled(key, sampled[key], share) for key, share in unit.items()}
+        values = {key: _scaled(study.name_of(key), sampled[key], unit[key]) for key in unit}
         found.append((values, {"point": number} | {f"unit.{key}": u for key, u in unit.items()}))
     return found
 

@@ -5,9 +5,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rmfs.config.grids.description import describe, varying
-from rmfs.config.grids.grids import Grids
-from rmfs.config.grids.references import check_own_keys, check_sweep_keys
 from rmfs.config.keys import Flat, build, is_parameter
 from rmfs.config.schema import SweepConfig
 from rmfs.config.study import Study
@@ -17,6 +14,9 @@ from rmfs.sweep.designs import design
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.cell_maker import CellMaker
 from rmfs.sweep.designs.crossing import cross
+from rmfs.sweep.designs.description import describe, varying
+from rmfs.sweep.designs.grids import Grids
+from rmfs.sweep.designs.references import check_own_keys, check_sweep_keys
 from rmfs.sweep.designs.sources import Files, FromFiles
 from rmfs.sweep.plugins.components import Target
 
@@ -85,13 +85,13 @@ def expand(study: Study) -> Sweep:
     grids = _grids(maker)
     resolved = _first_config(maker, grids)
     unresolved = maker.resolver.unresolved(grids.first_cell())
-    check_sweep_keys(unresolved, varying(grids))
-    config = build(SweepConfig, resolved)
+    check_sweep_keys(study, unresolved, varying(grids))
+    config = build(SweepConfig, study.ours(resolved))
     sampled = design.factors(grids, config.design)
     crossed = sum(_count({k: v for k, v in g.items() if k not in sampled}) for g in grids.all)
     _check_size(crossed * design.count_points(sampled, config.design) * config.reps, config)
 
-    cells = list(cross(maker, grids, design.points(sampled, config.design)))
+    cells = list(cross(maker, grids, design.points(study, sampled, config.design)))
     maker.components.check_taken([key for key in grids.keys if is_parameter(key)])
     dimensions = [key for key in grids.swept if key not in (*sampled, "strategy")]
     _check_file_keys(grids.swept, cells)

@@ -15,6 +15,7 @@ import yaml
 from rmfs import __version__
 from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.plugins.own_code import deciding_code
+from rmfs.sweep.storage.study_json import study_to_json
 
 _LIBRARIES = "numpy numba scipy pandas statsmodels matplotlib hydra-core joblib highspy SALib dask"
 
@@ -24,7 +25,7 @@ def describe(sweep: Sweep, command: str | None) -> dict[str, Any]:
         **environment(command),
         **fingerprints(sweep),
         "config": sweep.described,
-        "study": sweep.study.to_json(),
+        "study": study_to_json(sweep.study),
     }
 
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from rmfs.config.grids.grids import Grids
-from rmfs.config.interpolation.templates import followers
 from rmfs.config.keys import Flat, nest, under
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Study
 from rmfs.config.targets import target_name
+from rmfs.config.templates import followers, has_template
 from rmfs.config.values import Interval, LogList, Values, first, is_swept, listed
+from rmfs.sweep.designs.grids import Grids
 
 
 def varying(grids: Grids) -> list[str]:
@@ -25,28 +25,48 @@ def describe(grids: Grids, resolved: Flat, unresolved: Flat) -> dict[str, Any]:
     given = {k: v for k, v in grids.all[0].items() if all(g.get(k) == v for g in grids.all)}
     given |= {k: v for k, v in study.values.items() if is_swept(v) or k == "instance"}
     config = resolved | {key: unresolved[key] for key in followers(unresolved, changing)}
-    config |= {k: _shown(v) for k, v in given.items() if is_swept(v) or k == "instance"}
+    for key, values in given.items():
+        if is_swept(values) or key == "instance":
+            config[key] = _shown(values)
+        if study.is_own(key) and isinstance(values, list):
+            config[key] = _own_values(study, key, values, config.get(key))
     # What a choice brings with it is told by that choice.
     brought = {key for key in changing if key not in given}
-    brought |= {"orders", "racks", "best"} if config.get("instances") else set()
+    if config.get("instances"):
+        brought |= {"orders", "racks", "best"}
     config = {key: value for key, value in config.items() if key not in brought}
 
     choosing = {*study.groups, *(label.partition("=")[0] for label in study.presets)}
-    apart = [*GROUPS, *(key for key in given if key in choosing - {*GROUPS, "instances"})]
-    plain = [key for key in config if key.partition(".")[0] not in apart]
+    groups = [*GROUPS, *(key for key in given if key in choosing - {*GROUPS, "instances"})]
+    plain = [key for key in config if key.partition(".")[0] not in groups]
     # The paper's letters first, then the other plain keys, then the groups.
     plain.sort(key=lambda key: ("." in key, not key.isupper()))
-    described = nest({key: _plain(config[key]) for key in plain})
-    for group in apart:
+    described = nest({study.name_of(key): _plain(config[key]) for key in plain})
+    for group in groups:
         if group not in brought:
             names = listed(group, given.get(group) or [resolved[f"{group}.name"]])
             written = [_written_out(study, group, name) for name in names]
-            described[group] = written if len(written) > 1 else written[0]
+            described[study.name_of(group)] = written if len(written) > 1 else written[0]
         for name, value in under(group, config).items():
-            is_told = group not in changing and name not in ("name", "_target_")
-            if f"{group}.{name}" in given or group not in GROUPS or (is_told and value is not None):
-                described[f"{group}.{name}"] = _plain(value)
-    return described | ({"cases": _plain(study.cases)} if study.cases else {})
+            key = f"{group}.{name}"
+            is_parameter = name not in ("name", "_target_") and value is not None
+            if key in given or group not in GROUPS or (is_parameter and group not in changing):
+                described[study.name_of(key)] = _plain(value)
+    if study.cases:
+        described["cases"] = [
+            {study.name_of(key): study.spelling(key, v) or _plain(v) for key, v in case.items()}
+            for case in study.cases
+        ]
+    return described
+
+
+def _own_values(study: Study, key: str, values: list[Any], shown: Any) -> Any:
+    """An own key's values in a form that reads back the same: ``1.10``, or ``a,b`` as one text."""
+    if any(study.spelling(key, value) for value in values):
+        texts = [study.spelling(key, value) or value for value in values]
+        return texts if len(texts) > 1 else texts[0]
+    is_one_text = isinstance(shown, str) and [shown] == values and not has_template(shown)
+    return values if is_one_text and "," in shown else shown
 
 
 def _written_out(study: Study, key: str, name: str) -> Any:

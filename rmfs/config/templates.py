@@ -18,6 +18,11 @@ def templates(value: Any) -> Iterator[str]:
             yield from templates(item)
 
 
+def literal(text: str) -> str:
+    """A text, such as a folder's name, in the form in which its ``${`` is no interpolation."""
+    return text.replace("${", r"\${")
+
+
 def has_template(value: Any) -> bool:
     return any(templates(value))
 
@@ -45,14 +50,13 @@ def referred(value: Any, keys: Iterable[str]) -> list[str]:
     if any("${${" in text for text in texts):
         return list(keys)
     paths = {path for text in texts for path in _PATH.findall(text)}
-    return [key for key in keys if any(_reads(path, key) for path in paths)]
+    return [key for key in keys if any(_reads(path, key) for path in paths)] if paths else []
 
 
 def followers(config: Mapping[str, Any], leaders: Iterable[str]) -> list[str]:
     """The keys that refer to one of the leaders, directly or through other keys."""
     known = list(leaders)
-    found = [key for key in config if key not in known and has_template(config[key])]
-    found = [key for key in found if referred(config[key], known)]
+    found = [key for key in config if key not in known and referred(config[key], known)]
     return found + followers(config, known + found) if found else []
 
 

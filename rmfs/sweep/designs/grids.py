@@ -1,16 +1,19 @@
 """Split a study wherever a choice brings further keys with it, until only plain grids are left."""
 
+import fnmatch
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from rmfs.config.grids import instance_folder
-from rmfs.config.grids.own_groups import group_keys
+from rmfs.config.grammar import parse_values
 from rmfs.config.keys import FILE_KEYS, Flat, holds_for_sweep
+from rmfs.config.own_groups import group_keys
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Grid, Study
+from rmfs.config.templates import literal
 from rmfs.config.values import first, is_swept, listed
-from rmfs.model.errors import InputError, listing
+from rmfs.io.readers.instance_folder import read_folder
+from rmfs.model.errors import InputError, listing, unknown
 
 
 class Grids:
@@ -68,22 +71,26 @@ class Grids:
         return same_size and given.get("balance") != "work"
 
     def _of_case(self, case: Flat, cases: list[Flat]) -> Iterator[Grid]:
+        """A grid for each choice of the user's groups, and for each case that their files list."""
         study = self.study
         whole = study.values | self._case_keys(case, cases)
         groups = [group for group in study.groups if group in whole]
         for grid in self._split(whole, groups):
             choices = {group: first(grid[group]) for group in groups}
-            preset = dict(group_keys(study, choices, self.warn)) if choices else {}
-            inner = listed("cases", preset.pop("cases", []))
-            winning = {k: v for k, v in preset.items() if k not in grid or self._yields(k, case)}
-            if winning or inner or not preset:
+            brought = dict(group_keys(study, choices, self.warn)) if choices else {}
+            brought_cases = listed("cases", brought.pop("cases", []))
+            winning = {k: v for k, v in brought.items() if k not in grid or self._yields(k, case)}
+            if winning or brought_cases or not brought:
                 self._acting.update(groups)
-            for other in [{}] if cases or not inner else inner:
-                kept = {k: v for k, v in self._case_keys(other, inner).items() if k not in grid}
-                yield grid | winning | kept
+            if cases or not brought_cases:
+                yield grid | winning
+                continue
+            for brought_case in brought_cases:
+                keys = self._case_keys(brought_case, brought_cases)
+                yield grid | winning | {key: keys[key] for key in keys if key not in grid}
 
     def _yields(self, key: str, case: Flat) -> bool:
-        """A group from the command line overrides a study file's keys, but ends no sweep."""
+        """A group's key replaces one that an earlier file set, but not a sweep or a case's key."""
         study = self.study
         return study.is_from_file(key) and key not in case and not is_swept(study.values[key])
 
@@ -105,12 +112,16 @@ class Grids:
             raise InputError(f"instances= names the files already. Leave {key}= out.")
         presets = self.study.presets
         if f"instances={folder}" not in presets:
-            found = instance_folder.read_folder(Path(folder), self.warn)
+            found = read_folder(Path(folder.replace(literal("${"), "${")), self.warn)
             presets[f"instances={folder}"] = {"instance": list(found)}
-            presets |= {f"instances={folder}/{name}": keys for name, keys in found.items()}
+            for name, row in found.items():
+                presets[f"instances={folder}/{name}"] = {
+                    key: [literal(value) if isinstance(value, str) else value]
+                    for key, value in row.items()
+                }
         names = listed("instance", presets[f"instances={folder}"]["instance"])
         if "instance" in grid:
-            names = instance_folder.chosen(listed("instance", grid["instance"]), names)
+            names = _chosen(listed("instance", grid["instance"]), names)
         for each in self._split(grid | {"instance": names}, ["instance"]):
             keys = presets[f"instances={folder}/{first(each['instance'])}"]
             yield keys | each | {key: keys[key] for key in ("orders", "racks")}
@@ -118,10 +129,8 @@ class Grids:
     def _by_preset(self, grid: Grid) -> Iterator[Grid]:
         """Components that sweep their own parameters, and choices among mappings."""
         presets = self.study.presets
-        bringing = {label.partition("=")[0] for label in presets} - {
-            *self.study.groups,
-            "instances",
-        }
+        bringing = {label.partition("=")[0] for label in presets}
+        bringing -= {*self.study.groups, "instances"}
         keys = [key for key in grid if key in bringing]
         for each in self._split(grid, keys):
             for key in keys:
@@ -138,8 +147,9 @@ class Grids:
         self.swept += [key for key in keys if key not in self.swept and is_swept(grid[key])]
 
     def _check(self) -> None:
-        for key in filter(holds_for_sweep, self.keys):
-            if any(grid.get(key) != self.all[0].get(key) for grid in self.all):
+        for key in self.keys:
+            differs = any(grid.get(key) != self.all[0].get(key) for grid in self.all)
+            if differs and holds_for_sweep(self.study.name_of(key)):
                 raise InputError(
                     f"{key} holds for the whole sweep, but the options of "
                     f"{listing(self.study.groups)} differ in it. Give {key}= one value, or run "
@@ -150,6 +160,24 @@ class Grids:
                 self.warn(f"{group} changes nothing: all that it sets is overridden.")
 
 
+def _chosen(wishes: Sequence[object], names: list[str]) -> list[str]:
+    """The instances that ``instance=`` asks for: names, patterns such as ``a-*``, or ``glob()``."""
+    found: list[str] = []
+    for wish in map(str, wishes):
+        for pattern in [wish] if wish in names or wish.startswith("glob(") else wish.split(","):
+            if pattern.startswith("glob("):
+                matches = listed("instance", parse_values("instance", pattern, names))
+            else:
+                matches = [pattern] if pattern in names else fnmatch.filter(names, pattern.strip())
+            if not matches:
+                raise unknown("instance", pattern, names)
+            found += matches
+    return list(dict.fromkeys(found))
+
+
 def _case_name(case: Flat) -> str:
-    keys = (f"{key}={Path(v).name if key in FILE_KEYS and v else v}" for key, v in case.items())
-    return str(case.get("name") or " ".join(keys) or "defaults")
+    words = []
+    for key, value in case.items():
+        is_path = key in FILE_KEYS and isinstance(value, str)
+        words.append(f"{key}={Path(value).name if is_path else value}")
+    return str(case.get("name") or " ".join(words) or "defaults")

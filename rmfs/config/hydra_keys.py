@@ -1,9 +1,11 @@
 """Hydra's own ``hydra.*`` keys. A run is no Hydra job, so each acts as ours, or is refused."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import Any
 
-from rmfs.config.keys import flatten
+from rmfs.config.keys import KEY_TYPES, flatten, holds_list, is_text
+from rmfs.config.schema import GROUPS
+from rmfs.config.templates import has_template
 from rmfs.model.errors import InputError
 
 _PARAMETERS = "hydra.sweeper.params"
@@ -47,5 +49,14 @@ def as_our_keys(key: str, value: Any) -> Iterator[tuple[str, Any]]:
 
 
 def asks_for_multirun(key: str, value: Any) -> bool:
-    settings: Mapping[str, Any] = flatten({key: value})
-    return str(settings.get("hydra.mode")).lower() == "multirun"
+    return str(flatten({key: value}).get("hydra.mode")).lower() == "multirun"
+
+
+def is_request(key: str, value: Any) -> bool:
+    """Whether a line of config.yaml is more than a default: a choice, a sweep or Hydra's key."""
+    if is_hydra_key(key) or key in (*GROUPS, "cases", "instances", "instance"):
+        return True
+    if key not in KEY_TYPES or holds_list(key) or is_text(key):
+        return False
+    is_sweep = isinstance(value, str) and str not in KEY_TYPES[key] and not has_template(value)
+    return is_sweep or isinstance(value, list)

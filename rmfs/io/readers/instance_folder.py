@@ -1,16 +1,14 @@
 """``instances=DIR``: a subfolder per instance, and an ``index.csv`` of their S, C and best cost."""
 
 import csv
-import fnmatch
 import io
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from rmfs.config.parsing import parse_values
-from rmfs.config.study import Grid
-from rmfs.config.values import listed
 from rmfs.io.text import decode
-from rmfs.model.errors import InputError, listing, unknown
+from rmfs.model.errors import InputError, listing
+
+Keys = dict[str, str | int]
 
 _FILES = {"orders": "orders.csv", "racks": "racks.csv"}
 _BLANK = ("", "-", "na", "nan")
@@ -18,7 +16,7 @@ _NAME_COLUMNS = ("name", "instance")
 _NUMBER_COLUMNS = {"S": ("s",), "C": ("c",), "best": ("best", "best_known")}
 
 
-def read_folder(folder: Path, warn: Callable[[str], None]) -> dict[str, Grid]:
+def read_folder(folder: Path, warn: Callable[[str], None]) -> dict[str, Keys]:
     """The keys of each instance, by its name: those in the index in its order, then the others."""
     if not folder.is_dir():
         raise InputError(f"There is no folder {folder}. Check the path given for instances.")
@@ -39,29 +37,13 @@ def read_folder(folder: Path, warn: Callable[[str], None]) -> dict[str, Grid]:
     if index and (unlisted := [name for name in whole if name not in index]):
         warn(f"{folder / 'index.csv'} gives no S and C for {listing(unlisted)}.")
     return {
-        name: {key: [str(folder / name / file)] for key, file in _FILES.items()}
-        | index.get(name, {})
+        name: {key: str(folder / name / file) for key, file in _FILES.items()} | index.get(name, {})
         for name in dict.fromkeys([*index, *whole])
         if name in whole
     }
 
 
-def chosen(wishes: Sequence[object], names: list[str]) -> list[str]:
-    """The instances that ``instance=`` asks for: names, patterns such as ``a-*``, or ``glob()``."""
-    found: list[str] = []
-    for wish in map(str, wishes):
-        for pattern in [wish] if wish in names or wish.startswith("glob(") else wish.split(","):
-            if pattern.startswith("glob("):
-                matches = listed("instance", parse_values("instance", pattern, names))
-            else:
-                matches = [pattern] if pattern in names else fnmatch.filter(names, pattern.strip())
-            if not matches:
-                raise unknown("instance", pattern, names)
-            found += matches
-    return list(dict.fromkeys(found))
-
-
-def _read_index(file: Path) -> dict[str, Grid]:
+def _read_index(file: Path) -> dict[str, Keys]:
     if not file.is_file():
         return {}
     text = decode(file.read_bytes())
@@ -73,7 +55,7 @@ def _read_index(file: Path) -> dict[str, Grid]:
     header = [name.strip().lower() for name in header]
     if not set(header) & set(_NAME_COLUMNS):
         raise InputError(f"{file} needs a column 'name', beside S, C and perhaps best.")
-    index: dict[str, Grid] = {}
+    index: dict[str, Keys] = {}
     for line, cells in enumerate(rows, start=2):
         row = {column: cell.strip() for column, cell in zip(header, cells, strict=False)}
         if not any(row.values()):
@@ -82,9 +64,7 @@ def _read_index(file: Path) -> dict[str, Grid]:
         if not name or name in index:
             raise InputError(f"Line {line} of {file} needs a name that no other line has.")
         texts = {key: _first(row, columns) for key, columns in _NUMBER_COLUMNS.items()}
-        index[name] = {
-            k: [_count(t, f"{k} in line {line} of {file}")] for k, t in texts.items() if t
-        }
+        index[name] = {k: _count(t, f"{k} in line {line} of {file}") for k, t in texts.items() if t}
     return index
 
 

@@ -1,4 +1,4 @@
-"""``${eval:...}``: arithmetic on numbers. Python parses the text, but never runs it."""
+"""Arithmetic for ``${eval:...}`` and for goals. Python parses the text, but never runs it."""
 
 import ast
 import math

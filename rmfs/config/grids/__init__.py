@@ -1,1 +1,0 @@
-"""From a study to its grids: one for each case, option of an own group, and instance."""

@@ -1,1 +1,0 @@
-"""Values such as ``${N}`` and ``${eval:2*${N}}``, which follow other keys."""

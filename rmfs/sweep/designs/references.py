@@ -1,0 +1,80 @@
+"""Checks on which keys refer to which. They keep typos loud, though any key can be added."""
+
+from collections.abc import Iterator
+
+from rmfs.config.keys import Flat, holds_for_sweep, is_reserved
+from rmfs.config.own_keys import resembled, unknown_key
+from rmfs.config.study import ADDED, TYPED, Study
+from rmfs.config.templates import followers, referred
+from rmfs.config.values import first
+from rmfs.config.yaml_files import group_options
+from rmfs.model.columns import COLUMNS, RESERVED_FOR_KEYS
+from rmfs.model.errors import InputError, listing, unknown
+from rmfs.sweep.designs.grids import Grids
+
+
+def own_keys(grids: Grids) -> list[str]:
+    """The keys that the user added to a study or on the command line."""
+    return [key for key in grids.keys if grids.study.is_own(key) and key not in RESERVED_FOR_KEYS]
+
+
+def check_own_keys(grids: Grids, defaults: list[Flat]) -> Iterator[str]:
+    """Refuse the own keys that are probably typos, and warn of others that do nothing.
+
+    Args:
+        grids: The study's grids.
+        defaults: Its defaults, under each of its choices of our groups.
+    """
+    study, given = grids.study, own_keys(grids)
+    in_config = [key for key in defaults[0] if study.is_own(key) and key not in given]
+    choosing = {*study.groups, *(label.partition("=")[0] for label in study.presets)}
+    declared = {key for keys in (*defaults, *study.presets.values()) for key in keys}
+    for key in given:
+        is_new = key not in declared and (key not in choosing or resembled(key))
+        if study.origins.get(key) == TYPED and is_new:
+            known = sorted(name for name in {*declared, *given} - {key} if study.is_own(name))
+            raise InputError(f"{unknown_key(key, known)} To add a key of your own, write +{key}=.")
+
+    for key in [*given, *in_config]:
+        if key in study.claimed or key in COLUMNS:
+            kind, fix = "column", "Rename yours to keep them apart."
+            if key in study.claimed:
+                kind, fix = "key", "To use that one, leave out any +, and rename yours."
+            yield f"{key} is taken as your own key, though rmfs has a {kind} of this name. {fix}"
+
+    used = {*choosing, *referred([grids.all, defaults], [*given, *in_config])}
+    idle = {key: _meant(grids, key, key in defaults[0]) for key in given if key not in used}
+    for key in in_config:
+        if key not in used and key not in study.claimed and resembled(key, leaves=False):
+            idle[key] = resembled(key, leaves=False)
+    if idle:
+        hints = [f"Did you mean '{meant}'?" for meant in idle.values() if meant]
+        hints.append(f"Another key can follow it, as in 'K=${{{next(iter(idle))}}}'.")
+        yield f"Nothing refers to {listing(idle)}, so no run depends on it. {hints[0]}"
+
+
+def _meant(grids: Grids, key: str, is_declared: bool) -> str | None:
+    """Our key that an idle one resembles. Without a + to vouch for it, that is an error."""
+    study = grids.study
+    if options := group_options(key, study.folders):
+        raise unknown(key, first(next(grid[key] for grid in grids.all if key in grid)), options)
+    meant = None if key in study.claimed else resembled(key)
+    origin = study.origins.get(key, ADDED)
+    is_vouched_for = is_declared or origin in (TYPED, ADDED)
+    if meant and not is_vouched_for and (is_reserved(meant) or "." in key):
+        place = f"In {origin}: " if study.is_from_file(key) else ""
+        raise InputError(
+            f"{place}Unknown key '{key}'. Did you mean '{meant}'? A key of your own acts "
+            f"only where another refers to it, as in K=${{{key}}}."
+        )
+    return meant
+
+
+def check_sweep_keys(study: Study, config: Flat, varying: list[str]) -> None:
+    """A key that holds for the whole sweep would take the first cell's value without a word."""
+    for key in followers(config, varying):
+        if holds_for_sweep(study.name_of(key)) and key not in ("out", "analysis.title", "measures"):
+            raise InputError(
+                f"{key} holds for the whole sweep, so it cannot follow a key that varies: "
+                f"{key}={config[key]}. Give it one value."
+            )
