@@ -18,6 +18,7 @@ from rmfs.io.readers.options import ReadOptions
 from rmfs.model.errors import InputError
 from rmfs.sweep.storage.folder import PROVENANCE, Provenance, claim, read_provenance
 from rmfs.sweep.storage.provenance import environment
+from rmfs.sweep.storage.study_json import BEFORE_THE_KEY
 
 _SHOWN = ("command", "started", "runs", "warnings", "versions", "git", "machine", "inputs", "code")
 
@@ -46,9 +47,7 @@ def about(provenance: Provenance, folder: Path | None = None) -> About:
         plan_figures={path: figures[name] for name in figures for path in _held(folder, name)},
         convergence=_held(folder, "convergence.csv"),
         swept={
-            key: values
-            for key, values in flatten(provenance.get("config", {})).items()
-            if isinstance(values, list)
+            key: values for key, values in _config(provenance).items() if isinstance(values, list)
         },
     )
 
@@ -133,7 +132,7 @@ def _read(path: Path, read: ReadOptions | None) -> _Stored:
     facts = replace(facts, alerts=(*facts.alerts, *warnings))
     options, results = sweep.get("analysis", {}), Results(str(path), table)
     if "analysis" in sweep:
-        config = flatten(sweep.get("config", {}))
+        config = _config(sweep)
         # A key that follows a group or an instance is left out of the config.
         derived = tuple(key for key in leading_columns(table) if "${" in str(config.get(key, "${")))
         by = tuple(options.get("by", ()))
@@ -141,9 +140,14 @@ def _read(path: Path, read: ReadOptions | None) -> _Stored:
     return _Stored(path, home if ours else None, results, options, facts)
 
 
+def _config(provenance: Provenance) -> dict[str, Any]:
+    """By column. An own key with the name of one of ours is stored as ``+shift``."""
+    return {key.lstrip("+"): value for key, value in flatten(provenance.get("config", {})).items()}
+
+
 def _settings(config: Mapping[str, Any], derived: Sequence[str]) -> dict[str, Any]:
     """The keys that held for all runs. One that came after the sweep's release had its default."""
-    settings = {**defaults(CellConfig), "storage": "random", **config}
+    settings = {**defaults(CellConfig), **BEFORE_THE_KEY, "storage": "random", **config}
     # Of these, a run has a column if they applied. With files they are idle.
     idle = {"N", "R", "M", "K", "demand", *derived, *(["storage"] if config.get("racks") else [])}
     return {k: v for k, v in settings.items() if k not in idle and not isinstance(v, list)}

@@ -10,13 +10,10 @@ from rmfs.model.errors import InputError
 from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.storage.folder import Provenance, read_provenance
 from rmfs.sweep.storage.provenance import fingerprints
-from rmfs.sweep.storage.study_json import study_from_json
+from rmfs.sweep.storage.study_json import BEFORE_THE_KEY, study_from_json
 
 _BEFORE_THE_CHOICE = {"storage": "random"}
 """For each group that is newer than the first release, the option that does what was done then."""
-
-_BEFORE_THE_KEY = {"floor.queue": None}
-"""For each newer key whose default changes results, the value that does what was done before."""
 
 
 def recorded_study(folder: Path) -> tuple[Study, Provenance]:
@@ -29,7 +26,7 @@ def recorded_study(folder: Path) -> tuple[Study, Provenance]:
     # Keys that are newer than the folder take their defaults.
     today = compose(_BEFORE_THE_CHOICE, [], {})
     newer = {key: value for key, value in today.items() if not is_own(key)}
-    newer |= defaults(CellConfig) | defaults(SweepConfig) | _BEFORE_THE_KEY
+    newer |= defaults(CellConfig) | defaults(SweepConfig) | BEFORE_THE_KEY
     study.composed = {label: _filled(config, newer) for label, config in study.composed.items()}
     study.assign("out", None)
     study.assign("overwrite", False)

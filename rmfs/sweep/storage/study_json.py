@@ -12,6 +12,9 @@ from rmfs.config.values import Interval, LogList, Values
 from rmfs.model.errors import InputError
 
 VERSION = 2
+BEFORE_THE_KEY = {"floor.queue": None}
+"""For each newer key whose default changes results, the value that does what was done before."""
+
 _FIELDS = (
     *("file", "values", "cases", "defined", "composed", "folders", "primary", "groups"),
     *("presets", "layers", "origins", "claimed", "spellings", "environment"),
