@@ -14,6 +14,7 @@ from rmfs.model.stock.units import Units
 from rmfs.model.streams import Stream, stream
 from rmfs.model.work import require_known_units
 from rmfs.simulation import measures
+from rmfs.simulation.check import Rules, check_log
 from rmfs.simulation.fleet import Sites
 from rmfs.simulation.log import Simulation
 from rmfs.simulation.picking import OpenPicking
@@ -103,6 +104,8 @@ def run_shift(
         instance, times, warehouse, policy, picking, run=run, stock=counts, progress=progress
     )
     simulation = measures.summarise(instance, warehouse, engine.run())
+    rules = Rules(instance, stock, stations, slots, robots, times, floor, replenish.stations > 0)
+    check_log(rules, simulation)
     simulation = _with_shift_measures(simulation, warehouse, run.shift, times)
     return replace(
         simulation,
