@@ -11,6 +11,7 @@ import numpy as np
 from rmfs.kernels.sets import Sets
 from rmfs.model.contents import Contents, named, numbered_ids, sets_of
 from rmfs.model.errors import InputError, counted, listing, require_count
+from rmfs.model.plan import StationPlan
 from rmfs.model.quantities import Quantities, Quantity
 
 __all__ = ["Instance", "Problem", "Shortage", "numbered_ids", "station_capacity"]
@@ -195,6 +196,8 @@ class Problem:
         slots: C, the orders that a station works on at a time.
         capacity: Q, the most orders that a station takes in all.
         stock: Whether a rack gives only the units that it holds.
+        state: For each station, the ``orders`` in its slots and the ``racks`` that it has called.
+            A plan must begin with those. With None, the stations start empty.
 
     Raises:
         InputError: If a number is out of range, or the stations cannot take all the orders.
@@ -210,6 +213,7 @@ class Problem:
     slots: int
     capacity: int
     stock: bool = False
+    state: tuple[StationPlan, ...] | None = None
 
     def __post_init__(self) -> None:
         station_capacity(self.instance.num_orders, self.stations, self.slots, self.capacity)

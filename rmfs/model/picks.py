@@ -38,18 +38,19 @@ class Withdrawals:
 
 
 def services_of_picks(
-    problem: Problem, station: StationPlan, picks: Sequence[Pick]
+    problem: Problem, station: StationPlan, picks: Sequence[Pick], seated: Sequence[int] = ()
 ) -> Iterator[Service]:
     """Give each order of one station a slot, from its first pick to its last.
 
     A visit first serves the orders that hold a slot. Then come the orders that it serves alone,
-    and last those that stay on, each in the slot that is free soonest.
+    and last those that stay on, each in the slot that is free soonest. The ``seated`` orders
+    hold a slot from the start.
     """
     served = _by_visit(problem.instance, station, picks)
     _check_units(problem.instance, station, served)
     last = {order: visit for visit, orders in enumerate(served) for order in orders}
-    idle = list(range(min(problem.slots, len(station.orders))))
-    slot_of: dict[int, int] = {}
+    slot_of = {order: slot for slot, order in enumerate(seated)}
+    idle = list(range(len(seated), min(problem.slots, len(station.orders))))
     for visit, orders in enumerate(served):
         turns = [(0, slot_of[order], order) for order in orders if order in slot_of]
         new = [order for order in orders if order not in slot_of]

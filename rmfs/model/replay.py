@@ -11,7 +11,8 @@ from rmfs.model.plan import Plan, Service, StationPlan
 def replay(problem: Problem, plan: Plan) -> int:
     """Check a plan by playing it through, and count its rack moves.
 
-    Stock is checked if the plan has picks, or the problem has ``stock``.
+    Stock is checked if the plan has picks, or the problem has ``stock``. If the problem has a
+    ``state``, the plan must begin with it.
 
     Args:
         problem: The orders, racks and stations. For a plan from ``solve``, ``result.problem``.
@@ -37,14 +38,16 @@ def replay(problem: Problem, plan: Plan) -> int:
 def play(problem: Problem, plan: Plan) -> Iterator[tuple[int, Service]]:
     """Every service with the number of its station, in sequence, until a rule is broken."""
     _check_allocation(problem, plan)
+    _check_state(problem, plan)
     stock = Withdrawals(problem.instance) if problem.stock or plan.picks is not None else None
     for number, station in enumerate(plan.stations):
+        if plan.picks is None:
+            served = services(problem, station)
+        else:
+            seated = problem.state[number].orders if problem.state else ()
+            served = services_of_picks(problem, station, plan.picks[number], seated)
         try:
-            for service in (
-                services(problem, station)
-                if plan.picks is None
-                else services_of_picks(problem, station, plan.picks[number])
-            ):
+            for service in served:
                 if stock is not None:
                     stock.take(station.racks[service.visit], service)
                 yield number, service
@@ -90,6 +93,22 @@ def services(problem: Problem, station: StationPlan) -> Iterator[Service]:
             f"order {instance.order_ids[order]!r} is unfinished after the last rack. "
             f"It still needs {skus}."
         )
+
+
+def _check_state(problem: Problem, plan: Plan) -> None:
+    instance = problem.instance
+    for number, (orders, racks) in enumerate(problem.state or ()):
+        station = plan.stations[number] if number < len(plan.stations) else StationPlan((), ())
+        if set(station.orders[: len(orders)]) != set(orders):
+            names = listing(repr(instance.order_ids[order]) for order in orders)
+            raise InvalidPlanError(
+                f"Station {number + 1} must begin with the orders in its slots: {names}."
+            )
+        if tuple(station.racks[: len(racks)]) != racks:
+            names = listing(repr(instance.rack_ids[rack]) for rack in racks)
+            raise InvalidPlanError(
+                f"Station {number + 1} must begin with the racks that it has called: {names}."
+            )
 
 
 def _check_allocation(problem: Problem, plan: Plan) -> None:

@@ -12,7 +12,7 @@ from rmfs.model.errors import InputError, unknown
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
 from rmfs.model.stock.reservation import is_ample, reserve
-from rmfs.solvers.abilities import abilities_of
+from rmfs.solvers.abilities import Abilities, abilities_of
 from rmfs.solvers.context import Context, Outcome
 
 STRATEGIES = {
@@ -41,6 +41,8 @@ def run_strategy(
     """Call a strategy, and make up for or point out what it has not declared that it can do."""
     abilities = abilities_of(strategy)
     name = abilities.name or "The strategy"
+    if problem.state is not None:
+        require_from_state(abilities)
     if problem.stock and not abilities.stock:
         outcome = _on_reserved_instance(strategy, name, problem, rng, context)
     else:
@@ -51,6 +53,16 @@ def run_strategy(
             "joint and podmatch can."
         )
     return outcome
+
+
+def require_from_state(abilities: Abilities) -> None:
+    """Raise ``InputError`` unless the strategy can plan from a state."""
+    if not abilities.from_state:
+        raise InputError(
+            f"{abilities.name or 'The strategy'} cannot plan from a state. Use joint or podmatch, "
+            "or a function of your own that reads problem.state and has "
+            "@rmfs.declare(from_state=True)."
+        )
 
 
 def _on_reserved_instance(

@@ -1,5 +1,6 @@
 """Which orders the stock can fill: first come, first served."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -9,30 +10,35 @@ from rmfs.model.quantities import ratio
 from rmfs.model.stock.units import Units, totals, without_zeros
 
 
-def admit(instance: Instance) -> Instance:
+def admit(instance: Instance, first: Collection[str] = ()) -> Instance:
     """The instance of the admitted orders, whose ``shortages`` tell why the others are not.
 
     In their sequence, an order is admitted if what is left of the total stock covers each of its
-    lines. One that is not takes no stock. Admitting twice changes nothing.
+    lines. One that is not takes no stock. Admitting twice changes nothing. The orders whose ids
+    are in ``first`` come before all others.
 
     Raises:
         InputError: If the racks have no quantities, or a quantity is in doubt.
     """
     instance = _without_empty_entries(instance)
-    refused = shortages_by_order(instance)
+    refused = shortages_by_order(instance, first)
     if not refused:
         return instance
     return part_of(instance, range(instance.num_orders), refused)
 
 
-def shortages_by_order(instance: Instance) -> dict[int, list[Shortage]]:
+def shortages_by_order(
+    instance: Instance, first: Collection[str] = ()
+) -> dict[int, list[Shortage]]:
     """The short lines of each order that is not admitted."""
     wanted, held, denominator = Units.of(instance)
     stock = totals(instance.racks, held, instance.num_skus)
     scarce = totals(instance.orders, wanted, instance.num_skus) > stock
     left, skus, units = stock.tolist(), instance.orders.items.tolist(), wanted.tolist()
     start, refused = instance.orders.start.tolist(), {}
-    for order in np.unique(instance.orders.owners()[scarce[instance.orders.items]]).tolist():
+    at_risk = np.unique(instance.orders.owners()[scarce[instance.orders.items]]).tolist()
+    at_risk.sort(key=lambda order: instance.order_ids[order] not in first)
+    for order in at_risk:
         lines = [(skus[line], units[line]) for line in range(start[order], start[order + 1])]
         if short := [(sku, need) for sku, need in lines if need > left[sku]]:
             refused[order] = [

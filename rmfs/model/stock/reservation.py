@@ -6,7 +6,7 @@ parts that may use it. Parts of one SKU that may use the same racks share an ali
 """
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from rmfs.kernels.sets import Sets
@@ -82,7 +82,7 @@ def reserve(problem: Problem, parts: list[Part] | None = None) -> Reservation:
     contents = Sets.of(holders).transpose(instance.num_racks)
     ids = instance.order_ids, instance.rack_ids, tuple(names)
     reserved = Instance(orders, contents, *ids, reserved_from=instance)
-    posed = Problem(reserved, problem.stations, problem.slots, problem.capacity)
+    posed = replace(problem, instance=reserved, stock=False)
     return Reservation(posed, real_sku, dict(behind), units.denominator)
 
 

@@ -1,4 +1,4 @@
-"""An instance's quantities as whole numbers on one scale, which solvers can add and compare."""
+"""An instance's quantities as whole numbers, which solvers can add and compare."""
 
 import math
 from typing import Any, NamedTuple
@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.model.errors import InputError
+from rmfs.model.errors import InputError, listing
 from rmfs.model.instance import Instance
-from rmfs.model.quantities import Quantities, integers
+from rmfs.model.quantities import Quantities, Quantity, integers, ratio
 
 
 class Units(NamedTuple):
@@ -32,6 +32,68 @@ class Units(NamedTuple):
             raise InputError(doubt)
         denominator = math.lcm(wanted.denominator, held.denominator)
         return cls(_scaled(wanted, denominator), _scaled(held, denominator), denominator)
+
+
+class ScaledUnits(NamedTuple):
+    """``Units`` for compiled code, where each SKU counts in multiples of its own 1 / denominator.
+
+    So a quantity with many decimals makes no other SKU's numbers long. If they are still too long
+    for 64 bits, each bin is cut down to its SKU's whole demand, which no plan can tell.
+    """
+
+    wanted: NDArray[Any]
+    held: NDArray[Any]
+    denominators: list[int]  # per SKU
+
+    @classmethod
+    def of(cls, instance: Instance) -> "ScaledUnits":
+        """Raises ``InputError`` as ``Units.of`` does."""
+        wanted, held, denominator = Units.of(instance)
+        scaled = cls(wanted, held, [denominator] * instance.num_skus)
+        if not scaled.fits:
+            scaled = scaled._in_lowest_terms(instance)
+        if not scaled.fits:
+            demand = totals(instance.orders, scaled.wanted, instance.num_skus)
+            useful = np.minimum(scaled.held, demand[instance.racks.items])
+            scaled = scaled._replace(held=useful)._in_lowest_terms(instance)
+        return scaled
+
+    @property
+    def fits(self) -> bool:
+        """Whether the arrays are int64, and can be summed in it."""
+        return bool(self.wanted.dtype != object and self.held.dtype != object)
+
+    def quantity(self, sku: int, units: int) -> Quantity:
+        """The real amount behind so many of a SKU's units."""
+        return ratio(units, self.denominators[sku])
+
+    def units(self, sku: int, quantity: Quantity) -> int:
+        """The reverse of ``quantity``."""
+        return int(quantity * self.denominators[sku])
+
+    def fallback_note(self, instance: Instance, consequence: str) -> str:
+        """Tell the user which SKUs do not fit, and what a solver did because of that."""
+        sums = totals(instance.orders, self.wanted.astype(object), instance.num_skus)
+        sums += totals(instance.racks, self.held.astype(object), instance.num_skus)
+        longest = np.flatnonzero(sums >= sums.max() // 1000)
+        names = listing(repr(instance.sku_ids[sku]) for sku in longest)
+        return (
+            f"The quantities of {names} have too many digits for 64-bit integers, so "
+            f"{consequence}. Round them to fewer digits."
+        )
+
+    def _in_lowest_terms(self, instance: Instance) -> "ScaledUnits":
+        """Cancel what each SKU's numbers have in common with its denominator."""
+        wanted, held = self.wanted.astype(object), self.held.astype(object)
+        denominators = np.array(self.denominators, object)
+        common = denominators.copy()
+        np.gcd.at(common, instance.orders.items, wanted)
+        np.gcd.at(common, instance.racks.items, held)
+        return ScaledUnits(
+            integers((wanted // common[instance.orders.items]).tolist()),
+            integers((held // common[instance.racks.items]).tolist()),
+            (denominators // common).tolist(),
+        )
 
 
 def totals(sets: Sets, amounts: NDArray[Any], skus: int) -> NDArray[Any]:

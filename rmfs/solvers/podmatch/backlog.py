@@ -16,29 +16,31 @@ from rmfs.kernels.records import Records
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Instance
 from rmfs.model.stock.units import entries_by_sku
-from rmfs.solvers.podmatch.state import NONE, Tally, Warehouse, bin_of
+from rmfs.solvers.podmatch.warehouse import NONE, Tally, Warehouse, bin_of
 
 _SHORTEST_LIST = 24
 _PLACES_PER_ORDER = 16
+"""The shortlists together have this many places for each order, unless they get too short."""
 
 
 class Backlog(NamedTuple):
-    """An order's key is match × N + ``priority``, where ``by_priority`` undoes ``priority``.
+    """Orders are ranked for a rack by one number, their *key*: match × N + priority.
 
-    The waiting lines of a SKU are among the first ``lines_left`` of its ``lines_by_sku``. Row r of
-    ``shortlist`` has ``listed[r]`` keys, the best last.
+    The match is the number of the order's lines that the rack serves, plus ``completion_bonus`` if
+    it serves all of them in full. Of equal matches, the order with fewer lines has the higher
+    priority, and then the older one.
     """
 
-    waiting: Ints
-    priority: Ints
-    by_priority: Ints
-    lines_by_sku: Sets
+    waiting: Ints  # per order, 1 until a station takes it
+    priority: Ints  # per order, from 0 to N - 1
+    by_priority: Ints  # the order of each priority
+    lines_by_sku: Sets  # the lines of waiting orders are among the first lines_left[sku]
     lines_left: Ints
-    shortlist: Ints
-    listed: Ints
-    tally: Tally
-    best: Records
-    complete: int
+    shortlist: Ints  # per rack, the keys of its best orders, the best last
+    listed: Ints  # per rack, the length of its shortlist
+    tally: Tally  # of orders, while a shortlist is drawn up
+    best: Records  # a heap of the highest keys, while a shortlist is drawn up
+    completion_bonus: int  # more than any order has lines
 
     @classmethod
     def of(cls, instance: Instance) -> "Backlog":
@@ -56,13 +58,13 @@ class Backlog(NamedTuple):
             listed=np.zeros(racks, np.int64),
             tally=Tally.of(orders),
             best=heap.empty_heap(length + 1).view(np.recarray),
-            complete=int(sizes.max()) + 1,
+            completion_bonus=int(sizes.max()) + 1,
         )
 
 
 @routine
 def best_match(warehouse: Warehouse, backlog: Backlog, rack: int) -> int:
-    """One that the rack completes, then most lines matched, fewest lines, oldest. Or NONE."""
+    """The waiting order with the highest key, or NONE if the rack serves none."""
     while backlog.listed[rack] > 0 or _draw_up(warehouse, backlog, rack) > 0:
         backlog.listed[rack] -= 1
         key = backlog.shortlist[rack, backlog.listed[rack]]
@@ -70,6 +72,7 @@ def best_match(warehouse: Warehouse, backlog: Backlog, rack: int) -> int:
         if backlog.waiting[order]:
             if key == _current_key(warehouse, backlog, rack, order):
                 return order
+            # The rack has run low, so the keys on its list are out of date.
             backlog.listed[rack] = 0
     return NONE
 
@@ -130,5 +133,7 @@ def _current_key(warehouse: Warehouse, backlog: Backlog, rack: int, order: int) 
 
 @routine
 def _key(warehouse: Warehouse, backlog: Backlog, order: int, matched: int, full: int) -> int:
-    match = matched + backlog.complete * (full == size_of(warehouse.orders, order))
+    match = matched
+    if full == size_of(warehouse.orders, order):
+        match += backlog.completion_bonus
     return match * len(backlog.waiting) + backlog.priority[order]
