@@ -128,7 +128,7 @@ def test_robots_that_come_free_at_one_instant_are_all_considered():
 
 def test_a_station_waits_for_its_rack_and_does_not_call_past_it():
     problem, plan = visiting([0], [0, 1])
-    first, second, third = simulate(problem, plan, 3).trips
+    first, second, third = simulate(problem, plan, 3, floor=FloorSettings(queue=None)).trips
     assert (second.station, second.rack, third.rack) == (2, "r1", "r2")
     assert first.free_s == second.start_s == third.start_s
 

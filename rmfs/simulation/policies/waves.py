@@ -12,13 +12,14 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 from rmfs.kernels.sets import Sets
 from rmfs.model.instance import Instance
 from rmfs.model.quantities import Quantities
 from rmfs.model.replay import play
-from rmfs.simulation.policies.plan import slot_sequences
+from rmfs.model.work import work_s
+from rmfs.simulation.policies.plan import RackSequences, slot_sequences
 from rmfs.simulation.policies.rules import racks_with_most_lines
 from rmfs.simulation.state import State
 from rmfs.simulation.warehouse import Units, hand_over
@@ -26,25 +27,16 @@ from rmfs.solvers.result import Result
 from rmfs.solvers.solve import solve
 
 
-class _Visit(NamedTuple):
-    """A planned visit, and the orders that should be complete after it."""
-
-    rack: int
-    completes: list[int]
-
-
 @dataclass
 class _Queue:
-    """What is planned for a station. ``overdue`` orders have had all their visits called."""
+    """A station's orders without a slot, and for each visit to come those that it should complete.
+
+    ``overdue`` orders have had all their planned visits called.
+    """
 
     orders: deque[int] = field(default_factory=deque)
-    visits: deque[_Visit] = field(default_factory=deque)
+    completions: deque[list[int]] = field(default_factory=deque)
     overdue: set[int] = field(default_factory=set)
-
-    def pop_visit(self) -> int:
-        visit = self.visits.popleft()
-        self.overdue.update(visit.completes)
-        return visit.rack
 
 
 class Waves:
@@ -54,6 +46,7 @@ class Waves:
         self.notes: dict[str, None] = {}
         self._strategy = strategy
         self._queues: dict[int, _Queue] = defaultdict(_Queue)
+        self._visits = RackSequences()
         self._planned = 0
         self._last_wave = -1
         self._promises = _Promises()
@@ -71,13 +64,19 @@ class Waves:
         while True:
             if short := [lines for order, lines in lacking.items() if order in queue.overdue]:
                 return min(racks_with_most_lines(state, short), default=None)
-            if not queue.visits:
+            rack = self._visits.next_rack(station)
+            if rack is None:
                 return None
-            rack = queue.visits[0].rack
             held = state.contents(rack).keys()
             if any(not held.isdisjoint(lines) for lines in lacking.values()):
-                return queue.pop_visit() if state.is_home(rack) else None
-            queue.pop_visit()
+                return self._pop_visit(station) if self._visits.may_call(state, station) else None
+            self._pop_visit(station)
+            state.ask_again(state.time)  # another station may have left that rack to this one
+
+    def _pop_visit(self, station: int) -> int:
+        queue = self._queues[station]
+        queue.overdue.update(queue.completions.popleft())
+        return self._visits.pop(station)
 
     def _plan_due_waves(self, state: State) -> None:
         """A wave may be planned late, if no slot or robot was free. It has the same orders."""
@@ -127,18 +126,23 @@ class Waves:
         """``orders`` has the shift's number for each of the wave's."""
         plan = result.plan
         services = list(play(result.problem, plan))
-        visits = [[_Visit(rack, []) for rack in station.racks] for station in plan.stations]
+        completions: list[list[list[int]]] = [[[] for _ in s.racks] for s in plan.stations]
+        seconds = [[state.floor.change_s] * len(station.racks) for station in plan.stations]
         for share, service in services:
-            visit, order = visits[share][service.visit], orders[service.order]
+            order = orders[service.order]
+            units = {sku: (service.units or state.lines(order))[sku] for sku in service.skus}
+            picking_s = work_s(state.floor, 0, units.values(), service.finished)
+            seconds[share][service.visit] += picking_s
             if service.finished:
-                visit.completes.append(order)
+                completions[share][service.visit].append(order)
             if state.stock:
-                units = service.units or state.lines(order)
-                self._promises.add(order, visit.rack, {sku: units[sku] for sku in service.skus})
+                self._promises.add(order, plan.stations[share].racks[service.visit], units)
         sequences = slot_sequences(plan, services)
         for share, station in self._stations_for(state, sequences):
             self._queues[station].orders.extend(orders[order] for order in sequences[share])
-            self._queues[station].visits.extend(visits[share])
+            self._queues[station].completions.extend(completions[share])
+            visits = zip(plan.stations[share].racks, seconds[share], strict=True)
+            self._visits.extend(station, visits)
 
     def _stations_for(self, state: State, shares: list[list[int]]) -> Iterable[tuple[int, int]]:
         """The largest share of a plan goes to the station that has the fewest orders left."""
