@@ -86,7 +86,7 @@ def run_shift(
     from rmfs.simulation.engine import Engine  # SimPy loads only for runs with robots
 
     floor, replenish = floor or FloorSettings(), replenish or ReplenishSettings()
-    run = RunSettings(shift or ShiftSettings(), settings or Settings(), time_limit, seed, rep)
+    shift, settings = shift or ShiftSettings(), settings or Settings()
     station_capacity(instance.num_orders, stations, slots, None)
     require_robots(robots)
     if time_limit is not None:
@@ -94,6 +94,7 @@ def run_shift(
     _check_orders(instance, times, floor)
     _check_stock(instance, stock, replenish)
 
+    run = RunSettings(shift, settings, time_limit, seed, rep, times.backlog)
     layout_rng = stream(Stream.LAYOUT, seed, rep)
     sites = Sites.of(instance.rack_ids, stations, replenish.stations, floor, layout, layout_rng)
     warehouse = Warehouse(instance, int(slots), int(robots), floor, sites, stock=stock)
@@ -106,7 +107,7 @@ def run_shift(
     simulation = measures.summarise(instance, warehouse, engine.run())
     rules = Rules(instance, stock, stations, slots, robots, times, floor, replenish.stations > 0)
     check_log(rules, simulation)
-    simulation = _with_shift_measures(simulation, warehouse, run.shift, times)
+    simulation = _with_shift_measures(simulation, warehouse, shift, times)
     return replace(
         simulation,
         metrics=dict(getattr(policy, "metrics", {})),

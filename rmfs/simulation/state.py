@@ -47,6 +47,7 @@ class RunSettings:
     time_limit: float | None = None
     seed: int = 0
     rep: int = 0
+    backlog: int | None = None
 
 
 class State:
@@ -146,6 +147,11 @@ class State:
     def rep(self) -> int:
         """The run's replication."""
         return self._run.rep
+
+    @property
+    def backlog(self) -> int | None:
+        """``arrivals.backlog``. If it is set, no order comes until a waiting one takes a slot."""
+        return self._run.backlog
 
     @cached_property
     def rng(self) -> np.random.Generator:
