@@ -28,6 +28,7 @@ MAY_IMPORT = {
 }
 # A subfolder may import those of its siblings that stand before it.
 SUBFOLDERS = {
+    "io": "tables readers",
     "analysis": "data stats report",
     "solvers": "balance podmatch two_stage joint exact",
     "solvers.joint": "beam annealing cover stock",

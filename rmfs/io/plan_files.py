@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from rmfs.io.plan_json import plan_to_dict
-from rmfs.io.readers.cells import CellError, read_id
+from rmfs.io.tables.cells import CellError, read_id
 from rmfs.io.text import csv_bytes, spreadsheet_safe
 from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, writing

@@ -9,8 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from rmfs.io.readers import read_files  # noqa: F401  (loads before the tables, which need it)
-from rmfs.io.tables.source import Text, read_bytes
+from rmfs.io.tables.decoding import Text
+from rmfs.io.tables.file import read_bytes
 from rmfs.model.errors import InputError, InvalidPlanError, require_count
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Pick, Plan

@@ -5,12 +5,12 @@ import shlex
 from pathlib import Path
 
 import pytest
+from tests.io.readers.test_formats import BELOW, BESIDE, ROWS
+from tests.io.readers.test_workbook import workbook
 
 from rmfs.cli import inspect
 from rmfs.model.errors import InputError
-from tests.io.readers.test_formats import BELOW, BESIDE, ROWS
-from tests.io.readers.test_workbook import workbook
-from tests.io.readers.workbooks import xlsx
+from tests.io.tables.workbooks import xlsx
 
 ORDERS, RACKS = "order,sku\n1,a\n1,b\n2,a\n", "rack,sku\nA,a\nA,b\n"
 STATUS = "order,sku,Order Status\n1,a,Open\n2,b,On hold\n3,b,Shipped\n"

@@ -65,8 +65,8 @@ def test_what_folder_and_index_disagree_on_is_said():
         ("instances=set K=1,2", None, "K cannot be swept"),
         ("instances=set storage=random,popular", None, "storage cannot be swept"),
         ("instances=set", "S,C\n1,1", "column 'name'"),
-        ("instances=set", "name,S\n007,two", "S in line 2"),
-        ("instances=set", "name,S\n007,1\n007,2", "Line 3"),
+        ("instances=set", "name,S\n007,two", "line 2: S must be"),
+        ("instances=set", "name,S\n007,1\n007,2", "line 3"),
     ],
 )
 def test_bad_input(line, index, message):

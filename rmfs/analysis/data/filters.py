@@ -1,33 +1,17 @@
 """``where=S=2,3``: keep some rows of a result table."""
 
-import operator
-import re
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.dimensions import natural
 from rmfs.analysis.data.labels import label
+from rmfs.io.conditions import Condition, parse_conditions
 from rmfs.model.errors import InputError, listing, unknown
 
 Where = str | Sequence[str] | Mapping[str, Any]
-
-_ORDERINGS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge}
-_CONDITION = re.compile(r"\s*(.+?)\s*(!=|<=|>=|==?|<|>)\s*(.*\S)\s*", re.DOTALL)
-_RANGE = re.compile(r"(-?\d+(?:\.\d+)?)\.\.(-?\d+(?:\.\d+)?)")
-
-
-class Condition(NamedTuple):
-    """A column, one of ``= != < <= > >=``, and values as they are typed."""
-
-    column: str
-    relation: str
-    values: tuple[str, ...]
-
-    def __str__(self) -> str:
-        return f"{self.column}{self.relation}{','.join(self.values)}"
 
 
 def conditions(where: Where | None) -> list[Condition]:
@@ -38,22 +22,13 @@ def conditions(where: Where | None) -> list[Condition]:
     """
     if isinstance(where, Mapping):
         return [Condition(str(key), "=", _texts(values)) for key, values in where.items()]
-    return [_parsed(text) for text in ([where] if isinstance(where, str) else where or ())]
+    texts = [where] if isinstance(where, str) else where or ()
+    return [found for text in texts for found in parse_conditions(str(text), "where")]
 
 
 def _texts(values: Any) -> tuple[str, ...]:
     several = isinstance(values, Iterable) and not isinstance(values, str)
     return tuple(map(label, values if several else [values]))
-
-
-def _parsed(text: str) -> Condition:
-    if not (match := _CONDITION.fullmatch(str(text))):
-        raise InputError(
-            f"where={text} is no condition. Write it like where=S=2,3 or where=K=1..4 or "
-            "'where=strategy!=greedy' or 'where=N>=50'."
-        )
-    column, relation, values = match.groups()
-    return Condition(column, relation.replace("==", "="), tuple(values.split(",")))
 
 
 def filtered(table: pd.DataFrame, wanted: Sequence[Condition]) -> pd.DataFrame:
@@ -73,36 +48,12 @@ def filtered(table: pd.DataFrame, wanted: Sequence[Condition]) -> pd.DataFrame:
 
 
 def _holds(column: pd.Series, condition: Condition) -> np.ndarray:
-    numbers = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
-    whole = ",".join(condition.values)
-    if condition.relation in _ORDERINGS:
-        if np.isnan(limit := _number(whole)) or np.isnan(numbers).all():
-            raise InputError(f"where={condition} needs a numeric column and one number.")
-        return np.asarray(_ORDERINGS[condition.relation](numbers, limit))
-    labels = column.astype(object).map(label).to_numpy(dtype=object)
-    found = np.zeros(len(column), dtype=bool)
-    # A value, such as the name of a case, may itself hold a comma.
-    for value in [whole] if (labels == whole).any() else condition.values:
-        if not (matches := _matches(labels, numbers, value.strip())).any():
-            present = map(label, sorted(column.drop_duplicates(), key=natural))
-            raise InputError(
-                f"No run has {condition.column}={value}. Choose from: {listing(present, 30)}."
-            )
-        found |= matches
-    return found if condition.relation == "=" else ~found
-
-
-def _matches(labels: np.ndarray, numbers: np.ndarray, value: str) -> np.ndarray:
-    for text in (value, value.lower() if value in ("True", "False") else value.strip("'\"")):
-        if (same := labels == text).any():
-            return np.asarray(same)
-    if ends := _RANGE.fullmatch(value):
-        return (float(ends[1]) <= numbers) & (numbers <= float(ends[2]))
-    return np.asarray(numbers == _number(value))
-
-
-def _number(text: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        return np.nan
+    labels = column.astype(object).map(label)
+    matches = condition.matches(labels.unique().tolist(), match_case=True)
+    if matches.absent:
+        present = map(label, sorted(column.drop_duplicates(), key=natural))
+        raise InputError(
+            f"No run has {condition.column}={matches.absent[0]}. "
+            f"Choose from: {listing(present, 30)}."
+        )
+    return labels.isin(matches.cells).to_numpy()

@@ -10,11 +10,10 @@ from pathlib import Path
 import pandas as pd
 
 from rmfs.analysis.data.headings import synonyms
-from rmfs.io.readers import ReadOptions, TextTable, read_table
-from rmfs.io.readers.advice import setting
-from rmfs.io.readers.amounts import readings
-from rmfs.io.readers.cells import ANSWERS, TRUTHS, Number, is_number
-from rmfs.io.readers.options import DECIMAL_MARKS
+from rmfs.io.readers import ReadOptions, Records, read_table
+from rmfs.io.tables.advice import setting
+from rmfs.io.tables.cells import Number, is_missing, shown, stored
+from rmfs.io.tables.numbers import ANSWERS, TRUTHS, is_number, readings, with_points
 from rmfs.io.text import from_spreadsheet, spreadsheet_safe
 from rmfs.model.columns import COLUMNS, MEASURES
 from rmfs.model.errors import InputError, listing, unknown
@@ -22,7 +21,6 @@ from rmfs.model.errors import InputError, listing, unknown
 _KNOWN = {name.lower(): name for name in COLUMNS}
 _NAMES = ("strategy", "case", "instance", "demand", "storage", "balance")
 _TEXT = ("strategy", "case", "instance", "orders", "racks", "status", "error", "run", "fingerprint")
-_EMPTY = frozenset({"", "na", "n/a", "#n/a", "#nv", "#n/d", "nan", "null", "none"})
 _OPTIONS = ("encoding", "delimiter", "decimal", "sheet", "drop_hidden")
 
 
@@ -62,13 +60,20 @@ def read_results(path: str | Path, options: ReadOptions | None = None) -> pd.Dat
             f"{text.name} needs a header with a column strategy (or solver, or method). "
             f"It starts with {', '.join(text.header)[:120]!r}."
         )
-    if not text.rows:
+    if not text.lines:
         raise InputError(f"{text.name} has a header but no runs.")
     names = _names(text)
     renamed = synonyms(names)
     names = [renamed.get(name, name) for name in names]
-    columns = zip(names, zip(*text.rows, strict=True), strict=True)
-    table = pd.DataFrame({n: _typed(n, cells, text, options) for n, cells in columns if n})
+    # What stands before the strategy or the replication says which cell a run belongs to.
+    keys = set(names[: max(i for i, name in enumerate(names) if name in ("strategy", "rep"))])
+    table = pd.DataFrame(
+        {
+            name: _typed(name, cells, text, options, is_key=name in keys)
+            for name, cells in zip(names, text.columns.values(), strict=True)
+            if name
+        }
+    )
     if "rep" not in table:
         table.insert(list(table).index("strategy") + 1, "rep", 0)
     if renamed:
@@ -102,7 +107,7 @@ def _matters(heading: str) -> bool:
     return (name in COLUMNS and name != "error") or bool(synonyms([name]))
 
 
-def _names(text: TextTable) -> list[str]:
+def _names(text: Records) -> list[str]:
     # A file may have both `n` and `N`; then only the exact spelling is ours.
     typed = set(text.header)
     names = [cell if _name(cell) in typed - {cell} else _name(cell) for cell in text.header]
@@ -128,14 +133,16 @@ def _twin_spellings(table: pd.DataFrame) -> Iterator[str]:
                 )
 
 
-def _typed(name: str, cells: Sequence[str], text: TextTable, options: ReadOptions) -> pd.Series:
+def _typed(
+    name: str, cells: Sequence[str], text: Records, options: ReadOptions, *, is_key: bool
+) -> pd.Series:
     """Numbers or booleans if every filled cell is one, and else text."""
     # Most columns hold few distinct values, so each is converted once.
     distinct = {cell: index for index, cell in enumerate(dict.fromkeys(cells))}
-    words = [cell if type(cell) is Number else _unescaped(cell.strip()) for cell in distinct]
-    values = pd.Series([str(word) or None for word in words], dtype=object)
-    if name not in _TEXT:
-        filled = ["" if word.lower() in _EMPTY else word for word in words]
+    words = [_unescaped(shown(cell)) for cell in distinct]
+    values = pd.Series([word or None for word in words], dtype=object)
+    if name not in _TEXT and (name in COLUMNS or not _are_names(words, is_key=is_key)):
+        filled = list(map(_value, distinct))
         numbers = _numbers(filled, text, options)
         truths = TRUTHS | ANSWERS if name == "optimal" else TRUTHS
         missing = numbers.isna().tolist()
@@ -151,16 +158,30 @@ def _typed(name: str, cells: Sequence[str], text: TextTable, options: ReadOption
     )
 
 
+def _are_names(words: list[str], *, is_key: bool) -> bool:
+    """Whether numbers would lose a difference: between 007 and 7, or in a key 1.1 and 1.10."""
+    if any(re.fullmatch(r"0\d+", word) for word in words):
+        return is_key or len({word.lstrip("0") for word in words}) < len(set(words))
+    fractions = {word for word in words if re.fullmatch(r"\d+\.0*[1-9]\d*", word)}
+    return is_key and len({word.rstrip("0") for word in fractions}) < len(fractions)
+
+
+def _value(cell: str) -> str:
+    if is_missing(cell):
+        return ""
+    return cell if type(cell) is Number else _unescaped(shown(stored(cell)))
+
+
 def _unescaped(word: str) -> str:
     return from_spreadsheet(word) if word.startswith("'") else word
 
 
 def _are_mostly_numbers(cells: Sequence[str]) -> bool:
-    filled = [cell for cell in cells if cell.strip().lower() not in _EMPTY]
+    filled = [cell for cell in cells if not is_missing(cell)]
     return 2 * sum(map(is_number, filled)) >= len(filled)
 
 
-def _not_a_number(name: str, cells: Sequence[str], wrong: set[str], text: TextTable) -> InputError:
+def _not_a_number(name: str, cells: Sequence[str], wrong: set[str], text: Records) -> InputError:
     line, cell = next(pair for pair in zip(text.lines, cells, strict=True) if pair[1] in wrong)
     fix = "Write it like 1234.5, or leave it empty for a failed run."
     if is_number(cell) and len(found := readings(cell.lstrip("-"))) == 2:
@@ -170,36 +191,12 @@ def _not_a_number(name: str, cells: Sequence[str], wrong: set[str], text: TextTa
     return text.error(line, f"{name} is {cell!r}, which is not clearly a number. {fix}")
 
 
-def _numbers(words: list[str], text: TextTable, options: ReadOptions) -> pd.Series:
+def _numbers(words: list[str], text: Records, options: ReadOptions) -> pd.Series:
     """NaN for what is no number, and for ``1,234`` or ``1.234`` where it could be a thousand."""
-    mark = options.decimal and DECIMAL_MARKS[options.decimal.lower()]
-    usual = "," if text.storage.startswith("semicolon") else "."
-    if (mark or usual) == "," or "," in "".join(words):
-        words = _with_points(words, mark, usual)
-    texts = pd.Series(words, dtype=object)
+    points = with_points(words, options.decimal_mark(), text.sample.table.usual_decimal)
+    texts = pd.Series(points, dtype=object)
     numbers = pd.to_numeric(texts, errors="coerce")
     if numbers.dtype.kind == "f":
         # pandas' parser can be off in the last bit; Python's is exact.
         numbers = texts.where(numbers.notna(), "nan").map(float)
     return numbers
-
-
-def _with_points(words: list[str], mark: str | None, usual: str) -> list[str]:
-    """Numbers as Python writes them, and ``?`` for those that are unclear.
-
-    The decimal mark is the one given, or else the one that some value requires. Failing both,
-    the ``usual`` one for such a file counts as decimal, and the other is unclear.
-    """
-    marked = (w for w in words if type(w) is not Number and ("," in w or "." in w) and is_number(w))
-    found = {word: readings(word.lstrip("-")) for word in marked}
-    proven = {next(iter(read)) for read in found.values() if len(read) == 1}
-    mark = mark or (proven.pop() if len(proven) == 1 else None)
-
-    def rewritten(word: str) -> str:
-        decimal = mark or usual
-        other = "," if decimal == "." else "."
-        if other in word and not (mark and mark in found[word]):
-            return "?"
-        return re.sub(r"[\s'’]", "", word).replace(other, "").replace(decimal, ".")
-
-    return [rewritten(word) if word in found else word for word in words]

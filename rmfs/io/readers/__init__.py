@@ -1,21 +1,32 @@
 """Read orders and racks from the files that warehouses and simulators export.
 
-``formats`` turns a file into rows of text, ``columns`` finds the header and the columns in them,
-``layouts`` turns the rows into ``Contents``, and ``reading`` joins those of the two files.
+``rmfs.io.tables`` turns a file into rows of text. ``columns`` finds the header and the columns in
+them, ``forms`` turns the rows into ``Contents``, and ``reading`` joins those of the two files.
+``records`` reads any other table under a header, for layouts, indexes and results.
 """
 
+import logging
 from dataclasses import fields
 from typing import Any
 
 from rmfs.io.readers.file_pair import FilePair
 from rmfs.io.readers.options import ReadOptions
 from rmfs.io.readers.reading import Reading
-from rmfs.io.tables.any_table import TextTable, read_table
-from rmfs.io.tables.opening import Source
+from rmfs.io.readers.records import Records, read_table
+from rmfs.io.readers.times.per_order import FileTimes
+from rmfs.io.tables import Source
 from rmfs.model.errors import unknown
 from rmfs.model.instance import Instance
 
-__all__ = ["ReadOptions", "Reading", "TextTable", "read_files", "read_instance", "read_table"]
+__all__ = [
+    "FileTimes",
+    "ReadOptions",
+    "Reading",
+    "Records",
+    "read_files",
+    "read_instance",
+    "read_table",
+]
 
 
 def read_files(
@@ -24,16 +35,19 @@ def read_files(
     options: ReadOptions | None = None,
     *,
     keep_unstocked: bool = False,
+    times: bool = False,
 ) -> Reading:
     """Read orders, and racks if they are given or the file of orders holds them too.
 
     An ordered SKU on no rack is an error. With ``keep_unstocked``, if the racks have quantities,
-    it is merely out of stock.
+    it is merely out of stock. Only with ``times`` are the orders' times read, and only then can
+    they be an error.
 
     Raises:
         InputError: If a file is bad or unclear, or the orders cannot be picked from the racks.
     """
-    return FilePair(orders, racks, keep_unstocked=keep_unstocked).reading(options or ReadOptions())
+    files = FilePair(orders, racks, keep_unstocked=keep_unstocked, times=times)
+    return files.reading(options or ReadOptions())
 
 
 def read_instance(
@@ -42,7 +56,7 @@ def read_instance(
     """Read an instance from exports or data frames.
 
     The form, the encoding, the delimiter and the columns are recognised. ``rmfs inspect`` shows
-    how a file is understood, and what is left out.
+    how a file is understood, and what is left out. Warnings go to the logger ``rmfs``.
 
     Args:
         orders: A path or a pandas DataFrame. The file may be delimited text, a workbook (.xlsx,
@@ -79,4 +93,6 @@ def read_instance(
         if name not in valid:
             raise unknown("option", name, valid)
     reading = read_files(orders, racks, ReadOptions(**options), keep_unstocked=keep_unstocked)
+    for warning in reading.warnings:
+        logging.getLogger("rmfs").warning(warning)
     return reading.instance()

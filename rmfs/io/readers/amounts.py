@@ -1,47 +1,15 @@
 """A column of quantities, read exactly. The whole column shows which mark is the decimal one."""
 
-import re
-import unicodedata
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
-from rmfs.io.readers.advice import Choice, UnclearError, setting
-from rmfs.io.readers.cells import Number, is_number, is_positive
+from rmfs.io.tables.advice import Choice, UnclearError, setting
+from rmfs.io.tables.numbers import OTHER_MARK, is_positive, proven_marks, readings
 from rmfs.model.quantities import Quantities
 
 _NAMES = {".": "point", ",": "comma"}
-_OTHER = {".": ",", ",": "."}
-_SPELLING = {
-    mark: re.compile(
-        rf"(?P<whole>\d*|(?!0)\d{{1,3}}(?P<gap>[{other}' ])\d{{3}}((?P=gap)\d{{3}})*)"
-        rf"([{mark}](?P<part>\d*))?(e(?P<power>[-+]?0?\d\d?))?"
-    )
-    for mark, other in _OTHER.items()
-}
-_LONGEST = 100
-_SHEET_DIGITS = 15
-
-
-def readings(cell: str) -> dict[str, Fraction]:
-    """What a positive quantity is, by each decimal mark under which it is well written.
-
-    ``1.000`` has two readings that differ, ``12`` two that agree, and ``0,5`` only one.
-    """
-    if type(cell) is Number:
-        return dict.fromkeys(_NAMES, Fraction(f"{float(cell):.{_SHEET_DIGITS}g}"))
-    if not is_number(cell):
-        return dict.fromkeys(_NAMES, Fraction(1))
-    text = unicodedata.normalize("NFKC", cell).strip().lower().replace("’", "'").removeprefix("+")
-    found = {}
-    for mark, spelling in _SPELLING.items():
-        match = spelling.fullmatch(text) if len(text) <= _LONGEST else None
-        if match and not (match["gap"] and match["power"]):
-            part = match["part"] or ""
-            digits = int(re.sub(r"\D", "", match["whole"]) + part)
-            found[mark] = digits * Fraction(10) ** (int(match["power"] or 0) - len(part))
-    return found
 
 
 class Amounts(dict[str, int]):
@@ -68,12 +36,7 @@ class Amounts(dict[str, int]):
     def exact(self, name: str, mark: str | None, key: str) -> Quantities:
         """The amount of each code, from 1 on. The option ``key`` may have set the ``mark``."""
         found = {cell: readings(cell) for cell in self.spellings}
-        unsigned = {cell: readings(cell.strip().strip("-−()")) for cell in self if is_number(cell)}
-        proof = {
-            next(iter(read)): cell
-            for cell, read in unsigned.items()
-            if len(read) == 1 and type(cell) is not Number
-        }
+        proof = proven_marks(self)
         chosen = mark or (next(iter(proof)) if len(proof) == 1 else None)
         exact = Quantities.of(
             read.get(chosen or ".") or min(read.values(), default=Fraction(1))
@@ -96,10 +59,10 @@ def _problem(
     if len(proof) > 1:
         cells = " and ".join(repr(cell.strip()) for cell in proof.values())
         return f"has quantities with different decimal marks, {cells}. Write them all alike."
-    if mark and (cell := proof.get(_OTHER[mark])):
+    if mark and (cell := proof.get(OTHER_MARK[mark])):
         return (
             f"has the quantity {cell.strip()!r}, which does not go with a decimal {_NAMES[mark]}. "
-            f"Correct it, or set {setting(key, _NAMES[_OTHER[mark]])} instead."
+            f"Correct it, or set {setting(key, _NAMES[OTHER_MARK[mark]])} instead."
         )
     unclear = next((cell for cell, read in found.items() if len(set(read.values())) > 1), None)
     if unclear and not mark and not proof:

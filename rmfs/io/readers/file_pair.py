@@ -4,17 +4,19 @@ import os
 from collections.abc import Callable, Set
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import NoReturn, TypeVar
 
-from rmfs.io.readers.advice import Settings, tried_advice
+from rmfs.io.readers.columns.headings import plain
 from rmfs.io.readers.columns.roles import Role
-from rmfs.io.readers.file_contents import Contents
-from rmfs.io.readers.forms.recognition import possible_skus, read_contents
+from rmfs.io.readers.contents import Contents
+from rmfs.io.readers.forms.recognition import headings_of, possible_skus, read_contents
 from rmfs.io.readers.options import ReadOptions
 from rmfs.io.readers.reading import Reading, join
-from rmfs.io.tables.opening import File, Source
+from rmfs.io.readers.trials import tried_advice
+from rmfs.io.tables import File, Source
+from rmfs.io.tables.advice import Settings
 from rmfs.model.errors import InputError
 
 Result = TypeVar("Result")
@@ -26,9 +28,14 @@ class FilePair:
     """The sources of the orders and the racks, which may be one and the same."""
 
     def __init__(
-        self, orders: Source, racks: "Source | None", *, keep_unstocked: bool = False
+        self,
+        orders: Source,
+        racks: "Source | None",
+        *,
+        keep_unstocked: bool = False,
+        times: bool = False,
     ) -> None:
-        self.keep_unstocked = keep_unstocked
+        self.keep_unstocked, self.times = keep_unstocked, times
         self.orders = File(orders, "orders")
         self.racks: File | None = None
         if racks is not None:
@@ -51,18 +58,35 @@ class FilePair:
             return read(options)
 
     def _joined(self, options: ReadOptions) -> Reading:
-        return join(*self._read(options), options, keep_unstocked=self.keep_unstocked)
+        return join(
+            *self._read(options), options, keep_unstocked=self.keep_unstocked, times=self.times
+        )
 
     def _read(self, options: ReadOptions) -> tuple[Contents, Contents | None]:
         file, order_role = self.racks, Role.orders(options)
         shared = file in (self.orders, None)
         racks = _Racks(file or self.orders, Role.racks(options, shares_file=shared))
         if file is not None and (not shared or file.is_workbook or options.racks_range):
-            order_role = replace(order_role, other_skus=lambda: racks.skus)
+            common = cache(partial(self._common_headings, file, order_role, racks.role))
+            racks.role = replace(racks.role, common_headings=common)
+            order_role = replace(order_role, other_skus=lambda: racks.skus, common_headings=common)
         orders = read_contents(self.orders, order_role)
         if orders.layout == "counted" and shared:
             return orders, racks.read(orders, "counted")
-        return orders, None if file is None else racks.read(orders)
+        if file is None:
+            return orders, None
+        stocked = racks.read(orders)
+        if stocked.name == orders.name and not options.racks_range:  # One table serves as both.
+            orders.unread, stocked.unread = [c for c in orders.unread if c in stocked.unread], []
+        return orders, stocked
+
+    def _common_headings(self, racks: File, order_role: Role, rack_role: Role) -> set[str]:
+        """As ``plain`` spells them. If one table serves as both files, it has none."""
+        one = headings_of(self.orders, replace(order_role, other_skus=frozenset))
+        other = headings_of(racks, replace(rack_role, other_skus=frozenset))
+        if racks is self.orders and one == other:
+            return set()
+        return set(map(plain, one)) & set(map(plain, other))
 
 
 class _Racks:

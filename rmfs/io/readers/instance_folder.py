@@ -1,19 +1,20 @@
 """``instances=DIR``: a subfolder per instance, and an ``index.csv`` of their S, C and best cost."""
 
-import csv
-import io
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Callable
 from pathlib import Path
 
-from rmfs.io.text import decode
+from rmfs.io.readers.columns import headings
+from rmfs.io.readers.records import Records, read_table
+from rmfs.io.tables.cells import CellError, is_missing, read_id, shown
+from rmfs.io.tables.numbers import read_numbers
 from rmfs.model.errors import InputError, listing
 
 Keys = dict[str, str | int]
 
 _FILES = {"orders": "orders.csv", "racks": "racks.csv"}
-_BLANK = ("", "-", "na", "nan")
-_NAME_COLUMNS = ("name", "instance")
-_NUMBER_COLUMNS = {"S": ("s",), "C": ("c",), "best": ("best", "best_known")}
+_NAMES = ("name", "instance", "instance name")
+_NUMBERS = {"S": ("S", "stations"), "C": ("C", "slots"), "best": ("best", "best_known")}
 
 
 def read_folder(folder: Path, warn: Callable[[str], None]) -> dict[str, Keys]:
@@ -43,37 +44,60 @@ def read_folder(folder: Path, warn: Callable[[str], None]) -> dict[str, Keys]:
     }
 
 
-def _read_index(file: Path) -> dict[str, Keys]:
-    if not file.is_file():
+def _read_index(path: Path) -> dict[str, Keys]:
+    """By each instance's name, those of ``S``, ``C`` and ``best`` that its row gives.
+
+    Raises:
+        InputError: If the file is bad, or a row lacks a name of its own or has a bad number.
+    """
+    if not path.is_file():
         return {}
-    text = decode(file.read_bytes())
-    delimiter = max(",;\t", key=text.partition("\n")[0].count)
-    try:
-        header, *rows = [*csv.reader(io.StringIO(text, None), delimiter=delimiter)] or [[]]
-    except csv.Error as error:
-        raise InputError(f"Cannot read {file}: {error}.") from None
-    header = [name.strip().lower() for name in header]
-    if not set(header) & set(_NAME_COLUMNS):
-        raise InputError(f"{file} needs a column 'name', beside S, C and perhaps best.")
+    records = read_table(path, _is_header, matters=lambda name: _is_header([name]), noun="index")
+    if not _is_header(records.header):
+        raise InputError(f"{records.name} needs a column 'name', beside S, C and perhaps best.")
+    names = _first_filled(records, _NAMES)
+    numbers = {key: _counts(records, key, columns) for key, columns in _NUMBERS.items()}
     index: dict[str, Keys] = {}
-    for line, cells in enumerate(rows, start=2):
-        row = {column: cell.strip() for column, cell in zip(header, cells, strict=False)}
-        if not any(row.values()):
-            continue
-        name = _first(row, _NAME_COLUMNS)
-        if not name or name in index:
-            raise InputError(f"Line {line} of {file} needs a name that no other line has.")
-        texts = {key: _first(row, columns) for key, columns in _NUMBER_COLUMNS.items()}
-        index[name] = {k: _count(t, f"{k} in line {line} of {file}") for k, t in texts.items() if t}
+    for row, (line, cell) in enumerate(zip(records.lines, names, strict=True)):
+        try:
+            if (name := read_id(cell, "name")) in index:
+                raise CellError(f"{name!r} is further up too. Give each row a name of its own.")
+        except CellError as error:
+            raise records.error(line, error) from None
+        index[name] = {key: count for key, counts in numbers.items() if (count := counts[row])}
     return index
 
 
-def _first(row: dict[str, str], columns: Sequence[str]) -> str:
-    return next((row[name] for name in columns if row.get(name, "").lower() not in _BLANK), "")
+def _is_header(row: list[str]) -> bool:
+    return any(headings.positions(row, name) for name in _NAMES)
 
 
-def _count(text: str, place: str) -> int:
-    digits = text.removesuffix(".0")
-    if not (digits.isdecimal() and len(digits) < 10 and int(digits) > 0):
-        raise InputError(f"{place} must be a whole number of at least 1, not {text!r}.")
-    return int(digits)
+def _first_filled(records: Records, names: tuple[str, ...]) -> list[str]:
+    """For each row, the first cell under one of these headings that holds anything."""
+    columns = [
+        records.columns[i] for name in names for i in headings.positions(records.header, name)
+    ]
+    filled = (
+        [cells[row] for cells in columns if shown(cells[row])] for row in range(len(records.lines))
+    )
+    return [cells[0] if cells else "" for cells in filled]
+
+
+def _counts(records: Records, key: str, names: tuple[str, ...]) -> list[int | None]:
+    cells = _first_filled(records, names)
+    values = read_numbers([_without_thousands(cell) for cell in cells])
+    counts: list[int | None] = []
+    for line, cell, value in zip(records.lines, cells, values, strict=True):
+        if is_missing(cell) or shown(cell) == "-":
+            counts.append(None)
+        elif 1 <= value < 1e9 and value.is_integer():
+            counts.append(int(value))
+        else:
+            problem = f"{key} must be a whole number of at least 1, not {shown(cell)!r}."
+            raise records.error(line, problem)
+    return counts
+
+
+def _without_thousands(cell: str) -> str:
+    """A count has no decimals, so 1,250 and 1.250 are the same. 2.0 and 2,00 are still 2."""
+    return re.sub(r"(?<=\d)[.,](?=\d{3}(\D|$))", "", cell)

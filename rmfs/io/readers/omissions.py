@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import compress, islice
 
-from rmfs.io.readers.advice import setting
 from rmfs.io.readers.columns.headings import is_total
-from rmfs.io.tables.text_rows import Batch, Table
+from rmfs.io.tables import Batch, Table
+from rmfs.io.tables.advice import setting
 from rmfs.model.errors import counted
 
 TITLE, HEADINGS, REPEATED_HEADER, RULE, TOTALS = _NOT_DATA = (

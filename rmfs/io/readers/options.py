@@ -1,23 +1,40 @@
 """What a user can say about their files, where the files do not say it themselves."""
 
+import re
 from dataclasses import dataclass, fields
+from os import PathLike
 
-from rmfs.io.tables.text_rows import Range
+from rmfs.io.conditions import Notation, parse_conditions
+from rmfs.io.tables import Range, Table
+from rmfs.io.tables.delimited import DELIMITERS
 from rmfs.model.errors import InputError, unknown
 
 FORMS = ("lines", "baskets", "lists", "matrix", "transposed", "rawsim", "counted")
-DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
 DECIMAL_MARKS = {"point": ".", "dot": ".", "comma": ",", ".": ".", ",": ","}
 NO_COLUMN = "none"
+TIME_UNITS = {
+    "milliseconds": (0.001, "ms|msecs?|millis|milliseconds?"),
+    "seconds": (1, "s|secs?|seconds?|sek|sekunden"),
+    "minutes": (60, "m|mins?|minutes?|minuten"),
+    "hours": (3600, "h|hrs?|hours?|std|stunden"),
+    "days": (86_400, "d|days?|tage"),
+}
+"""The seconds in each unit, and the words for it."""
+
+
+def time_unit(word: str) -> str | None:
+    """The name among ``TIME_UNITS`` of a word such as ``min``."""
+    fitting = (name for name, (_, words) in TIME_UNITS.items() if re.fullmatch(words, word.lower()))
+    return next(fitting, None)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
     """The config group ``read``. What is left at ``None`` is recognised from the file.
 
-    A column is given by its heading, or by its number from 1. ``sku_column``,
-    ``quantity_column`` and ``decimal`` also serve the racks file, unless their ``rack_`` twins
-    are set. A quantity column of ``none`` ignores quantities.
+    A column is given by its heading, or by its number from 1, and ``a+b`` joins two.
+    ``sku_column``, ``quantity_column`` and ``decimal`` also serve the racks file, unless their
+    ``rack_`` twins are set. A column of quantities, units or times that is ``none`` is not read.
     """
 
     order_column: str | None = None
@@ -44,6 +61,14 @@ class ReadOptions:
     sheet: str | None = None
     drop_hidden: bool = False
     fill_down: bool | None = None
+    unit_column: str | None = None
+    sort: str | None = None
+    release_column: str | None = None
+    due_column: str | None = None
+    express: str | None = None
+    times: str | None = None
+    time_unit: str | None = None
+    day_first: bool | None = None
 
     def __post_init__(self) -> None:
         self._check_types()
@@ -58,12 +83,11 @@ class ReadOptions:
                 raise InputError(
                     f"read.{key} must be a range such as B2:D40, B2:D or 2:40, not {area!r}."
                 )
-        for key in ("where", "rack_where"):
-            if (condition := getattr(self, key)) is not None and "=" not in condition[1:]:
-                raise InputError(
-                    f"read.{key} must be a column, = or != and values, such as Status=Open, "
-                    f"not {condition!r}."
-                )
+        for key in ("where", "rack_where", "express"):
+            if (text := getattr(self, key)) is not None and text != NO_COLUMN:
+                parse_conditions(text, f"read.{key}")
+        if self.time_unit is not None and time_unit(self.time_unit) is None:
+            raise unknown("read.time_unit", self.time_unit, TIME_UNITS)
         if self.separator and (len(self.separator) > 1 or self.separator in '"\r\n'):
             raise unknown("read.delimiter", self.delimiter, [*DELIMITERS, "any one character"])
         try:
@@ -82,10 +106,21 @@ class ReadOptions:
             if field.type in (bool, bool | None):
                 if not isinstance(value, bool):
                     raise InputError(f"read.{field.name} must be true or false, not {value!r}.")
-            elif field.name.endswith("_column") and type(value) is int:
+            elif (field.name.endswith(("_column", "sort")) and type(value) is int) or (
+                field.name == "times" and isinstance(value, PathLike)
+            ):
                 object.__setattr__(self, field.name, str(value))
             elif not (value and isinstance(value, str)):
                 raise InputError(f"read.{field.name} must be some text, not {value!r}.")
+
+    def decimal_mark(self, key: str = "decimal") -> str | None:
+        """The character that ``decimal`` or ``rack_decimal`` stands for."""
+        name = getattr(self, key) or self.decimal
+        return DECIMAL_MARKS[name.lower()] if name else None
+
+    def notation(self, table: Table) -> Notation:
+        """How a table writes its numbers and dates, as far as that is known beforehand."""
+        return Notation(self.decimal_mark(), table.usual_decimal, self.day_first)
 
     @property
     def separator(self) -> str | None:

@@ -3,14 +3,25 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress, count, repeat
 
 import numpy as np
 
-from rmfs.io.readers.advice import MismatchError, UnstockedError, setting
-from rmfs.io.readers.file_contents import Contents
-from rmfs.io.readers.options import DECIMAL_MARKS, ReadOptions
+from rmfs.io.readers.contents import Contents
+from rmfs.io.readers.options import ReadOptions
+from rmfs.io.readers.times.parsing import label_of
+from rmfs.io.readers.times.per_order import (
+    FileTimes,
+    TimedRows,
+    disorder_warning,
+    read_times,
+    sorted_orders,
+)
+from rmfs.io.readers.times.second_table import read_second_table
+from rmfs.io.readers.trials import MismatchError, UnstockedError
+from rmfs.io.readers.variants import unit_problem, variant_warnings
+from rmfs.io.tables.advice import setting
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.errors import InputError, counted, listing
 from rmfs.model.instance import Instance
@@ -36,8 +47,14 @@ _SLIPS: dict[str, Callable[[str], str]] = {
 class Reading:
     """Orders and racks in their order of first appearance, and a ``summary`` of the read.
 
-    SKUs are sorted by length and then as text, so s2 comes before s10. ``left_out`` has a short
-    phrase for each kind of data that the read left out.
+    SKUs are sorted by length and then as text, so s2 comes before s10.
+
+    Attributes:
+        left_out: A short phrase for each kind of data that the read left out.
+        warnings: Sentences on what may make the results wrong. The summary has them too.
+        notes: Those, and then a sentence on each other thing that was assumed, for a report.
+        release_column: Where the file has release times, whether or not they were read.
+        times: The times of the orders, if they were asked for and the file has any.
     """
 
     order_ids: tuple[str, ...]
@@ -49,6 +66,10 @@ class Reading:
     order_quantities: Quantities | None = None
     rack_quantities: Quantities | None = None
     left_out: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+    release_column: str | None = None
+    times: FileTimes | None = None
 
     def instance(self) -> Instance:
         if self.racks is None or self.rack_ids is None:
@@ -58,42 +79,139 @@ class Reading:
 
 
 def join(
-    orders: Contents, racks: Contents | None, options: ReadOptions, *, keep_unstocked: bool = False
+    orders: Contents,
+    racks: Contents | None,
+    options: ReadOptions,
+    *,
+    keep_unstocked: bool = False,
+    times: bool = False,
 ) -> Reading:
-    """Number the SKUs of both files alike. See ``read_files`` for SKUs that are on no rack."""
-    order_ids, wanted, summary = tuple(orders.owners.ids), orders.sets, orders.summary()
+    """Number the SKUs of both files alike, and check that they go together. See ``read_files``."""
+    files = [orders] if racks is None else [orders, racks]
+    summaries, found = [file.summary() for file in files], _Findings(files)
     units = quantities_of(orders, options)
-    ordered, left_out = _used(orders, wanted), orders.left_out()
-    if racks is None:
-        sku_ids = _sorted(ordered)
-        wanted, units = _renumbered(orders, wanted, units, sku_ids)
-        return Reading(order_ids, wanted, sku_ids, None, None, summary, units, None, left_out)
+    stock = None if racks is None else quantities_of(racks, options)
+    kept, skus = np.arange(orders.sets.size), _used(orders)
+    if racks is not None:
+        kept, skus = _stocked(orders, racks, options, found, keep_unstocked and bool(stock))
+    found.warn(*variant_warnings(orders, racks))
+    if problem := unit_problem(orders, racks, options):
+        units = units and replace(units, ambiguity=units.ambiguity or problem)
+        stock = stock and replace(stock, ambiguity=stock.ambiguity or problem)
+        found.warn(f"{problem} With stock=true this is an error.")
 
-    _check_positions(orders, racks)
-    summary, left_out = f"{summary}\n{racks.summary()}", left_out + racks.left_out()
-    stock = quantities_of(racks, options)
-    skus = _used(racks, racks.sets)
-    if ordered.isdisjoint(skus) and _shorten_to_codes(orders, racks):
-        ordered, skus = _used(orders, wanted), _used(racks, racks.sets)
-        summary += "\nMatched SKUs such as '[code] name' by their codes."
-    if missing := ordered - skus:
-        kept = _orders_without(orders, missing)
-        dropped = counted(len(order_ids) - len(kept), "order")
-        finding = f"{counted(len(missing), 'SKU')} on no rack: {_with_hints(missing, skus)}."
-        if keep_unstocked and stock and missing != ordered and not options.drop_unstocked:
-            skus |= missing
-            summary += f"\n{dropped} cannot be filled, for {finding}"
-        elif len(kept) and options.drop_unstocked:
-            units = units and units.take(wanted.positions(kept))
-            order_ids, wanted = tuple(order_ids[i] for i in kept), wanted.take(kept)
-            summary += f"\nLeft out {dropped}, keeping {len(kept):,}, for {finding}"
-            left_out += (f"{dropped} with SKUs on no rack",)
-        else:
-            raise _unstocked(orders, racks, finding, len(kept), overlap=missing != ordered)
-    sku_ids, rack_ids = _sorted(skus), tuple(racks.owners.ids)
+    rows = orders.timed
+    if rows is not None and options.sort:
+        kept = kept[sorted_orders(rows.of_orders(kept), options)]
+        found.note(f"Sorted the orders by {label_of(rows.records, rows.columns.sort)}.")
+    order_ids, wanted = tuple(orders.owners.ids), orders.sets
+    if options.sort or len(kept) < len(order_ids):
+        units = units and units.take(wanted.positions(kept))
+        order_ids, wanted = tuple(order_ids[i] for i in kept), wanted.take(kept)
+        rows = rows and rows.of_orders(kept)
+    file_times = None
+    if times:
+        rows = read_second_table(options.times, order_ids, options) if options.times else rows
+        file_times = _times(rows, options, found)
+    else:
+        _note_unused_times(rows, options, found)
+
+    sku_ids = _sorted(skus)
     wanted, units = _renumbered(orders, wanted, units, sku_ids)
-    held, stock = _renumbered(racks, racks.sets, stock, sku_ids)
-    return Reading(order_ids, wanted, sku_ids, rack_ids, held, summary, units, stock, left_out)
+    rack_ids = held = None
+    if racks is not None:
+        rack_ids = tuple(racks.owners.ids)
+        held, stock = _renumbered(racks, racks.sets, stock, sku_ids)
+    return Reading(
+        order_ids,
+        wanted,
+        sku_ids,
+        rack_ids,
+        held,
+        summary="\n".join(summaries + found.lines),
+        order_quantities=units,
+        rack_quantities=stock,
+        left_out=tuple(found.left_out),
+        warnings=tuple(found.warnings),
+        notes=tuple(dict.fromkeys(found.warnings + found.notes)),
+        release_column=rows and rows.release_label,
+        times=file_times,
+    )
+
+
+class _Findings:
+    """What each file said of itself, and then what is found when they are put together.
+
+    ``lines`` has only the latter, as the summary shows it.
+    """
+
+    def __init__(self, files: list[Contents]) -> None:
+        self.left_out = [phrase for file in files for phrase in file.left_out()]
+        self.warnings = [f"{file.name}: {text}" for file in files for text in file.warnings]
+        self.notes = [f"{file.name}: {text}" for file in files for text in file.remarks]
+        self.lines: list[str] = []
+
+    def note(self, *sentences: str) -> None:
+        self.notes += sentences
+        self.lines += sentences
+
+    def warn(self, *sentences: str) -> None:
+        self.warnings += sentences
+        self.lines += [f"Warning: {sentence}" for sentence in sentences]
+
+
+def _stocked(
+    orders: Contents, racks: Contents, options: ReadOptions, found: _Findings, keep: bool
+) -> tuple[Ints, set[str]]:
+    """The orders that stay, and all SKUs. With ``keep``, a SKU on no rack is out of stock."""
+    _check_positions(orders, racks)
+    if _used(orders).isdisjoint(_used(racks)) and _shorten_to_codes(orders, racks):
+        found.note("Matched SKUs such as '[code] name' by their codes.")
+    ordered, skus = _used(orders), _used(racks)
+    everyone, missing = np.arange(orders.sets.size), ordered - skus
+    if not missing:
+        return everyone, skus
+    kept = _orders_without(orders, missing)
+    dropped = counted(len(everyone) - len(kept), "order")
+    finding = f"{counted(len(missing), 'SKU')} on no rack: {_with_hints(missing, skus)}."
+    if keep and missing != ordered and not options.drop_unstocked:
+        found.note(f"{dropped} cannot be filled, for {finding}")
+        return everyone, skus | missing
+    if len(kept) and options.drop_unstocked:
+        found.lines.append(f"Left out {dropped}, keeping {len(kept):,}, for {finding}")
+        found.left_out.append(f"{dropped} with SKUs on no rack")
+        return kept, skus
+    finding = " ".join([finding, *racks.warnings])
+    raise _unstocked(orders, racks, finding, len(kept), overlap=missing != ordered)
+
+
+def _times(rows: TimedRows | None, options: ReadOptions, found: _Findings) -> FileTimes | None:
+    times = rows and read_times(rows, options)
+    if rows and times:
+        if options.times:
+            found.note(f"Took the times from {rows.records.name}.", *rows.records.notes)
+        found.note(*times.notes)
+        found.warn(*times.warnings)
+    return times
+
+
+def _note_unused_times(rows: TimedRows | None, options: ReadOptions, found: _Findings) -> None:
+    """Without a shift, times do not count, and the order of the rows does."""
+    places = []
+    if options.times:
+        places.append(options.times)
+    elif rows is not None:
+        columns = rows.columns.release, rows.columns.due
+        places += [label_of(rows.records, positions) for positions in columns if positions]
+    if places:
+        found.note(
+            f"The times in {' and '.join(places)} were not used: every order is known from the "
+            "start. shift=true plays the orders as they arrive."
+        )
+    elif keys := [key for key in ("express", "time_unit") if getattr(options, key)]:
+        found.note(f"Without shift=true, read.{keys[0]} has no effect.")
+    if rows is not None and (warning := disorder_warning(rows, options)):
+        found.warn(warning)
 
 
 def _shorten_to_codes(orders: Contents, racks: Contents) -> bool:
@@ -126,10 +244,10 @@ def _unstocked(
 
 def quantities_of(contents: Contents, options: ReadOptions) -> Quantities | None:
     """The amounts of one file's ``sets``, under the decimal mark that is set for that file."""
-    name, key = options.decimal, "decimal"
-    if contents.noun == "rack" and (options.rack_decimal or name):
-        name, key = options.rack_decimal or name, "rack_decimal"
-    return contents.quantities(name and DECIMAL_MARKS[name.lower()], key)
+    key = "decimal"
+    if contents.noun == "rack" and options.decimal_mark("rack_decimal"):
+        key = "rack_decimal"
+    return contents.quantities(options.decimal_mark(key), key)
 
 
 def _check_positions(orders: Contents, racks: Contents) -> None:
@@ -154,8 +272,8 @@ def _better_column(orders: Contents, racks: Contents) -> str:
     return ""
 
 
-def _used(contents: Contents, sets: Sets) -> set[str]:
-    return set(compress(contents.skus.ids, np.bincount(sets.items).tolist()))
+def _used(contents: Contents) -> set[str]:
+    return set(compress(contents.skus.ids, np.bincount(contents.sets.items).tolist()))
 
 
 def _sorted(ids: set[str]) -> tuple[str, ...]:

@@ -8,15 +8,14 @@ from dataclasses import replace
 from functools import partial
 from itertools import accumulate, islice
 
-from rmfs.io.readers.advice import Choice, UnclearError
-from rmfs.io.readers.cells import is_number
-from rmfs.io.readers.options import DELIMITERS
-from rmfs.io.tables.request import Request
-from rmfs.io.tables.source import Text
-from rmfs.io.tables.text_rows import (
+from rmfs.io.tables.advice import Choice, UnclearError
+from rmfs.io.tables.decoding import Text
+from rmfs.io.tables.numbers import is_number
+from rmfs.io.tables.table import (
     BATCH_ROWS,
     HEAD_ROWS,
     Batch,
+    Request,
     Table,
     rows_of,
     without_blanks,
@@ -24,6 +23,8 @@ from rmfs.io.tables.text_rows import (
 from rmfs.io.text import encoding_of
 from rmfs.model.errors import InputError
 
+DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
+_JSON_START = re.compile(r'\{\s*"|\[\s*[\[{]')
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 _NAMES = {character: name for name, character in DELIMITERS.items()}
 _USUAL = ",;\t|"
@@ -32,7 +33,7 @@ _CHINESE = ("gb18030", "big5")
 
 def decoded(name: str, data: bytes, request: Request) -> Text:
     """The text of a file. Chinese code pages are known by the headings that they reveal."""
-    encoding = request.options.encoding
+    encoding = request.encoding
     if encoding and request.paired and encoding_of(data).startswith("utf"):
         encoding = encoding if b"\0" in data[:4096] else None
     text = Text.of(name, data, encoding)
@@ -46,12 +47,15 @@ def decoded(name: str, data: bytes, request: Request) -> Text:
 
 def delimited_table(text: Text, request: Request, delimiter: str | None = None) -> Table:
     """The table in a text file. Excel's first line ``sep=;`` names the delimiter too."""
+    if _JSON_START.match(text.start()):
+        raise InputError(f"{text.name} is JSON. Export the {request.noun} as CSV or .xlsx.")
     text.check_lines()
     hint = _EXCEL_HINT.match(text.start())
     delimiter = delimiter or _given(text, request) or (hint[1] if hint else _sniff(text, request))
     text = _without_space_after_quotes(text, delimiter)
     storage = f"{_NAMES.get(delimiter, repr(delimiter))}-separated {text.encoding}"
-    return Table(text.name, storage, partial(_batches, text, delimiter, hinted=bool(hint)))
+    batches = partial(_batches, text, delimiter, hinted=bool(hint))
+    return Table(text.name, storage, batches, text=text)
 
 
 def _without_space_after_quotes(text: Text, delimiter: str) -> Text:
@@ -91,7 +95,7 @@ def _batches(
 
 def _given(text: Text, request: Request) -> str | None:
     """The delimiter of the options, unless it is evidently meant for the other file."""
-    given = request.options.separator
+    given = request.delimiter
     if given and request.paired and not request.score(head := _head(text, given)):
         others = [_head(text, delimiter) for delimiter in _USUAL]
         if any(map(request.score, others)) or (not _split(head) and any(map(_split, others))):

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from rmfs.io.tables import limits
-from rmfs.io.tables.text_rows import Table, batches_of
-from rmfs.io.tables.typed_values import text_of
+from rmfs.io.tables.cells import text_of
+from rmfs.io.tables.table import Table, batches_of
 from rmfs.io.tables.workbook import damage_explained
 from rmfs.model.errors import InputError
 
@@ -31,7 +31,7 @@ def parquet_table(name: str, data: bytes) -> Table:
         limits.require_within(limits.SHEET_CELLS, about.num_rows * about.num_columns, "cells", name)
         limits.require_within(limits.WORKBOOK_BYTES, size, "bytes unpacked", name)
         frame = file.read(use_threads=False).to_pandas(integer_object_nulls=True, use_threads=False)
-    return frame_table(name, frame, "Parquet")
+        return frame_table(name, frame, "Parquet")
 
 
 def frame_table(name: str, frame: "pd.DataFrame", storage: str = "data frame") -> Table:

@@ -1,16 +1,20 @@
 """OpenDocument spreadsheets. Calamine reads the values, and a pass over the XML all else."""
 
+import re
 import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+from rmfs.io.tables.number_formats import number_cell
 from rmfs.io.tables.sheet import Sheet
-from rmfs.io.tables.text_rows import Range
+from rmfs.io.tables.table import Range
 
-_TABLE, _OFFICE, _STYLE = (
-    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "style")
+_TABLE, _OFFICE, _STYLE, _TEXT = (
+    f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
+    for name in ("table", "office", "style", "text")
 )
 _CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
+_AMOUNT = re.compile(r"\d[.,'’]\d|^[1-9]\d{0,2}(\s\d{3})+$")
 
 
 class Ods:
@@ -55,23 +59,33 @@ def _inspect_row(row: Any, line: int, sheet: Sheet) -> int:
         sheet.reach(lines[-1], columns.stop)
         if (span := int(cell.get(f"{_TABLE}number-rows-spanned", 1))) > 1:
             sheet.merged.append(Range(line, line + span - 1, columns[0], columns[0]))
-        kind, text = cell.get(f"{_OFFICE}value-type"), "".join(cell.itertext()).strip()
+        kind, text = cell.get(f"{_OFFICE}value-type"), _shown(cell)
         is_formula = f"{_TABLE}formula" in cell.attrib
         places = ((number, column) for number in lines for column in columns)
         if is_formula and text.startswith(("#", "Err:")):
             sheet.texts.update(dict.fromkeys(places, text if text[0] == "#" else "#VALUE!"))
-        elif is_formula and kind is None and not len(cell):
+        elif is_formula and kind is None and cell.find(f"{_TEXT}p") is None:
             for place in places:
                 sheet.mark_unsaved(place)
-        elif kind == "float" and _is_padded(text, cell.get(f"{_OFFICE}value", "")):
-            sheet.texts.update(dict.fromkeys(places, text))
+        elif kind == "float" and (as_id := _as_id(text, cell.get(f"{_OFFICE}value", ""))):
+            sheet.texts.update(dict.fromkeys(places, as_id))
+        elif kind == "string" and any(part.tag != f"{_TEXT}p" for part in cell):
+            sheet.texts.update(dict.fromkeys(places, text))  # Its comment is no part of it.
     if filled and row.get(f"{_TABLE}visibility", "visible") != "visible":
         sheet.hidden.update(lines)
     return len(lines)
 
 
-def _is_padded(text: str, value: str) -> bool:
-    return text.startswith("0") and text.lstrip("0") == value
+def _shown(cell: Any) -> str:
+    """A cell's own paragraphs. Those of a comment or a drawing lie deeper."""
+    return "\n".join("".join(part.itertext()) for part in cell.iterfind(f"{_TEXT}p")).strip()
+
+
+def _as_id(text: str, value: str) -> str | None:
+    """The cell for a whole number that is shown with zeros or text, but not as an amount."""
+    if not value.isdecimal() or len(value) > 15 or _AMOUNT.search(text):
+        return None
+    return number_cell(text, value) if value in re.sub(r"\D", "", text) else None
 
 
 def _filled_cells(row: Any) -> Iterator[tuple[range, Any]]:

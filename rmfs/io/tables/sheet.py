@@ -5,10 +5,10 @@ import io
 from dataclasses import dataclass, field
 from typing import Any
 
-from rmfs.io.readers.cells import UNSAVED_FORMULA, Copy
 from rmfs.io.tables import limits
-from rmfs.io.tables.text_rows import Range, Table, batches_of, cell_name
-from rmfs.io.tables.typed_values import text_of
+from rmfs.io.tables.cells import UNSAVED_FORMULA, Copy, text_of
+from rmfs.io.tables.number_formats import displayed
+from rmfs.io.tables.table import Range, Table, batches_of, cell_name
 
 Place = tuple[int, int]
 """A line, from 1, and a column, from 0."""
@@ -21,13 +21,13 @@ class Sheet:
     Attributes:
         values: Typed cells, from A1 on.
         texts: Cells whose text replaces their value: errors, and formulas without a result.
-        digits: Cells whose format pads a whole number with zeros, and to how many digits.
+        formats: The number format of each cell where it may be part of an id.
     """
 
     name: str
     values: list[list[Any]] = field(default_factory=list)
     texts: dict[Place, str] = field(default_factory=dict)
-    digits: dict[Place, int] = field(default_factory=dict)
+    formats: dict[Place, str] = field(default_factory=dict)
     merged: list[Range] = field(default_factory=list)
     hidden: set[int] = field(default_factory=set)
     notes: list[str] = field(default_factory=list)
@@ -54,10 +54,9 @@ class Sheet:
     def table(self) -> Table:
         """Every cell as text. The values are used up."""
         rows = self.values
-        for (line, column), digits in self.digits.items():
-            value = self._row(line, column)[column]
-            if type(value) in (int, float) and (text := text_of(value)).isdigit():
-                rows[line - 1][column] = text.zfill(digits)
+        for (line, column), code in self.formats.items():
+            row = self._row(line, column)
+            row[column] = displayed(row[column], code) or row[column]
         for (line, column), text in self.texts.items():
             self._row(line, column)[column] = text
         spelt = functools.lru_cache(maxsize=4096, typed=True)(text_of)

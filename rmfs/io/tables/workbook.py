@@ -5,12 +5,11 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from rmfs.io.readers.advice import Choice, UnclearError
 from rmfs.io.tables import limits
+from rmfs.io.tables.advice import Choice, UnclearError
 from rmfs.io.tables.ods import Ods
-from rmfs.io.tables.request import Request
 from rmfs.io.tables.sheet import Sheet
-from rmfs.io.tables.text_rows import Table
+from rmfs.io.tables.table import Request, Table
 from rmfs.io.tables.xls import Xls
 from rmfs.io.tables.xlsx import Xlsx
 from rmfs.model.errors import InputError, listing, unknown
@@ -40,7 +39,7 @@ class Workbook:
     def table(self, request: Request) -> Table:
         """The sheet asked for, or the only one with a fitting header, title, or any data."""
         key = request.sheet_key
-        if asked := getattr(request.options, key) or request.options.sheet:
+        if asked := request.sheet:
             for title in self.book.titles:
                 if title.strip().casefold() == asked.strip().casefold():
                     return self._table(title)

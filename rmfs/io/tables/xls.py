@@ -1,12 +1,12 @@
 """Excel's old binary workbooks, through xlrd, which also tells of hidden rows and formats."""
 
 import io
-import re
 from typing import Any
 
-from rmfs.io.readers.cells import DATE
+from rmfs.io.tables.cells import DATE
+from rmfs.io.tables.number_formats import can_shape_ids, displayed
 from rmfs.io.tables.sheet import Sheet
-from rmfs.io.tables.text_rows import Range
+from rmfs.io.tables.table import Range
 from rmfs.model.errors import counted
 
 
@@ -20,6 +20,8 @@ class Xls:
             file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
         )
         self.titles = {sheet.name: not sheet.visibility for sheet in self.book.sheets()}
+        codes = (self.book.format_map[style.format_key].format_str for style in self.book.xf_list)
+        self.formats = {i: code for i, code in enumerate(codes) if can_shape_ids(code or "")}
 
     def load(self, title: str, sheet: Sheet) -> None:
         import xlrd
@@ -53,11 +55,9 @@ class Xls:
             return bool(cell.value)
         if cell.ctype == xlrd.XL_CELL_DATE:
             try:
-                return xlrd.xldate_as_datetime(cell.value, self.book.datemode)
+                moment = xlrd.xldate_as_datetime(cell.value, self.book.datemode)
             except OverflowError:
                 return f"{cell.value:g}{DATE}"
-        if cell.ctype == xlrd.XL_CELL_NUMBER and cell.value.is_integer() and cell.value < 1e15:
-            code = self.book.format_map[self.book.xf_list[cell.xf_index].format_key].format_str
-            if re.fullmatch("00+", code or ""):
-                return str(int(cell.value)).zfill(len(code))
-        return cell.value
+            return moment.time() if 0 <= cell.value < 1 else moment
+        code = self.formats.get(cell.xf_index)
+        return (code and displayed(cell.value, code)) or cell.value

@@ -10,8 +10,9 @@ import zipfile
 from collections.abc import Iterator
 from typing import Any
 
+from rmfs.io.tables.number_formats import can_shape_ids
 from rmfs.io.tables.sheet import Place, Sheet
-from rmfs.io.tables.text_rows import Range, column_number
+from rmfs.io.tables.table import Range, column_number
 
 _YES = ("1", "true")
 _PREFIX = re.compile(rb"<(\w+:)worksheet\b")
@@ -50,7 +51,7 @@ class Xlsx:
         styles, strings = (dict(links.values()).get(k, "") for k in ("styles", "sharedStrings"))
         if strings.lower() in self.parts:
             self._read(strings)
-        self.padded = self._padded_styles(styles) if styles.lower() in self.parts else {}
+        self.formats = self._id_formats(styles) if styles.lower() in self.parts else {}
 
     def load(self, title: str, sheet: Sheet) -> None:
         self._inspect(self._read(self.paths[title]), sheet)
@@ -69,9 +70,9 @@ class Xlsx:
         for place, match in _cells(xml, _ERROR):
             value = _VALUE.search(xml, match.end(), xml.find(b"</c>", match.end()))
             sheet.texts[place] = value[1].decode() if value else "#N/A"
-        if self.padded:
-            styled = re.compile(rb"""s=["'](%b)["'][^>/]*>""" % b"|".join(self.padded))
-            sheet.digits.update((place, self.padded[m[1]]) for place, m in _cells(xml, styled))
+        if self.formats:
+            styled = re.compile(rb"""s=["'](%b)["'][^>/]*>""" % b"|".join(self.formats))
+            sheet.formats.update((place, self.formats[m[1]]) for place, m in _cells(xml, styled))
         cursor = _Cursor(xml)
         for offset in self._unsaved(xml):
             sheet.mark_unsaved(cursor.place(offset))
@@ -87,12 +88,12 @@ class Xlsx:
             elif not match[1] or match[2] == b"" or (zeros and match[2]):
                 yield match.start()
 
-    def _padded_styles(self, part: str) -> dict[bytes, int]:
-        """The digits of each style whose number format is such as 00000."""
+    def _id_formats(self, part: str) -> dict[bytes, str]:
+        """By style, the number formats that may be part of an id, such as 00000."""
         codes = {f["numFmtId"]: f["formatCode"] for f in self._elements(part, "numFmt")}
         styles = self._tree(part).iterfind("{*}cellXfs/{*}xf")
         formats = (codes.get(style.get("numFmtId"), "") for style in styles)
-        return {b"%d" % i: len(code) for i, code in enumerate(formats) if re.fullmatch("00+", code)}
+        return {b"%d" % i: code for i, code in enumerate(formats) if can_shape_ids(code)}
 
     def _elements(self, part: str, tag: str) -> list[dict[str, str]]:
         """The attributes of each such element, without their namespaces."""

@@ -6,7 +6,7 @@ import pytest
 from rmfs.analysis.data.results import read_results, write_csv
 from rmfs.io.readers import ReadOptions
 from rmfs.model.errors import InputError
-from tests.io.readers.workbooks import ods, xlsx
+from tests.io.tables.workbooks import ods, xlsx
 
 CLEAN = "K,strategy,rep,rack_moves,seconds\n1,NA,0,12,0.25\n1,007,0,,1.125\n2,süd,1,9,3\n"
 EXPECTED = {

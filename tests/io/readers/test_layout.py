@@ -43,14 +43,13 @@ def test_a_layout_is_the_same_however_it_is_saved(saved, text, encoding):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("shelf,A,1,1", "Unknown kind 'shelf'"),
+        ("rakc,A,1,1", "Unknown kind 'rakc'"),
         ("rack,,1,1", "rack is empty"),
         ("rack,A,,1", "x is ''"),
         ("rack,A,1,nan", "y is 'nan'"),
         ("rack,A,1e999,1", "x is '1e999'"),
         ('rack,A,"1,500",1', "different marks"),
         ("rack,007,2,2", "'007' has another place"),
-        ("station,0,1,1", "Number the stations 1, 2, 3"),
     ],
 )
 def test_an_unclear_line_is_named(saved, line, message):
@@ -59,7 +58,7 @@ def test_an_unclear_line_is_named(saved, line, message):
 
 
 def test_a_missing_column_is_named(saved):
-    with pytest.raises(InputError, match="has none named y"):
+    with pytest.raises(InputError, match="one column of y coordinates, but has none"):
         read_layout(saved(PLAIN.replace("x,y", "x,z")))
 
 

@@ -127,6 +127,6 @@ def test_a_misspelt_keyword_gets_the_right_one():
 
 
 def test_importing_loads_no_heavy_library():
-    code = "import sys, rmfs.io.readers, rmfs.plans; print(*sys.modules)"
+    code = "import sys, rmfs.io.readers, rmfs.io.plan_json; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert not {"pandas", "python_calamine", "xlrd", "pyarrow", "matplotlib", "numba"} & set(loaded)

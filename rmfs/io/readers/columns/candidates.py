@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable, Iterable, Set
 
-from rmfs.io.readers.cells import DATE
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.headings import Rank
 from rmfs.io.readers.columns.roles import Role
 from rmfs.io.readers.columns.sample import Sample
+from rmfs.io.tables.cells import DATE
 
 _DATE_OR_PRICE = re.compile(rf"\d{{1,4}}[-./]\d\d?[-./]\d{{2,4}}\b.*|.*{DATE}|\d+[.,]\d\d")
 
@@ -31,9 +31,12 @@ class Candidates:
         """For a heading such as ``Delivery``, which may as well stand over dates or ``Express``."""
         values = self.sample.distinct(position)
         if noun == "rack":
-            return self.ranks[position] < Rank.VAGUE or not self.sample.wider.is_constant(position)
+            return self.ranks[position] is not Rank.VAGUE or not self.sample.wider.is_constant(
+                position
+            )
         numbered = all(any(map(str.isdigit, value)) for value in values)
-        return numbered and not any(map(_DATE_OR_PRICE.fullmatch, values))
+        says_id = self.ranks[position] is Rank.WORDS
+        return (numbered or says_id) and not any(map(_DATE_OR_PRICE.fullmatch, values))
 
     def drop_constants(self) -> None:
         """One value in every row is no id, if a column with a sure heading has several."""
@@ -93,7 +96,7 @@ class Candidates:
         if any(sample.share_in(i, skus) < 1 for i in self.best()) or len(self.best()) > 1:
             sample = sample.wider if skus else sample
         shares = {i: sample.share_in(i, skus) for i in self.ranks}
-        self.keep(lambda i: self.ranks[i] < Rank.VAGUE or shares[i] >= 0.9)
+        self.keep(lambda i: self.ranks[i] is not Rank.VAGUE or shares[i] >= 0.9)
         top = max((shares[i] for i in self.ranks), default=0)
         if top > 0:
             why = "has values that are not " + (

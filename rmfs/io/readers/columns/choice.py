@@ -4,18 +4,21 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
-from rmfs.io.readers.advice import setting
-from rmfs.io.readers.cells import is_positive
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.candidates import Candidates
+from rmfs.io.readers.columns.derived import with_difference, with_joined
 from rmfs.io.readers.columns.header import Header
 from rmfs.io.readers.columns.headings import Rank
 from rmfs.io.readers.columns.questions import missing, several, suspect
 from rmfs.io.readers.columns.roles import Column, Role
 from rmfs.io.readers.columns.sample import Sample
 from rmfs.io.readers.options import NO_COLUMN
-from rmfs.io.tables.text_rows import Table
+from rmfs.io.tables import Table
+from rmfs.io.tables.advice import setting
+from rmfs.io.tables.numbers import is_number, is_positive
 from rmfs.model.errors import InputError
+
+_REASONS = {Rank.USUAL: "its heading is a usual one", Rank.WORDS: "the words of its heading fit"}
 
 
 class Chosen(NamedTuple):
@@ -29,7 +32,9 @@ class Columns:
     """The choice for one table. Raises ``UnclearError`` where the file leaves it open.
 
     Attributes:
+        sample: The table, with a last column for each that is joined or computed.
         notes: What the user should know of the choice.
+        warnings: What may make it wrong.
         optional_quantity: Whether only a less usual heading speaks for the quantity column.
             Cells that are no quantities then matter only when stock counts.
         doubt: The error to raise when stock counts, if the quantity could be another column.
@@ -38,11 +43,14 @@ class Columns:
     def __init__(self, table: Table, header: Header, role: Role) -> None:
         self.role, self.sample = role, Sample(table, header)
         self.notes: list[str] = []
+        self.warnings: list[str] = []
+        self.taken: list[int] = []
         self.optional_quantity = False
         self.doubt: str | None = None
         owner, sku, quantity = map(self._given, (role.owner, role.sku, role.quantity))
-        self.taken = [chosen.position for chosen in (owner, sku, quantity) if chosen]
-        if len(set(self.taken)) < len(self.taken):
+        given = [chosen.position for chosen in (owner, sku, quantity) if chosen]
+        self.taken += given
+        if len(set(given)) < len(given):
             raise InputError(
                 f"{table.name}: one column cannot serve twice. Give read.{role.owner.key}, "
                 f"read.{role.sku.key} and read.{role.quantity.key} different columns."
@@ -51,7 +59,9 @@ class Columns:
         self.sku = sku or self._sku()
         ignored = (role.quantity.named or role.quantity.inherited or "").lower() == NO_COLUMN
         self.quantity = None if ignored else quantity or self._quantity()
-        self.notes += self._parts_of_sku()
+        if self.quantity and not quantity and role.noun == "rack":
+            self.quantity = self._free_stock(self.quantity)
+        self.notes += [*self._further_skus(), *self._open_quantities()]
 
     def unused(self) -> list[int]:
         """The columns that hold something and have no use yet."""
@@ -63,10 +73,12 @@ class Columns:
         sample, name = self.sample, column.named or column.inherited
         if name is None or (column is self.role.quantity and name.lower() == NO_COLUMN):
             return None
-        names = sample.header.names
-        found = column.by_name(names)
-        if not found and column.named and name.isdecimal() and 0 < int(name) <= len(names):
-            found = [int(name) - 1]
+        found = sample.find(name) if column.named else column.by_name(sample.header.names)
+        parts = [] if column is self.role.quantity else sample.parts(name)
+        if parts and (column.named or not name.replace("+", "").isdecimal()):
+            self.sample = with_joined(sample, name, parts)
+            self.taken += parts
+            found = [len(self.sample.header.names) - 1]
         if len(found) > 1:
             raise several(sample, column, found)
         if not found and column.named:
@@ -82,7 +94,7 @@ class Columns:
         role, found = self.role, self._candidates(self.role.owner)
         if role.noun == "rack" and any(map(role.is_opposite, self.sample.header.names)):
             # A list of picks may name places at several levels, of which any could be the rack.
-            found.keep(lambda i: found.ranks[i] < Rank.FALLBACK)
+            found.keep(lambda i: found.ranks[i] not in (Rank.FALLBACK, Rank.VAGUE))
         found.keep(lambda i: found.ranks[i] < Rank.FALLBACK or found.looks_like_ids(i, role.noun))
         if len(found.ranks) > 1:
             found.drop_constants()
@@ -109,8 +121,8 @@ class Columns:
             self._check_line_numbers(position, self.unused())
         return chosen
 
-    def _parts_of_sku(self) -> Iterator[str]:
-        """Point out unused columns that may hold further SKUs, or tell variants of one apart."""
+    def _further_skus(self) -> Iterator[str]:
+        """Point out unused columns that may hold further SKUs."""
         sample, sku = self.sample, self.sku.position
         stem = headings.plain(sample.header.names[sku]).removesuffix("1")
         for i in self.unused():
@@ -119,11 +131,6 @@ class Columns:
                 yield (
                     f"Did not read {sample.describe(i)}. If it holds further SKUs, "
                     "give each a row of its own."
-                )
-            elif headings.matches(name, headings.VARIANT) and not sample.wider.determines(sku, i):
-                yield (
-                    f"Did not tell SKUs apart by {sample.describe(i)}. If variants are stored "
-                    "apart, join it to the SKU in both files."
                 )
 
     def _check_line_numbers(self, position: int, others: list[int]) -> None:
@@ -163,12 +170,77 @@ class Columns:
         if self.optional_quantity and len(best) > 1:
             best.sort(key=lambda i: not headings.matches(names[i], headings.STOCK))
             self.doubt = str(several(sample, column, best))
-            self.notes.append(
-                f"Took {sample.label(best[0])} for the quantity. "
-                f"{setting(column.key, sample.argument(best[1]))} takes {sample.label(best[1])}."
-            )
+            if not self._available():
+                self.notes.append(self._instead(best[0], best[1]))
             found.keep(best[0].__eq__)
         return self._settle(column, found)
+
+    def _available(self) -> list[int]:
+        """The columns of what is free to pick, one for each that differs."""
+        found = [i for i in self._quantities(headings.AVAILABLE) if self.role.noun == "rack"]
+        return Candidates(self.sample, dict.fromkeys(found, Rank.KNOWN)).best()
+
+    def _free_stock(self, chosen: Chosen) -> Chosen:
+        """What is free to pick: a column that says so, or the stock less what is reserved."""
+        sample, total, available = self.sample, chosen.position, self._available()
+        reserved = [
+            i
+            for i in self._quantities(headings.RESERVED)
+            if any(map(is_positive, sample.wider.distinct(i)))
+        ]
+        if total in available or not (available or reserved):
+            return chosen
+        self.doubt = None
+        if available:
+            free = available[0]
+            if len(available) > 1 or not (reserved or self._counts_units(free)):
+                self.doubt = str(several(sample, self.role.quantity, [*available, total]))
+                self.notes.append(self._instead(total, free))
+                return chosen
+            if sample.same(total, free):
+                return chosen
+        elif net := with_difference(
+            sample, total, reserved, self.role.options.decimal_mark("rack_decimal")
+        ):
+            self.sample, free = net, len(net.header.names) - 1
+            self.taken += [total, *reserved]
+        else:
+            self.doubt = (
+                f"{sample.table.name} has numbers that are unclear in "
+                f"{sample.describe_all([total, *reserved])}, so the free stock is too. Correct "
+                "them, or set read.rack_decimal."
+            )
+            return chosen
+        if available:
+            self.taken.remove(total)
+        self.taken.append(free)
+        self.optional_quantity |= bool(available)
+        self.warnings.append(self._instead(free, total, ", as that is what is free to pick"))
+        return Chosen(free, "it is what is free to pick")
+
+    def _counts_units(self, position: int) -> bool:
+        """An ``Available`` of only 0 and 1 may mean no and yes."""
+        sample = self.sample.wider
+        worded = len(headings.words(sample.header.names[position])) > 1
+        return worded or not set(sample.distinct(position)) <= {"0", "1"}
+
+    def _open_quantities(self) -> Iterator[str]:
+        """Point out a column of what is still to pick, where the ordered quantity was taken."""
+        if self.quantity and self.role.noun == "order" and not self.role.quantity.named:
+            for i in self._quantities(headings.STILL_OPEN):
+                if not self.sample.same(i, self.quantity.position):
+                    yield self._instead(self.quantity.position, i)
+
+    def _quantities(self, pattern: str) -> list[int]:
+        """The columns of numbers under such a heading."""
+        sample = self.sample
+        named = (i for i, name in enumerate(sample.header.names) if headings.matches(name, pattern))
+        return [i for i in named if any(map(is_number, sample.wider.distinct(i)))]
+
+    def _instead(self, taken: int, other: int, why: str = "") -> str:
+        advice = setting(self.role.quantity.key, self.sample.argument(other))
+        label = self.sample.label
+        return f"Took {label(taken)} for the quantity{why}. {advice} takes {label(other)}."
 
     def _may_be_quantity(self, position: int) -> bool:
         """By a part of its heading, or by counts that have no heading or include a zero."""
@@ -192,7 +264,7 @@ class Columns:
         [position] = best
         self.taken.append(position)
         rank = found.ranks[position]
-        reasons = [f"its heading is a {'usual' if rank is Rank.USUAL else 'known'} one"]
+        reasons = [_REASONS.get(rank, "its heading is a known one")]
         for rival, (rival_rank, why) in found.dropped.items():
             reasons.append(f"{self.sample.label(rival)} {why}")
             if rival_rank <= rank:

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from rmfs.io.readers.advice import Choice, UnclearError
-from rmfs.io.readers.cells import is_number
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.headings import Rank, plain
 from rmfs.io.readers.columns.roles import Role
-from rmfs.io.tables.text_rows import Table
+from rmfs.io.tables import Table
+from rmfs.io.tables.advice import Choice, UnclearError
+from rmfs.io.tables.numbers import is_number
 
 
 class Header(NamedTuple):
@@ -32,7 +32,7 @@ def find_header(table: Table, role: Role) -> Header:
     else:
         others = [i for i in range(len(head)) if i not in scored and not _is_data(head, i, role)]
         index = max(others, key=lambda i: _likeness(head[i], role), default=0)
-    numbered = (role.owner.named or "").isdecimal()
+    numbered = (role.owner.named or "").replace("+", "").isdecimal()
     meant_for_other = role.other_skus and (complete or _shows_header(head[index], role))
     if role.options.header is False and (numbered or not meant_for_other):
         return _numbered(head)

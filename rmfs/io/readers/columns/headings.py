@@ -23,6 +23,8 @@ class Rank(IntEnum):
     """Serves if nothing better is there."""
     VAGUE = 4
     """Needs support from elsewhere: `Code` may be a SKU, or anything else."""
+    WORDS = 5
+    """Not known as a whole, but by its words: `Product Card Id`."""
 
 
 Vocabulary = tuple[tuple[Rank, str], ...]
@@ -186,7 +188,38 @@ IN_CONTEXT = {
 LINE_NUMBER = "item(no|nr|num|number|id)?|no|nr|n|(n|no|numero)?(de|do)?item"
 """Headings of SKUs that some systems give to the position within an order."""
 
-VARIANT = "variant(code)?|(code|cod|codigo)?variante|variantencode"
+_ID_WORD = "id|no|nr|nbr|num|number|nummer|code|ref|reference|key|identifier"
+_NOUNS = {ORDER: _any(_ORDERS), RACK: _any(_RACKS), SKU: _any(_PRODUCTS)}
+OTHER_NOUN = (
+    "customer|client|user|supplier|vendor|category|department|group|class|type|family|brand|line"
+    "|pos|position|status|region|country|zip|postal|store|warehouse|zone|tax|price|date|time|life"
+    "|level|size|colou?r|image|qty|quantity|count|priority|serial|lot|batch|tracking|phone|parent"
+)
+"""Words that make a heading the id of something else, as in ``Product Category Id``."""
+_OTHER_QUANTITY = (
+    "total|max|maximum|min|minimum|avg|average|per|price|cost|value|unit|uom|pack|case|carton|pallet"
+    "|box|reserved|allocated|committed|blocked|damaged|safety|reorder|incoming|transit|capacity"
+    "|shipped|delivered|picked|invoiced|billed|fulfilled|received|returned|refunded|cancell?ed"
+    "|back|backorder(ed)?|short|discount|id|no|code|date|type|status|location|days"
+)
+AVAILABLE = (
+    f"(total|current|net|product|item)?{_AVAILABLE}{_UNIT}(to|for)?(pick|sell|sale|promise|use)?"
+    f"({_QUANTITY})?|atp|(pickable|sellable|unreserved|usable|fulfillable)({_QUANTITY}|stock)?"
+)
+_HELD_BACK = (
+    "reserved|allocated|committed|blocked|damaged|quarantined?|onhold|unavailable|reserviert(e|er)?"
+    "|gesperrt(e|er)?|reservee?|reservad[oa]|锁定|占用|预留"
+)
+_OF_STOCK = f"({_QUANTITY}|stock|units|bestand|physical|库存)?"
+RESERVED = f"{_OF_STOCK}({_HELD_BACK}){_OF_STOCK}{_UNIT}"
+STILL_OPEN = (
+    f"({_QUANTITY})?(open|outstanding|remaining|unfulfilled|offene?|topick|toship)({_QUANTITY})?"
+)
+
+_AXIS = "(pos(ition)?|co?ord(inate)?s?|koordinate|loc(ation)?|rack|pod|cent(er|re)|axis|world|map)*"
+_LENGTH = "(in)?(m|met(er|re)s?|mm|cm|ft|feet|in|inch)?"
+X, Y = (f"{_AXIS}{axis}{_AXIS}{_LENGTH}" for axis in "xy")
+X_AND_Y = f"{_AXIS}(xy|coord(inate)?s?|koordinaten){_LENGTH}"
 
 CUSTOMER = f"{_named('customer kunde kunden client cliente buyer 客户')}|customername"
 
@@ -199,6 +232,24 @@ _TOTAL = _any(
 def plain(name: str) -> str:
     """A heading without case, spaces or punctuation: ``Order No.`` is ``orderno``."""
     return "".join(filter(str.isalnum, name.casefold()))
+
+
+@functools.lru_cache(maxsize=4096)
+def words(name: str) -> tuple[str, ...]:
+    """``InvoiceDate (UTC)`` has the words ``invoice``, ``date`` and ``utc``."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:_LONGEST])
+    return tuple(filter(None, map(_folded, re.split(r"[\W_]+", spaced))))
+
+
+def has_word(name: str, pattern: str) -> bool:
+    """Whether a word of a heading, or the whole of it, is one of some expressions."""
+    return matches(name, pattern) or any(re.fullmatch(pattern, word) for word in words(name))
+
+
+def positions(header: list[str], name: str) -> list[int]:
+    """Where a header has a heading: as it is typed, or else in any case and punctuation."""
+    exact = [i for i, cell in enumerate(header) if cell.strip() == name.strip()]
+    return exact or [i for i, cell in enumerate(header) if plain(cell) == (plain(name) or None)]
 
 
 @functools.lru_cache(maxsize=4096)
@@ -229,6 +280,32 @@ def rank(name: str, vocabulary: Vocabulary) -> Rank | None:
     return max(inner, Rank.SECOND if vocabulary is SKU and inner is Rank.USUAL else Rank.KNOWN)
 
 
+@functools.lru_cache(maxsize=16384)
+def has_words_of(name: str, vocabulary: Vocabulary) -> bool:
+    """Whether a heading that is not known as a whole belongs to a vocabulary by its words.
+
+    A quantity has a word for it, and none that makes it another quantity, as in ``max_qty``. An
+    id is that of the last noun: ``Customer Order Id`` is an order, ``Order Customer Id`` is not.
+    """
+    if any(map(str.isdigit, name)):
+        return False
+    if vocabulary not in _NOUNS:
+        stock = f"{_STOCK}|{_AVAILABLE}|hand"
+        if vocabulary is ORDER_QUANTITY:
+            return has_word(name, _QUANTITY) and not has_word(name, f"{_OTHER_QUANTITY}|{stock}")
+        return has_word(name, f"{_QUANTITY}|{stock}") and not has_word(
+            name, f"{_OTHER_QUANTITY}|order(ed)?"
+        )
+    parts = words(re.sub(r"[(\[].*", "", name))
+    nouns = [word for word in parts if re.fullmatch("|".join([*_NOUNS.values(), OTHER_NOUN]), word)]
+    if not nouns or not re.fullmatch(_NOUNS[vocabulary], nouns[-1]):
+        return False
+    if re.search(f"(order|line) item ({_ID_WORD})$", " ".join(parts)):
+        return False  # This is the id of the line.
+    ends_in_noun = parts[-1] == nouns[-1] and (vocabulary is not ORDER or len(parts) == 1)
+    return ends_in_noun or any(re.fullmatch(_ID_WORD, word) for word in parts)
+
+
 def kinds(row: list[str], worst: Rank = Rank.SECOND) -> int:
     """How many of an owner, a SKU and a quantity a row names, in either kind of file."""
     groups = (ORDER, RACK), (SKU,), (ORDER_QUANTITY, RACK_QUANTITY)
@@ -238,6 +315,12 @@ def kinds(row: list[str], worst: Rank = Rank.SECOND) -> int:
 def is_in(name: str, *vocabularies: Vocabulary, worst: Rank = Rank.SECOND) -> bool:
     ranks = (rank(name, vocabulary) for vocabulary in vocabularies)
     return any(level is not None and level <= worst for level in ranks)
+
+
+def has_coordinates(row: list[str]) -> bool:
+    """Whether a header has a column of x and one of y, or one of both."""
+    x, y, both = (any(matches(cell, axis) for cell in row) for axis in (X, Y, X_AND_Y))
+    return (x and y) or both
 
 
 def is_total(cell: str) -> bool:

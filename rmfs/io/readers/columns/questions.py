@@ -2,12 +2,12 @@
 
 import re
 
-from rmfs.io.readers.advice import Choice, UnclearError
-from rmfs.io.readers.cells import is_number
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.roles import Column, Role
 from rmfs.io.readers.columns.sample import Sample
 from rmfs.io.readers.options import NO_COLUMN
+from rmfs.io.tables.advice import Choice, UnclearError
+from rmfs.io.tables.numbers import is_number
 from rmfs.model.errors import InputError
 
 _MOST_CHOICES = 12
@@ -77,7 +77,9 @@ def likely(sample: Sample, role: Role, column: Column, positions: list[int]) -> 
 
     def unlikeliness(i: int) -> tuple[float, ...]:
         values, share = sample.distinct(i), sample.share_in(i, skus)
-        signs = i not in fitting, any(map(_FRACTION.fullmatch, values)), sample.is_constant(i)
+        of_another = headings.has_word(names[i], headings.OTHER_NOUN)
+        fractions = any(map(_FRACTION.fullmatch, values))
+        signs = i not in fitting, of_another, fractions, sample.is_constant(i)
         if column is role.owner:
             return share > 0.5, *signs, not sample.is_grouped(i)
         return -share, *signs, all(is_number(value) and len(value) < 4 for value in values)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.headings import Rank, Vocabulary, plain
 from rmfs.io.readers.options import ReadOptions
-from rmfs.io.tables.request import Request
+from rmfs.io.tables import Request
 
 
 class Column(NamedTuple):
@@ -25,11 +25,7 @@ class Column(NamedTuple):
     def by_name(self, header: list[str]) -> list[int]:
         """The positions of the heading that the user gave."""
         name = self.named or self.inherited
-        if name is None:
-            return []
-        return [i for i, cell in enumerate(header) if cell.strip() == name.strip()] or [
-            i for i, cell in enumerate(header) if plain(cell) == (plain(name) or None)
-        ]
+        return [] if name is None else headings.positions(header, name)
 
     def by_vocabulary(self, header: list[str]) -> dict[int, Rank]:
         """The positions of the headings that could be this column."""
@@ -39,12 +35,19 @@ class Column(NamedTuple):
             found = [i for i, cell in enumerate(header) if headings.matches(cell, names)]
             if found and any(headings.matches(cell, context) for cell in header):
                 ranks |= dict.fromkeys(found, Rank.SECOND)
-        return {i: rank for i, rank in ranks.items() if rank is not None}
+        known = {i: rank for i, rank in ranks.items() if rank is not None}
+        if min(known.values(), default=Rank.WORDS) <= Rank.SECOND:
+            return known
+        worded = [
+            i for i, cell in enumerate(header) if headings.has_words_of(cell, self.vocabulary)
+        ]
+        return dict(sorted((dict.fromkeys(worded, Rank.WORDS) | known).items()))
 
     def rank_in(self, row: list[str]) -> Rank | None:
         """How surely a row names this column. A number is too like data to show a header."""
-        if not (self.named or self.inherited or "").isdecimal():
-            if self.by_name(row):
+        name = self.named or self.inherited or ""
+        if not name.replace("+", "").isdecimal():
+            if self.by_name(row) or ("+" in name and self._has_parts(row, name)):
                 return Rank.USUAL
             if self.named:
                 return None
@@ -54,6 +57,10 @@ class Column(NamedTuple):
         rank = self.rank_in(row)
         return rank is not None and rank <= worst
 
+    @staticmethod
+    def _has_parts(row: list[str], name: str) -> bool:
+        return all(part.isdecimal() or headings.positions(row, part) for part in name.split("+"))
+
 
 @dataclass(frozen=True)
 class Role:
@@ -61,6 +68,7 @@ class Role:
 
     Attributes:
         other_skus: If there is a second file, gives the ids that may be its SKUs.
+        common_headings: Gives the headings that both files have.
         shares_file: Whether these racks come from the file of the orders.
     """
 
@@ -69,6 +77,7 @@ class Role:
     quantity: Column
     options: ReadOptions
     other_skus: Callable[[], Set[str]] | None = None
+    common_headings: Callable[[], Set[str]] = frozenset
     shares_file: bool = False
 
     @classmethod
@@ -119,9 +128,16 @@ class Role:
 
     @property
     def request(self) -> Request:
-        noun, paired = f"{self.noun}s", self.other_skus is not None
+        options, sheet_key = self.options, f"{self.noun}s_sheet"
         return Request(
-            noun, self.options, self.header_score, self.is_label, f"{noun}_sheet", paired
+            f"{self.noun}s",
+            self.header_score,
+            self.is_label,
+            options.encoding,
+            options.separator,
+            sheet=getattr(options, sheet_key) or options.sheet,
+            sheet_key=sheet_key,
+            paired=self.other_skus is not None,
         )
 
     def known_skus(self) -> Set[str]:

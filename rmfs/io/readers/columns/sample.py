@@ -6,12 +6,13 @@ from collections.abc import Set
 from functools import cached_property
 from itertools import groupby, islice, pairwise
 
-from rmfs.io.readers.cells import CellError, are_plain, is_positive, read_id, shown
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.header import Header
 from rmfs.io.readers.columns.headings import is_total, plain
-from rmfs.io.tables.text_rows import Table
-from rmfs.model.errors import listing
+from rmfs.io.tables import Table
+from rmfs.io.tables.cells import CellError, are_plain, read_id, shown
+from rmfs.io.tables.numbers import is_positive
+from rmfs.model.errors import InputError, listing
 
 _ROWS = 20_000
 _COUNT = re.compile(r"-?(0|[1-9]\d{0,3})([.,]0+)?")
@@ -32,6 +33,31 @@ class Sample:
     @cached_property
     def wider(self) -> "Sample":
         return Sample(self.table, self.header, wide=True)
+
+    def find(self, name: str) -> list[int]:
+        """The columns that a user's name may mean: by their heading, or else by their number."""
+        found = headings.positions(self.header.names, name)
+        if not found and name.isdecimal() and 0 < int(name) <= len(self.header.names):
+            return [int(name) - 1]
+        return found
+
+    def parts(self, name: str) -> list[int]:
+        """The columns that a name such as ``sku+size`` joins. None if it is a heading itself."""
+        found = [self.find(part.strip()) for part in name.split("+")]
+        if len(found) < 2 or name in self.header.names or any(len(part) != 1 for part in found):
+            return []
+        return [position for [position] in found]
+
+    def named(self, name: str, key: str) -> int:
+        """The one column that the option ``key`` names."""
+        found = self.find(name)
+        if len(found) != 1:
+            everyone = list(range(len(self.header.names)))
+            raise InputError(
+                f"{self.table.name} has {'more than one' if found else 'no'} column {name!r} for "
+                f"read.{key}. It has {self.describe_all(everyone)}."
+            )
+        return found[0]
 
     def column(self, position: int) -> list[str]:
         """Its cells. Those of a repeated header or a rule of dashes are blank."""

@@ -3,17 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice, takewhile
+from itertools import islice, takewhile, zip_longest
 
-from rmfs.io.readers.advice import setting
-from rmfs.io.readers.cells import CellError, is_number
-from rmfs.io.readers.columns.headings import SKU, Rank, is_in
+from rmfs.io.readers.columns.headings import SKU, Rank, is_in, matches
 from rmfs.io.readers.columns.roles import Role
-from rmfs.io.readers.file_contents import Contents
+from rmfs.io.readers.contents import Contents
 from rmfs.io.readers.omissions import HEADINGS
-from rmfs.io.tables.text_rows import Table, rows_of
+from rmfs.io.tables import Table
+from rmfs.io.tables.advice import setting
+from rmfs.io.tables.cells import CellError
+from rmfs.io.tables.numbers import is_number
+from rmfs.io.tables.table import rows_of
 
 _NUMBERED = re.compile(r"(\D*?)[ _]?(\d{1,4})")
+_PLACE_OF_A_SKU = "slot|bin|compartment|cell|level|pos|position|line|fach|platz"
 
 
 def read_baskets(table: Table, role: Role, *, with_ids: bool = False) -> Contents:
@@ -24,14 +27,20 @@ def read_baskets(table: Table, role: Role, *, with_ids: bool = False) -> Content
         table.name, role.noun, f"{form} ({table.storage}): {layout} per row", table.unit
     )
     headed = _has_header(table.head, role, with_ids)
+    paired = with_ids and _alternates(table.head[headed:], role)
+    if paired:
+        contents.notes.append("Read the number after each SKU as its quantity.")
     visible = contents.omissions.visible(table, table.batches(), drop=role.options.drop_hidden)
     for number, (line, cells) in enumerate(rows_of(visible), start=1 - headed):
         owner = cells[0] if with_ids else f"{role.noun[0]}{number}"
         try:
-            if number:
-                contents.add(owner, filter(str.strip, cells[with_ids:]), line)
-            else:
+            if not number:
                 contents.omissions.add(line, HEADINGS)
+            elif paired:
+                pairs = zip_longest(cells[1::2], cells[2::2], fillvalue="")
+                contents.add_counted(owner, [pair for pair in pairs if "".join(pair).strip()], line)
+            else:
+                contents.add(owner, filter(str.strip, cells[with_ids:]), line)
         except CellError as error:
             raise table.error(line, error) from None
     if not with_ids and max(map(len, table.head)) == 1 and any(" " in r[0] for r in table.head):
@@ -40,6 +49,15 @@ def read_baskets(table: Table, role: Role, *, with_ids: bool = False) -> Content
     if not (with_ids or headed):
         contents.notes += _possible_titles(table, role, contents)
     return contents
+
+
+def _alternates(rows: list[list[str]], role: Role) -> bool:
+    """Whether every row is an id and then pairs of a word and a number that is no SKU."""
+    words = [cell for row in rows for cell in row[1::2]]
+    numbers = [cell for row in rows for cell in row[2::2]]
+    if not words or len(words) != len(numbers) or any(map(is_number, words)):
+        return False
+    return all(map(is_number, numbers)) and role.known_skus().isdisjoint(numbers)
 
 
 def _possible_titles(table: Table, role: Role, contents: Contents) -> Iterator[str]:
@@ -67,7 +85,11 @@ def numbers_its_columns(row: list[str]) -> bool:
         return False
     first = int(parts[0][2])
     counts = first < 2 and [int(part[2]) for part in parts] == [*range(first, first + len(parts))]
-    return counts and all(is_in(part[1], SKU, worst=Rank.VAGUE) for part in parts)
+    return counts and all(_names_a_sku(part[1]) for part in parts)
+
+
+def _names_a_sku(heading: str) -> bool:
+    return is_in(heading, SKU, worst=Rank.VAGUE) or matches(heading, _PLACE_OF_A_SKU)
 
 
 def looks_like_baskets(head: list[list[str]]) -> bool:
@@ -96,8 +118,15 @@ def has_numbered_header(head: list[list[str]]) -> bool:
     return numbers_its_columns(head[0]) and below.isdisjoint(head[0]) and len(head) > 1
 
 
+def _names_the_owner(head: list[list[str]], role: Role) -> bool:
+    """A vague word, such as ``Location``, counts only if the row's cells never recur."""
+    below = {cell for row in head[1:] for cell in row}
+    vague = role.owner.is_in(head[0][:1], Rank.WORDS) and below.isdisjoint(filter(None, head[0]))
+    return role.owner.is_in(head[0][:1]) or (vague and role.known_skus().isdisjoint(head[0]))
+
+
 def _has_header(head: list[list[str]], role: Role, with_ids: bool) -> bool:
     if role.options.header is False:
         return False
-    named = with_ids and role.owner.is_in(head[0][:1])
+    named = with_ids and _names_the_owner(head, role)
     return named or has_numbered_header(head) or bool(role.options.header and not role.other_skus)

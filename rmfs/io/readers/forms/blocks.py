@@ -3,12 +3,13 @@
 from itertools import groupby, islice, pairwise
 from typing import NamedTuple
 
-from rmfs.io.readers.advice import Choice, UnclearError
-from rmfs.io.readers.cells import is_number, shown
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.headings import Rank
 from rmfs.io.readers.columns.roles import Role
-from rmfs.io.tables.text_rows import Range, Table
+from rmfs.io.tables import Range, Table
+from rmfs.io.tables.advice import Choice, UnclearError
+from rmfs.io.tables.cells import shown
+from rmfs.io.tables.numbers import is_number
 from rmfs.model.errors import InputError, listing
 
 _MOST_ROWS = 200_000

@@ -4,10 +4,11 @@ A line counts the orders, SKUs and racks. Each order, and then each rack, is a c
 pairs of a SKU and a quantity. A last line has two limits on the size of a wave, which we ignore.
 """
 
-from rmfs.io.readers.cells import CellError
 from rmfs.io.readers.columns.roles import Role
-from rmfs.io.readers.file_contents import Contents
-from rmfs.io.tables.text_rows import HEAD_ROWS, Table, trimmed
+from rmfs.io.readers.contents import Contents
+from rmfs.io.tables import Table
+from rmfs.io.tables.cells import CellError
+from rmfs.io.tables.table import HEAD_ROWS, trimmed
 
 
 def looks_counted(table: Table) -> bool:

@@ -3,42 +3,80 @@
 from collections.abc import Iterator
 from itertools import compress
 
-from rmfs.io.readers.advice import setting
-from rmfs.io.readers.cells import (
-    UNSAVED_FORMULA,
-    CellError,
-    EmptyCellError,
-    is_positive,
-    refuse_flaw,
-    shown,
-)
+import numpy as np
+
+from rmfs.io.conditions import parse_conditions
 from rmfs.io.readers.columns.choice import Columns
 from rmfs.io.readers.columns.header import find_header
+from rmfs.io.readers.columns.headings import has_coordinates
 from rmfs.io.readers.columns.roles import Role
-from rmfs.io.readers.file_contents import NOT_POSITIVE, ColumnUse, Contents
-from rmfs.io.readers.forms.conditions import StatusWatch, filtered
+from rmfs.io.readers.columns.sample import Sample
+from rmfs.io.readers.contents import NOT_POSITIVE, ColumnUse, Compared, Contents
 from rmfs.io.readers.forms.rows import LineRows
-from rmfs.io.readers.options import NO_COLUMN
-from rmfs.io.tables.text_rows import Batch, Table, column
+from rmfs.io.readers.options import NO_COLUMN, ReadOptions
+from rmfs.io.readers.records import Records
+from rmfs.io.readers.selection import selected, status_columns, status_notes
+from rmfs.io.readers.times.finding import TimeColumns, find_time_columns
+from rmfs.io.readers.times.per_order import TimedRows
+from rmfs.io.readers.variants import UNIT, columns_to_compare
+from rmfs.io.tables import Batch, Table
+from rmfs.io.tables.advice import setting
+from rmfs.io.tables.cells import UNSAVED_FORMULA, CellError, EmptyCellError, refuse_flaw, shown
+from rmfs.io.tables.numbers import is_positive
+from rmfs.io.tables.table import column
 from rmfs.model.errors import counted
 
 
 def read_lines(table: Table, role: Role) -> Contents:
     """Rows may come in any order. One with a quantity of zero or less is left out."""
     columns = Columns(table, find_header(table, role), role)
+    sample, table = columns.sample, columns.sample.table
     contents = _described(table, role, columns)
-    rows, watch = LineRows(table, role, columns), StatusWatch(role, columns)
-    batches: Iterator[Batch] = rows.batches(contents.omissions)
-    batches = contents.omissions.visible(table, batches, drop=role.options.drop_hidden)
-    lines = _Lines(table, role, columns, contents)
-    for batch in filtered(batches, rows, contents.omissions):
+    free = [i for i in range(len(sample.header.names)) if i not in columns.taken]
+    times = _time_columns(sample, free, role)
+    compared = columns_to_compare(columns, [i for i in free if i not in times.positions])
+    statuses = status_columns(role, sample, free)
+    records = Records.keeping(sample, [*times.positions, *compared.values(), *statuses])
+
+    rows, lines = LineRows(table, role, columns), _Lines(role, columns, contents, records)
+    batches = selected(rows, contents.omissions, contents.warnings)
+    for batch in contents.omissions.visible(table, batches, drop=role.options.drop_hidden):
         if not lines.add_all(batch):
             lines.add_each(batch)
-        watch.see(batch)
-    contents.notes += [*columns.notes, *rows.notes(), *lines.notes(), *watch.notes()]
+
+    contents.notes += [*columns.notes, *rows.notes(), *lines.notes()]
+    contents.notes += status_notes(role, records, statuses)
+    contents.warnings += columns.warnings
+    contents.timed = TimedRows(records, times, np.array(contents.owner_column), contents.owners.ids)
+    for meaning, i in compared.items():
+        contents.compared[meaning] = Compared(
+            records.columns[i], sample.label(i), sample.argument(i)
+        )
+    _note_unread(contents, role, columns, [*times.positions, compared.get(UNIT)])
     if not any(map(str.isdigit, "".join(contents.amounts))):  # Marks, such as x, are no amounts.
         del contents.amount_column[:]
     return contents
+
+
+def _time_columns(sample: Sample, free: list[int], role: Role) -> TimeColumns:
+    """With ``read.times``, the keys for times are meant for that table."""
+    if role.noun == "rack":
+        return TimeColumns()
+    if role.options.times is None:
+        return find_time_columns(sample, free, role.options)
+    found = find_time_columns(sample, free, ReadOptions(sort=role.options.sort))
+    return TimeColumns(sort=found.sort)
+
+
+def _note_unread(contents: Contents, role: Role, columns: Columns, used: list[int | None]) -> None:
+    sample, where = columns.sample, getattr(role.options, role.where_key)
+    tested = [sample.find(c.column)[0] for c in parse_conditions(where, "")] if where else []
+    filled = [
+        i for i in range(len(sample.header.names)) if i not in [*columns.taken, *used, *tested]
+    ]
+    unread = [i for i in filled if sample.distinct(i) or sample.wider.distinct(i)]
+    contents.unread = list(map(sample.label, unread))
+    contents.has_coordinates = has_coordinates([sample.header.names[i] for i in unread])
 
 
 def _described(table: Table, role: Role, columns: Columns) -> Contents:
@@ -49,6 +87,11 @@ def _described(table: Table, role: Role, columns: Columns) -> Contents:
     form = f"lines ({table.storage}): {', '.join(labels)}"
     contents = Contents(table.name, role.noun, form, table.unit)
     contents.doubt = columns.doubt
+    heading = sample.header.names[columns.sku.position]
+    is_joined = heading in (role.sku.named, role.sku.inherited) and "+" in heading
+    contents.sku_name = heading if is_joined else sample.argument(columns.sku.position)
+    if columns.quantity:
+        contents.quantity_heading = sample.header.names[columns.quantity.position]
     contents.columns = [
         ColumnUse(sought.noun, sample.describe(at.position), at.reason, sought.key)
         if at
@@ -62,8 +105,9 @@ def _described(table: Table, role: Role, columns: Columns) -> Contents:
 class _Lines:
     """Adds rows to the contents: a batch at once if all its cells are good, or else one by one."""
 
-    def __init__(self, table: Table, role: Role, columns: Columns, contents: Contents) -> None:
-        self.table, self.role, self.contents = table, role, contents
+    def __init__(self, role: Role, columns: Columns, contents: Contents, records: Records) -> None:
+        self.table, self.role = columns.sample.table, role
+        self.contents, self.records = contents, records
         self.owner, self.sku = columns.owner.position, columns.sku.position
         self.quantity = columns.quantity.position if columns.quantity else None
         self.optional_quantity = columns.optional_quantity
@@ -88,6 +132,7 @@ class _Lines:
         contents.owner_column.fromlist(owners)
         contents.sku_column.fromlist(skus)
         contents.amount_column.fromlist(amounts)
+        self.records.extend((list(compress(lines, keep)) if keep else lines, rows))
         if keep:
             contents.omissions.add(lines[keep.index(False)], NOT_POSITIVE, count=keep.count(False))
         return True
@@ -120,6 +165,7 @@ class _Lines:
         sku = contents.skus[cells[self.sku]]
         contents.owner_column.append(contents.owners[cells[self.owner]])
         contents.sku_column.append(sku)
+        self.records.extend(([line], [cells]))
         if amount:
             contents.amount_column.append(amount)
 

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 from itertools import islice, zip_longest
 from typing import NamedTuple
 
-from rmfs.io.readers.advice import Choice, UnclearError
-from rmfs.io.readers.cells import CellError, is_number, is_positive, read_id, refuse_flaw
 from rmfs.io.readers.columns.headings import Rank, is_total, kinds, plain
 from rmfs.io.readers.columns.roles import Role
-from rmfs.io.readers.file_contents import NOT_POSITIVE, Contents
+from rmfs.io.readers.contents import NOT_POSITIVE, Contents
 from rmfs.io.readers.forms.baskets import numbers_its_columns
-from rmfs.io.tables.text_rows import Row, Table, rows_of
+from rmfs.io.tables import Row, Table
+from rmfs.io.tables.advice import Choice, UnclearError
+from rmfs.io.tables.cells import CellError, read_id, refuse_flaw
+from rmfs.io.tables.numbers import is_number, is_positive
+from rmfs.io.tables.table import rows_of
 from rmfs.model.errors import InputError
 from rmfs.model.instance import numbered_ids
 

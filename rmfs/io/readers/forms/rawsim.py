@@ -1,4 +1,4 @@
-"""The files of the RAWSim-O simulator: an ``OrderList`` in XML, and a list of pods.
+"""RAWSim-O's ``OrderList`` in XML, and the pod lists that go with it in rafs-datasets.
 
 A letter item gets an id such as ``red/c``, and a ``SimpleItem`` keeps its ``ID``.
 """
@@ -8,11 +8,17 @@ import re
 from xml.sax import ContentHandler, SAXParseException
 from xml.sax.xmlreader import AttributesImpl, Locator
 
-from rmfs.io.readers.cells import CellError
-from rmfs.io.readers.file_contents import Contents
-from rmfs.io.tables import limits
-from rmfs.io.tables.source import Text
-from rmfs.io.tables.text_rows import Table
+import numpy as np
+
+from rmfs.io.readers.columns.header import Header
+from rmfs.io.readers.columns.sample import Sample
+from rmfs.io.readers.contents import Contents
+from rmfs.io.readers.options import NO_COLUMN, ReadOptions
+from rmfs.io.readers.records import Records
+from rmfs.io.readers.times.finding import TimeColumns
+from rmfs.io.readers.times.per_order import TimedRows
+from rmfs.io.tables import Table, Text, limits
+from rmfs.io.tables.cells import CellError
 from rmfs.model.errors import InputError
 
 XML_START = re.compile(r"<(\?xml|!|OrderList|html)", re.IGNORECASE)
@@ -26,7 +32,7 @@ Stock = list[tuple[str, str]]
 
 def read_pods(table: Table) -> Contents:
     """Each line is ``id;x/y;colour/letter/count;…``."""
-    contents = Contents(table.name, "rack", "a RAWSim-O pod list")
+    contents = Contents(table.name, "rack", "a pod list")
     for line, (pod, *cells) in table.rows():
         try:
             if not cells or cells[0].count("/") != 1:
@@ -34,10 +40,11 @@ def read_pods(table: Table) -> Contents:
             contents.add_counted(pod, [_bundle(cell) for cell in cells[1:] if cell.strip()], line)
         except CellError as error:
             raise table.error(line, error) from None
+    contents.has_coordinates = True
     return contents
 
 
-def read_order_list(text: Text) -> Contents:
+def read_order_list(text: Text, options: ReadOptions) -> Contents:
     """Orders come by ``TimeStamp``, and are named o1, o2… by their place in the file.
 
     No DTD or entity is ever processed.
@@ -60,7 +67,9 @@ def read_order_list(text: Text) -> Contents:
             f"{text.name} has a DOCTYPE or entities, which can expand without limit and which no "
             "RAWSim-O order list has. Remove them, or export a table as CSV."
         ) from None
-    return found.contents()
+    contents = found.contents()
+    contents.timed = found.timed(contents.owners.ids, options)
+    return contents
 
 
 class _OrderList(ContentHandler):
@@ -112,6 +121,17 @@ class _OrderList(ContentHandler):
             except CellError as error:
                 raise self._error(line, error) from None
         return contents
+
+    def timed(self, order_ids: list[str], options: ReadOptions) -> TimedRows | None:
+        """The time stamps as a table of one column, unless all are empty."""
+        if not any(self.times) or options.times or options.release_column == NO_COLUMN:
+            return None
+        places = [int(name[1:]) - 1 for name in order_ids]
+        lines = [self.orders[place][0] for place in places]
+        stamps = [self.times[place].replace(",", ".") or "0" for place in places]
+        sample = Sample(Table(self.name, "XML", lambda: iter(())), Header(0, ["TimeStamp"]))
+        records = Records(sample, lines, {0: stamps})
+        return TimedRows(records, TimeColumns(release=(0,)), np.arange(len(places)), order_ids)
 
     def _by_time(self, contents: Contents) -> list[int]:
         """The orders' places as the simulator sorts them: stably, and with 0 for no time."""

@@ -6,23 +6,22 @@ from dataclasses import replace
 from functools import partial
 from itertools import chain
 
-from rmfs.io.readers.advice import Choice, Settings, UnclearError
-from rmfs.io.readers.cells import is_number
+from rmfs.io import shell
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.header import Header, find_header
 from rmfs.io.readers.columns.headings import Rank
 from rmfs.io.readers.columns.questions import choices, likely
 from rmfs.io.readers.columns.roles import Role
 from rmfs.io.readers.columns.sample import Sample, as_ids
-from rmfs.io.readers.file_contents import Contents
-from rmfs.io.readers.forms import baskets, blocks, rawsim, wide
+from rmfs.io.readers.contents import Contents
+from rmfs.io.readers.forms import baskets, blocks, packed, rawsim, wide
 from rmfs.io.readers.forms.counted import looks_counted, read_counted
 from rmfs.io.readers.forms.lines import read_lines
 from rmfs.io.readers.forms.matrix import looks_like_matrix, read_matrix
-from rmfs.io.tables.delimited import delimited_table
-from rmfs.io.tables.opening import File
-from rmfs.io.tables.source import Text
-from rmfs.io.tables.text_rows import Range, Table
+from rmfs.io.readers.options import NO_COLUMN
+from rmfs.io.tables import File, Range, Table
+from rmfs.io.tables.advice import Choice, Settings, UnclearError
+from rmfs.io.tables.numbers import is_number
 from rmfs.model.errors import InputError, listing
 
 _TABLE_READERS: dict[str, Callable[[Table, Role], Contents]] = {
@@ -33,19 +32,23 @@ _TABLE_READERS: dict[str, Callable[[Table, Role], Contents]] = {
     "transposed": partial(read_matrix, transposed=True),
     "counted": read_counted,
 }
-_JSON_START = re.compile(r'\{\s*"|\[\s*[\[{]')
 _WORDS = re.compile(r"\n([^\d\n]{2,30})(?=\n)")
 
 
 def read_contents(file: File, role: Role) -> Contents:
     """What a file holds of a role's orders or racks."""
-    opened = file.open(role.request)
-    if isinstance(opened, Table):
-        contents = _read_table(opened, role, role.form)
+    if noun := _simulator_noun(file, role):
+        contents = _read_simulator_file(file, role, noun)
     else:
-        contents = _read_text(opened, role)
-        if note := opened.encoding_note(chain(contents.skus.ids, contents.owners.ids)):
-            contents.notes.append(note)
+        table, form = file.table(role.request), role.form
+        if table.text and _has_skus_between_spaces(table, role):
+            table, form = file.table(role.request, " "), "baskets"
+        contents = _read_table(table, role, form)
+    if text := file.text(role.request):
+        contents.notes += text.encoding_notes(chain(contents.skus.ids, contents.owners.ids))
+    if contents.has_coordinates and role.noun == "rack" and file.path:
+        key = shell.quote(f"floor.layout={file.path}")
+        contents.notes.append(f"Its coordinates say where the racks stand only if {key} is set.")
     _check_keys(file, role, contents)
     return contents
 
@@ -53,11 +56,12 @@ def read_contents(file: File, role: Role) -> Contents:
 def _check_keys(file: File, role: Role, contents: Contents) -> None:
     """A key that this kind of file cannot honour is not passed over in silence."""
     form = contents.layout
-    if form != "lines" and getattr(role.options, role.where_key):
-        raise InputError(
-            f"{file.name} is read as {form}, and has no columns for read.{role.where_key} to "
-            "test. Leave that key out."
-        )
+    for key in _keys_of_columns(role):
+        if form != "lines" and getattr(role.options, key) not in (None, NO_COLUMN):
+            raise InputError(
+                f"{file.name} is read as {form}, and has no columns for read.{key} to use. "
+                "Leave that key out."
+            )
     useless = {
         role.owner.key: form not in ("lines", "matrix", "transposed"),
         role.range_key: form == "rawsim",
@@ -68,17 +72,24 @@ def _check_keys(file: File, role: Role, contents: Contents) -> None:
             contents.notes.append(f"Ignored read.{key}, which this file has no use for.")
 
 
+def _keys_of_columns(role: Role) -> list[str]:
+    if role.noun == "rack":
+        return ["rack_where"]
+    return [
+        "where",
+        "sort",
+        *([] if role.options.times else ["release_column", "due_column", "express"]),
+    ]
+
+
 def possible_skus(file: File, role: Role) -> set[str]:
     """The ids that may be a file's SKUs, even if its columns are unclear. None if it is bad."""
     try:
-        table = file.open(role.request)
-        if isinstance(table, Text):
-            if _simulator_noun(table, role):
-                return set(read_contents(file, role).skus.ids)
-            table = delimited_table(table, role.request)
-        table = _selected(table, role)
+        if _simulator_noun(file, role):
+            return set(read_contents(file, role).skus.ids)
+        table, role, form = _reshaped(_selected(file.table(role.request), role), role, role.form)
         try:
-            form = role.form or _recognise(table, role)
+            form = form or _recognise(table, role)
         except UnclearError:
             return as_ids({cell for _, cells in table.rows() for cell in cells})
         if form != "lines":
@@ -91,34 +102,33 @@ def possible_skus(file: File, role: Role) -> set[str]:
         return set()
 
 
-def _simulator_noun(text: Text, role: Role) -> str | None:
-    """What a text holds if it is, or is said to be, one of RAWSim-O's files."""
-    if role.form not in (None, "rawsim"):
+def headings_of(file: File, role: Role) -> list[str]:
+    """The row that would be a file's header. None if the file is bad."""
+    try:
+        return find_header(_selected(file.table(role.request), role), role).names
+    except InputError:
+        return []
+
+
+def _simulator_noun(file: File, role: Role) -> str | None:
+    """What a file holds if it is, or is said to be, one of RAWSim-O's."""
+    text = file.text(role.request)
+    if text is None or role.form not in (None, "rawsim"):
         return None
-    start = text.start()
-    if rawsim.XML_START.match(start):
+    if rawsim.XML_START.match(text.start()):
         return "order"
-    if rawsim.POD_LINE.match(start):
+    if rawsim.POD_LINE.match(text.start()):
         return "rack"
-    if _JSON_START.match(start):
-        raise InputError(f"{text.name} is JSON. Export the {role.noun}s as CSV or .xlsx.")
     return role.form and role.noun
 
 
-def _read_text(text: Text, role: Role) -> Contents:
-    noun = _simulator_noun(text, role)
-    if noun is None:
-        table = delimited_table(text, role.request)
-        if _has_skus_between_spaces(table, role):
-            table = delimited_table(text, role.request, " ")
-            return _read_table(table, role, "baskets")
-        return _read_table(table, role, role.form)
-    if noun == "order":
-        contents = rawsim.read_order_list(text)
+def _read_simulator_file(file: File, role: Role, noun: str) -> Contents:
+    if noun == "order" and (text := file.text(role.request)):
+        contents = rawsim.read_order_list(text, role.options)
     else:
-        contents = rawsim.read_pods(delimited_table(text, role.request, ";"))
+        contents = rawsim.read_pods(file.table(role.request, ";"))
     if contents.noun != role.noun:
-        raise InputError(f"{text.name} is {contents.form}. {role.swap_hint()}")
+        raise InputError(f"{file.name} is {contents.form}. {role.swap_hint()}")
     contents.layout = "rawsim"
     return contents
 
@@ -146,12 +156,21 @@ def _selected(table: Table, role: Role) -> Table:
     return selected
 
 
+def _reshaped(table: Table, role: Role, form: str | None) -> tuple[Table, Role, str | None]:
+    """Give each line a row of its own, if cells are packed or columns come in groups."""
+    if form in (None, "lines", "lists", "baskets") and (unpacked := packed.as_lines(table, role)):
+        options, skus = replace(role.options, header=True), role.sku._replace(named=None)
+        return unpacked, replace(role, options=options, sku=skus), "lines"
+    if form in (None, "lines") and role.options.header is not False:
+        table = wide.as_lines(table, role)
+    return table, role, form
+
+
 def _read_table(table: Table, role: Role, form: str | None) -> Contents:
     table = _selected(table, role)
     if form == "rawsim":
         raise InputError(f"{table.name} is not a RAWSim-O file. Leave out read.{role.form_key}.")
-    if form in (None, "lines") and role.options.header is not False:
-        table = wide.as_lines(table, role)
+    table, role, form = _reshaped(table, role, form)
     try:
         form = form or _recognise(table, role)
         contents = _TABLE_READERS[form](table, role)
@@ -200,7 +219,7 @@ def _recognise(table: Table, role: Role) -> str:
     if not sure and looks_like_matrix(head, role):
         return "matrix"
     if baskets.has_numbered_header(head) and not named:
-        if role.owner.is_in(head[0][:1]):
+        if role.owner.is_in(head[0][:1], Rank.WORDS):
             return "lists"
         if baskets.numbers_its_columns(["", *head[0]]):
             return "baskets"

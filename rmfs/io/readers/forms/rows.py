@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import islice, pairwise
 
-from rmfs.io.readers.advice import setting
-from rmfs.io.readers.cells import UNSAVED_FORMULA, Copy
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.choice import Columns
 from rmfs.io.readers.columns.roles import Role
 from rmfs.io.readers.omissions import REPEATED_HEADER, RULE, TOTALS, Omissions, is_rule
-from rmfs.io.tables.text_rows import Batch, Row, Table, batches_of, column
+from rmfs.io.tables import Batch, Row, Table
+from rmfs.io.tables.advice import setting
+from rmfs.io.tables.cells import UNSAVED_FORMULA, Copy
+from rmfs.io.tables.table import batches_of, column
 from rmfs.model.errors import counted
 
 _FEWEST_CONTINUED = 0.02
@@ -30,7 +31,6 @@ class LineRows:
         self.headings = (raw[self.owner], raw[self.sku]) if header.present else ("", "")
         self.continued: list[int] = []
         self.merged: list[int] = []
-        self.remarks: list[str] = []
 
     def batches(self, omissions: Omissions, *, count: bool = True) -> Iterator[Batch]:
         """The rows in file order. A second pass sets ``count`` to false."""
@@ -61,7 +61,6 @@ class LineRows:
         if count := len(self.continued):
             rows = f"{counted(count, 'row')} without an id ({where(self.continued[0], count)})"
             yield f"Gave {rows} the {noun} above. {setting('fill_down', False)} refuses such rows."
-        yield from self.remarks
 
     def _tidy(self, omissions: Omissions) -> Iterator[tuple[Batch, bool]]:
         """Each batch without rows that are no lines, and whether all its rows have both ids."""

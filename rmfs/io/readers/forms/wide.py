@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from rmfs.io.readers.columns.headings import Rank
 from rmfs.io.readers.columns.roles import Role
-from rmfs.io.tables.text_rows import Row, Table, batches_of
+from rmfs.io.tables import Row, Table
+from rmfs.io.tables.table import batches_of
 
 _NUMBERED = re.compile(r"(\D+?)[ _.#]*(\d{1,3})(\D*)")
 
@@ -17,6 +19,9 @@ Group = dict[str, int]
 def as_lines(table: Table, role: Role) -> Table:
     """The table with a row for each filled group of columns. Any other table is left as it is."""
     titles = next((i for i, row in enumerate(table.head) if role.owner.is_in(row)), None)
+    if titles is None:
+        vague = (i for i, row in enumerate(table.head) if role.owner.is_in(row, Rank.WORDS))
+        titles = next(vague, None)
     if titles is None or not (groups := _groups(header := table.head[titles], role)):
         return table
     grouped = {position for group in groups for position in group.values()}

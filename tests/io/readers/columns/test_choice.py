@@ -75,7 +75,7 @@ def test_columns_without_a_header_go_by_number(read):
     [
         ("order,sku,Total Qty\n1,a,2\n", "set read.quantity_column=totalqty"),
         ("order,sku,SKU 2\n1,a,b\n", "Did not read 'SKU 2' (b)"),
-        ("order,sku,Variant Code\n1,a,RED\n1,a,BLUE\n", "apart by 'Variant Code' (RED, BLUE)"),
+        ("order,sku,Variant Code\n1,a,RED\n1,a,BLUE\n", "apart by 'Variant Code', though 'a'"),
         ('order,sku\n1,"a, b"\n2,b\n', "'a, b' looks like a list"),
         ("order,sku\n1,3-Mar\n", "looks like a date"),
     ],
@@ -87,7 +87,7 @@ def test_what_may_have_been_meant_otherwise_is_pointed_out(read, text, remark):
 def test_counts_under_an_unknown_heading_or_none_are_pointed_out(read):
     orders, racks = "order,sku\n1,a\n", "rack,sku,Left\nA,a,7\nB,a,0\nB,b,4\n"
     assert "read.rack_quantity_column=Left" in read(orders, racks).summary
-    assert "Left" not in read(orders, racks.replace("0", "2")).summary
+    assert "column=Left" not in read(orders, racks.replace("0", "2")).summary
     bare = read("k,1,5,a\nk,2,3,b\n", header=False, order_column=1, sku_column=4)
     assert "read.quantity_column=3" in bare.summary
     assert "read.quantity_column=2" not in bare.summary

@@ -9,6 +9,7 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from rmfs.io.tables import limits
+from rmfs.io.tables.decoding import Text
 from rmfs.model.errors import InputError
 
 Row = tuple[int, list[str]]
@@ -56,6 +57,7 @@ class Table:
         hidden: The lines that a sheet does not show.
         merged: Whether some cells are a ``cells.Copy``.
         notes: What the user should know about how the file was opened.
+        text: The text that the rows were split from, if the file is a text file.
     """
 
     name: str
@@ -65,6 +67,7 @@ class Table:
     hidden: frozenset[int] = frozenset()
     merged: bool = False
     notes: tuple[str, ...] = ()
+    text: Text | None = None
 
     def rows(self) -> Iterator[Row]:
         return rows_of(self.batches())
@@ -73,6 +76,15 @@ class Table:
     def head(self) -> list[list[str]]:
         """The first rows, trimmed."""
         return [trimmed(cells) for _, cells in islice(self.rows(), HEAD_ROWS)]
+
+    @property
+    def usual_decimal(self) -> str:
+        """Files have semicolons between cells where the comma is the decimal mark."""
+        return "," if self.storage.startswith("semicolon") else "."
+
+    def encoding_notes(self, cells: Iterable[str]) -> list[str]:
+        """See ``Text.encoding_notes``. Only a text file has any."""
+        return self.text.encoding_notes(cells) if self.text else []
 
     def error(self, line: int, problem: object) -> InputError:
         return InputError(f"{self.name}, {self.unit} {line}: {problem}")
@@ -145,3 +157,31 @@ def cell_name(line: int, position: int) -> str:
     while position >= 0:
         letters, position = chr(65 + position % 26) + letters, position // 26 - 1
     return f"{letters}{line}"
+
+
+class Request(NamedTuple):
+    """What is sought in a file, and what the user has said about how it was saved.
+
+    An encoding, a delimiter or a sheet that is not given is the one that reveals the header.
+
+    Attributes:
+        noun: What the table holds, such as ``orders``.
+        header_score: 0 for a row that is not the header, and higher the surer it is.
+        is_title: Whether a sheet's title says that it holds the table.
+        sheet_key: The option that names the sheet, for messages.
+        paired: Whether a second file shares ``encoding`` and ``delimiter``. They then give way
+            where this file clearly has another.
+    """
+
+    noun: str
+    header_score: Callable[[list[str]], int]
+    is_title: Callable[[str], bool]
+    encoding: str | None = None
+    delimiter: str | None = None
+    sheet: str | None = None
+    sheet_key: str = "sheet"
+    paired: bool = False
+
+    def score(self, head: list[list[str]]) -> int:
+        """That of the best header among some rows."""
+        return max(map(self.header_score, head), default=0)

@@ -1,15 +1,14 @@
-"""A file's bytes, and the text that they stand for."""
+"""The text that a file's bytes stand for, in whatever encoding it was saved."""
 
 import io
 import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 from typing import TextIO
 
-from rmfs.io.readers.advice import Choice, UnclearError
 from rmfs.io.tables import limits
+from rmfs.io.tables.advice import Choice, UnclearError
 from rmfs.io.text import encoding_of
 from rmfs.model.errors import InputError
 
@@ -37,24 +36,6 @@ _CODE_PAGES = {
     "cp1254": "Turkish",
     "cp1252": "Western",
 }
-
-
-def read_bytes(path: Path) -> bytes:
-    """The contents of a file that exists, is within the size limit and is not empty."""
-    try:
-        size = path.stat().st_size
-        if not path.is_file():
-            kind = "a folder" if path.is_dir() else "a pipe or a device"
-            raise InputError(f"{path} is {kind}. Name a file.")
-        limits.require_within(limits.FILE_BYTES, size, "bytes", path)
-        data = path.read_bytes()
-    except FileNotFoundError:
-        raise InputError(f"There is no file {path}. Check the name and the folder.") from None
-    except OSError as error:
-        raise InputError(f"Cannot read {path}: {error.strerror}.") from None
-    if not data:
-        raise InputError(f"{path} is empty. Export it again.")
-    return data
 
 
 @dataclass(frozen=True)
@@ -102,10 +83,10 @@ class Text:
             limits.require_within(limits.LINE_BYTES, length, "bytes in one line", self.name)
             start = end + 1
 
-    def encoding_note(self, texts: Iterable[str]) -> str | None:
+    def encoding_notes(self, texts: Iterable[str]) -> list[str]:
         """Own up to an assumed encoding where it shaped a text, and refuse it if one is garbled."""
         if self.assumed is None:
-            return None
+            return []
         shaped = [text for text in texts if not text.isascii()]
         if garbled := next(filter(_GARBLED.search, shaped), None):
             raise UnclearError(
@@ -114,11 +95,11 @@ class Text:
                 _encodings(self.assumed, garbled),
             )
         if shaped:
-            return (
+            return [
                 f"Taken for Windows-1252. If {shaped[0][:40]!r} looks wrong, name the encoding, "
                 "as read.encoding=cp1250 does."
-            )
-        return None
+            ]
+        return []
 
 
 def _encodings(data: bytes, garbled: str = "") -> list[Choice]:

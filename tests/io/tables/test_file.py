@@ -11,7 +11,7 @@ import pytest
 from rmfs.io.readers import read_instance
 from rmfs.io.tables import limits
 from rmfs.model.errors import InputError
-from tests.io.readers.workbooks import ods, strict, xls, xlsx, zipped
+from tests.io.tables.workbooks import ods, strict, xls, xlsx, zipped
 
 ROWS = [["Order", "SKU", "Qty"], [71, "007", 2], [71, 1001, 0.1], [72, "Crème", 3]]
 TEXT = "".join(",".join(map(str, row)) + "\n" for row in ROWS).encode()

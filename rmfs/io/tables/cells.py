@@ -1,13 +1,16 @@
-"""What one cell means, as an id or as a quantity."""
+"""A cell is text. This module makes that text from typed values, and reads it as an id."""
 
-import functools
+import datetime
+import math
 import re
 import unicodedata
+from decimal import Decimal
 
 from rmfs.io.tables import limits
 from rmfs.io.text import from_spreadsheet
 from rmfs.model.errors import InputError
 
+_FIRST_LONG_NUMBER = 1e15
 _PLAIN = r"[A-Za-z0-9][A-Za-z0-9_./-]{0,99}"
 _ALL_PLAIN = re.compile(rf"(?:{_PLAIN}\n)*+")
 is_plain = re.compile(_PLAIN).fullmatch
@@ -21,6 +24,9 @@ _DAMAGED = re.compile(r"\d([.,]\d+)?[eE]\+\d\d|#(N/[AD]|NV|[¡¿]?[A-ZÀ-Ü/0]{3
 # A stored value that cannot be an id becomes its text and one of these marks, which Unicode
 # keeps free for such use. It is an error only if its column is read.
 DATE, LONG_NUMBER, UNSAVED_FORMULA, LIST = _FLAWS = "\ufdd0\ufdd1\ufdd2\ufdd3"
+FORMATTED = "\ufdd4"
+"""Stands between what a number format shows and the number itself, as in ``P007`` and ``7``."""
+_MISSING = frozenset({"", "na", "n/a", "#n/a", "#nv", "#n/d", "nan", "nat", "null", "none"})
 _PROBLEMS = {
     DATE: "is the date {}. A spreadsheet turns ids such as 3-1 into dates. Export them as text.",
     LONG_NUMBER: "is the long number {}. A spreadsheet keeps 15 digits, so distinct ids may have "
@@ -29,15 +35,6 @@ _PROBLEMS = {
     "a spreadsheet program and save it.",
     LIST: "is the list {}. Give each of its values a row of its own, as DataFrame.explode does.",
 }
-
-_NUMBER = re.compile(r"[-+(]?(?P<digits>[.,]?\d+([.,'’ ]\d{3})*([.,]\d*)?)(e[-+]?\d+)?[-)]?")
-_TRUE = "true wahr vrai verdadero verdadeiro vero waar sant sand tosi prawda pravda igaz истина"
-_FALSE = "false falsch faux falso onwaar falskt falsk usann epätosi fałsz nepravda hamis ложь"
-TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
-"""The booleans of spreadsheets, in lower case, in the languages that they are saved in."""
-_YES, _NO = "yes ja oui sí 是", "no nein non não 否"
-ANSWERS = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
-_MARKS = TRUTHS | ANSWERS | {"x": True}
 
 
 class Number(str):
@@ -61,6 +58,7 @@ def read_id(cell: str, noun: str) -> str:
     if is_plain(cell):
         return cell
     refuse_flaw(cell, noun)
+    cell = cell.partition(FORMATTED)[0]
     if len(cell) > limits.ID_CHARACTERS:
         raise CellError(
             f"the {noun} {cell[:20]!r}… is longer than the limit of {limits.ID_CHARACTERS} "
@@ -90,32 +88,54 @@ def are_plain(cells: list[str]) -> bool:
     return joined.count("\n") == len(cells) and _ALL_PLAIN.fullmatch(joined) is not None
 
 
+def flaw(cell: str, noun: str) -> str | None:
+    """What is wrong with a cell that ends in one of the marks above."""
+    problem = _PROBLEMS.get(cell[-1:])
+    return problem and f"the {noun} {problem.format(cell[:-1][:40])}"
+
+
 def refuse_flaw(cell: str, noun: str) -> None:
-    """Raise ``CellError`` for a cell that ends in one of the marks above."""
-    if problem := _PROBLEMS.get(cell[-1:]):
-        raise CellError(f"the {noun} {problem.format(cell[:-1][:40])}")
+    """Raise ``CellError`` for a cell that has a ``flaw``."""
+    if problem := flaw(cell, noun):
+        raise CellError(problem)
 
 
 def shown(cell: str) -> str:
-    """A cell's text, without padding or marks."""
-    return cell.strip().rstrip(_FLAWS)
+    """A cell's text as a person sees it, without padding or marks."""
+    return cell.partition(FORMATTED)[0].strip().rstrip(_FLAWS)
 
 
-@functools.lru_cache(maxsize=4096)
-def is_positive(cell: str) -> bool | None:
-    """Whether a quantity is above zero, or ``None`` if the cell is not one.
-
-    Only the sign counts, so it never matters whether 1.234 is a thousand or a little above one.
-    Accountants' (3) and 3- are negative; x, yes and true stand for 1.
-    """
-    text = unicodedata.normalize("NFKC", cell).strip().lower().replace("−", "-")
-    number = _NUMBER.fullmatch(text)
-    if number is None:
-        return _MARKS.get(text)
-    negative = text.startswith(("-", "(")) or text.endswith("-")
-    return not negative and any(digit.isdecimal() and int(digit) for digit in number["digits"])
+def stored(cell: str) -> str:
+    """The number behind a formatted cell, such as 7 behind ``7 pcs``. Any other cell as it is."""
+    return cell.rpartition(FORMATTED)[2] if FORMATTED in cell else cell
 
 
-def is_number(cell: str) -> bool:
-    """Unlike a quantity, a number is never a mark such as x."""
-    return is_positive(cell) is not None and not cell.strip().isalpha()
+def is_missing(cell: str) -> bool:
+    """Whether a cell is empty, or says so. Where an id is expected, ``NA`` is one all the same."""
+    return shown(cell).lower() in _MISSING
+
+
+def text_of(value: object) -> str:
+    """Whole numbers lose their point. What cannot be trusted as an id gets its mark."""
+    if isinstance(value, float):
+        if abs(value) >= _FIRST_LONG_NUMBER:
+            return f"{value}{LONG_NUMBER}"
+        if value.is_integer():
+            return str(int(value))
+        return "" if math.isnan(value) else Number(float(value))
+    if isinstance(value, str | int):
+        return str(value)
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return f"{value}".removesuffix(" 00:00:00") + DATE
+    if isinstance(value, Decimal):
+        return str(int(value)) if value == value.to_integral_value() else Number(f"{value:f}")
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace")
+    if hasattr(value, "__len__"):
+        return f"{value}{LIST}"
+    return "" if value is None else str(value)
+
+
+def natural(text: str) -> str:
+    """A key that sorts ids without regard to case, and with ``A9`` before ``A10``."""
+    return re.sub(r"\d+", lambda number: number[0].zfill(20), text.casefold())

@@ -12,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs.io.readers.amounts import Amounts, added_up
-from rmfs.io.readers.cells import CellError, are_plain, is_plain, is_positive, read_id
 from rmfs.io.readers.omissions import Omissions
+from rmfs.io.readers.times.per_order import TimedRows
 from rmfs.io.tables import limits
+from rmfs.io.tables.cells import CellError, are_plain, is_plain, read_id
+from rmfs.io.tables.numbers import is_positive
 from rmfs.kernels.sets import Sets
-from rmfs.model.errors import InputError, counted
+from rmfs.model.errors import InputError, counted, listing
 from rmfs.model.quantities import Quantities
 
 NOT_POSITIVE = "with a quantity of zero or less"
@@ -78,6 +80,14 @@ class ColumnUse(NamedTuple):
     key: str
 
 
+class Compared(NamedTuple):
+    """A column beside the SKU: its cells for each pair, and how messages and keys name it."""
+
+    cells: list[str]
+    label: str
+    argument: str
+
+
 class Contents:
     """A reader appends (owner, SKU) pairs to the two columns, and then ``sets`` gathers them.
 
@@ -89,6 +99,10 @@ class Contents:
         columns: Each column that was chosen, for ``rmfs inspect``.
         other_columns: Some ids of each column that was not read, by the setting that would
             make it the SKU column.
+        unread: The labels of the columns that hold something and have no use.
+        timed: The rows of the orders with their times, if the form has columns.
+        compared: The columns that may tell the lines of a SKU apart, by what they mean.
+        sku_name: The SKU column, as a key would name it.
     """
 
     def __init__(self, name: str, noun: str, form: str, unit: str = "line") -> None:
@@ -103,6 +117,12 @@ class Contents:
         self.doubt: str | None = None
         self.columns: list[ColumnUse] = []
         self.other_columns: dict[str, set[str]] = {}
+        self.unread: list[str] = []
+        self.has_coordinates = False
+        self.warnings: list[str] = []
+        self.timed: TimedRows | None = None
+        self.compared: dict[str, Compared] = {}
+        self.sku_name = self.quantity_heading = ""
 
     def add(self, owner: str, skus: Iterable[str], line: int, amounts: Iterable[str] = ()) -> None:
         """Give SKUs to an owner. An order that gets none is left out, but a rack may be empty."""
@@ -147,25 +167,41 @@ class Contents:
         return added_up(amounts, np.asarray(self.amount_column) - 1, keys)
 
     def left_out(self) -> tuple[str, ...]:
-        return self.omissions.phrases(self.noun)
+        """A short phrase for each kind of data that was not read."""
+        phrases = self.omissions.phrases(self.noun)
+        if self.unread:
+            phrases += (f"{counted(len(self.unread), 'column')} of the {self.noun}s",)
+        return phrases
 
     def summary(self) -> str:
         """What was understood, in a few lines."""
         lines, skus = len(self.sets.items), int(np.count_nonzero(np.bincount(self.sets.items)))
         sizes = counted(self.sets.size, self.noun), counted(lines, "line"), counted(skus, "SKU")
-        facts = [f"Read as {self.form}.", *self.omissions.sentences(), *self.notes]
-        facts += [*islice(self.owners.lookalikes(), 3), *islice(self.skus.lookalikes(), 3)]
-        listed = "\n".join(["", *self.skus.ids, ""])
-        for pattern, likeness in _SUSPECT.items():
-            if found := re.search(f"\n({pattern})\n", listed):
-                facts.append(f"The SKU {found[1][:40]!r} looks like {likeness}.")
-        if joined := next(filter(self._joins_skus, _SEPARATED.findall(listed)), None):
-            facts.append(f"The SKU {joined[:40]!r} looks like {_LIST}.")
+        facts = [f"Read as {self.form}.", *self.omissions.sentences(), *self.remarks]
         if repeats := len(self.sku_column) - lines:
             facts.append(f"Merged {counted(repeats, 'repeated line')}.")
         if empty := int(np.count_nonzero(self.sets.sizes() == 0)):
             facts.append(f"Kept {counted(empty, 'empty rack')}.")
+        if self.unread:
+            facts.append(f"Did not read {listing(self.unread, 8)}.")
+        facts += [f"Warning: {warning}" for warning in self.warnings]
         return "\n  ".join([f"{self.name}: {', '.join(sizes)}", *facts])
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        """The ``notes`` of the finished read, and one on each kind of id that looks wrong."""
+        found = [
+            *self.notes,
+            *islice(self.owners.lookalikes(), 3),
+            *islice(self.skus.lookalikes(), 3),
+        ]
+        listed = "\n".join(["", *self.skus.ids, ""])
+        for pattern, likeness in _SUSPECT.items():
+            if suspect := re.search(f"\n({pattern})\n", listed):
+                found.append(f"The SKU {suspect[1][:40]!r} looks like {likeness}.")
+        if joined := next(filter(self._joins_skus, _SEPARATED.findall(listed)), None):
+            found.append(f"The SKU {joined[:40]!r} looks like {_LIST}.")
+        return found
 
     def _joins_skus(self, sku: str) -> bool:
         """Whether a part of it, as ``tea`` in ``tea, mug``, is a SKU too."""

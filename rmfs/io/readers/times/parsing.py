@@ -1,0 +1,161 @@
+"""A column of times as seconds: numbers in some unit, dates with or without a time, or clocks."""
+
+from collections import Counter
+from collections.abc import Sequence
+from enum import Enum
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rmfs.io.readers.columns import headings
+from rmfs.io.readers.options import TIME_UNITS, ReadOptions, time_unit
+from rmfs.io.readers.records import Records
+from rmfs.io.readers.times.finding import unit_in
+from rmfs.io.tables.advice import setting
+from rmfs.io.tables.cells import DATE, is_missing, shown
+from rmfs.io.tables.dates import DAY_S, Moment, Moments, any_moment, read_moments
+from rmfs.io.tables.numbers import is_number, read_numbers
+from rmfs.model.errors import InputError
+
+Floats = NDArray[np.float64]
+
+_UNIX_S = 1e9, 1e11
+"""Seconds since 1970 lie in this range from 2001 on. No shift lasts that long."""
+_SHEET_DAYS = 36_526, 73_051
+"""How a spreadsheet stores the years 2000 to 2099: as days since the end of 1899."""
+_SHEET_EPOCH = 25_569
+
+
+class Kind(Enum):
+    NUMBERS = "numbers"
+    DATES = "dates"
+    CLOCK_TIMES = "times of day"
+
+
+class TimeColumn(NamedTuple):
+    """Each array has an entry per row.
+
+    Attributes:
+        how: In words, how the cells were understood.
+        seconds: Since second 0 for numbers, since 1970 for dates, and since midnight for clock
+            times, each on the cell's own clock. NaN for a cell that is empty or unreadable.
+        offsets: By how many seconds that clock is ahead of UTC, or NaN if the cell does not say.
+        whole_days: Whether the cell is a date without a time.
+        error: For the first cell that is unreadable.
+    """
+
+    label: str
+    kind: Kind
+    how: str
+    seconds: Floats
+    offsets: Floats
+    whole_days: NDArray[np.bool_]
+    error: InputError | None
+
+
+def parse_columns(
+    records: Records, columns: Sequence[tuple[int, ...]], options: ReadOptions
+) -> list[TimeColumn]:
+    """Read some times of one table. Their dates together show whether the day comes first.
+
+    Raises:
+        UnclearError: If nothing shows it.
+    """
+    parsers = [_Parser(records, positions, options) for positions in columns]
+    dated = [parser for parser in parsers if not parser.is_numeric]
+    cells = [cell for parser in dated for cell in parser.distinct]
+    moments = read_moments(cells, options.day_first, records.name)
+    return [parser.numbers() if parser.is_numeric else parser.dates(moments) for parser in parsers]
+
+
+def label_of(records: Records, positions: tuple[int, ...]) -> str:
+    """``'created'``, or ``'Date' and 'Time'``."""
+    return " and ".join(map(records.sample.label, positions))
+
+
+class _Parser:
+    def __init__(self, records: Records, positions: tuple[int, ...], options: ReadOptions) -> None:
+        self.records, self.options, self.label = records, options, label_of(records, positions)
+        self.heading = records.header[positions[0]]
+        self.cells = records.columns[positions[0]]
+        for position in positions[1:]:
+            self.cells = list(map(_at_time, self.cells, records.columns[position]))
+        self.distinct = [cell for cell in dict.fromkeys(self.cells) if not is_missing(cell)]
+        self.unit = time_unit(options.time_unit or "") or unit_in(self.heading)
+        first = self.distinct[:100]
+        numbers = [cell for cell in first if is_number(cell)]
+        are_dates = self.unit is None and all(map(any_moment, numbers))  # Such as 20250314.
+        self.is_numeric = 2 * len(numbers) > len(first) and not are_dates
+
+    def numbers(self) -> TimeColumn:
+        notation = self.options.notation(self.records.sample.table)
+        values = np.array(read_numbers(self.distinct, notation.decimal, notation.usual_decimal))
+        values[~np.isfinite(values)] = np.nan
+        known = values[~np.isnan(values)]
+        low, high = known.min(initial=np.inf), known.max(initial=0)
+        unit = self.unit or "seconds"
+        kind, how, seconds = Kind.NUMBERS, unit, values * TIME_UNITS[unit][0]
+        offset_s, whole_days = np.nan, False
+        says_date = self.unit is None and headings.has_word(self.heading, "date|datum")
+        if (says_date or unit == "days") and _SHEET_DAYS[0] <= low <= high < _SHEET_DAYS[1]:
+            kind, how = Kind.DATES, "a spreadsheet's numbers for dates"
+            seconds, whole_days = np.round((values - _SHEET_EPOCH) * DAY_S), not (known % 1).any()
+        elif len(known) and low * TIME_UNITS[unit][0] >= _UNIX_S[0]:
+            kind, how, offset_s = Kind.DATES, "Unix time, in UTC", 0
+            while np.nanmax(seconds) >= _UNIX_S[1]:  # Milliseconds, or finer still.
+                seconds = seconds / 1000
+        rows = [(second, offset_s, whole_days) for second in seconds.tolist()]
+        example = f"Write it as a number of {unit} like the others, with a decimal point."
+        return self._column(kind, how, dict(zip(self.distinct, rows, strict=True)), example)
+
+    def dates(self, moments: Moments) -> TimeColumn:
+        found = {cell: moments.of[cell] for cell in self.distinct if cell in moments.of}
+        dated = Counter(moment.day is not None for moment in found.values())
+        has_days = dated[True] >= dated[False]
+        # A workbook cannot tell a date from its midnight. Beside times, it is the midnight.
+        stores_times = any(cell.endswith(DATE) and found[cell].clock_s for cell in found)
+        rows = {
+            cell: _row(moment, is_midnight=stores_times and cell.endswith(DATE))
+            for cell, moment in found.items()
+            if (moment.day is not None) == has_days
+        }
+        if not has_days:
+            return self._column(Kind.CLOCK_TIMES, "times of day", rows, "Write it as 14:30.")
+        how = "dates" if all(row[2] for row in rows.values()) else "dates and times"
+        example = "Write it as 2025-03-14 14:30."
+        if moments.day_first is not None:
+            order = f"the {'day' if moments.day_first else 'month'} first"
+            how += f", with {order}"
+            other = setting("day_first", not moments.day_first)
+            example = f"The dates were read with {order}, and {other} changes that. {example}"
+        if any(moment.offset_s is not None for moment in found.values()):
+            how += ", each at its offset from UTC"
+        return self._column(Kind.DATES, how, rows, example)
+
+    def _column(
+        self, kind: Kind, how: str, rows: dict[str, tuple[float, float, bool]], example: str
+    ) -> TimeColumn:
+        """From the seconds, the offset and the whole day of each distinct cell."""
+        rows = {cell: row for cell, row in rows.items() if not np.isnan(row[0])}
+        error = None
+        if bad := next((cell for cell in self.distinct if cell not in rows), None):
+            problem = f"{shown(bad)[:40]!r} in {self.label} cannot be read as a time. {example}"
+            error = self.records.error_at(self.cells, bad, problem)
+        empty = np.nan, np.nan, False
+        table = np.array([rows.get(cell, empty) for cell in self.cells], dtype=float)
+        seconds, offsets, whole_days = table.reshape(-1, 3).T
+        return TimeColumn(self.label, kind, how, seconds, offsets, whole_days > 0, error)
+
+
+def _row(moment: Moment, *, is_midnight: bool) -> tuple[float, float, bool]:
+    offset_s = np.nan if moment.offset_s is None else moment.offset_s
+    return moment.local_s, offset_s, moment.clock_s is None and not is_midnight
+
+
+def _at_time(date: str, time: str) -> str:
+    """One cell for a date and its time of day. A date's own time of 00:00 gives way."""
+    if is_missing(time):
+        return shown(date)
+    day = shown(date).removesuffix("00:00:00").removesuffix("00:00").rstrip("T ")
+    return f"{day} {shown(time)}"
