@@ -32,7 +32,7 @@ class ShiftSettings:
     urgent_s: float = 600.0
     warmup_s: float | str = 0.0
     per: str | None = None
-    patience: float = 0.8
+    patience: float = 0.9
 
     def __post_init__(self) -> None:
         require_between("shift.wave_s", self.wave_s, 0)

@@ -8,7 +8,7 @@ from rmfs.model.plan import Pick
 from rmfs.model.stock.posing import pose
 
 SHOP = rmfs.Instance.from_sets(["AB", "A", "C", "BC"], ["A", "B", "C", ""])
-STRATEGIES = ["podmatch"]
+STRATEGIES = ["podmatch", "joint"]
 
 
 def random_state(instance, stations, slots, rng):

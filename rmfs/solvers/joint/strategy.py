@@ -21,10 +21,20 @@ _MOST_ORDERS_TO_BOUND = 100
 
 
 def _warm_ups(problem: Problem) -> list[WarmUp]:
-    return stock.warm_ups(problem) if problem.stock else search.warm_ups(problem)
+    if problem.stock or problem.state is not None:
+        return stock.warm_ups(problem)
+    return search.warm_ups(problem)
 
 
-@declare(name="joint", stock=True, balance=True, reads=("joint",), warm_ups=_warm_ups)
+@declare(
+    name="joint",
+    stock=True,
+    balance=True,
+    from_state=True,
+    policy="rmfs.simulation.policies.horizon.RollingHorizon",
+    reads=("joint",),
+    warm_ups=_warm_ups,
+)
 def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """Search the rack sequences directly, with each order an interval of one of them."""
     if not context.wants_equal_work(problem):
@@ -40,7 +50,7 @@ def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
 
 
 def _fewest_moves(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
-    if problem.stock:
+    if problem.stock or problem.state is not None:
         return stock.joint(problem, rng, context)
     return Outcome(search.joint_plan(problem, rng, context))
 

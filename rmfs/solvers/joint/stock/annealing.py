@@ -1,48 +1,70 @@
-"""The cooling schedule, and the best valid plan that it passes."""
+"""The repair of a loaded plan, the cooling schedule, and the best valid plan that it passes."""
 
-import numpy as np
-
-from rmfs.model.instance import Problem
-from rmfs.model.plan import Plan
-from rmfs.model.stock.units import Units
-from rmfs.solvers.context import Context
-from rmfs.solvers.joint.stock.conversion import Snapshot, state_of
+from rmfs.solvers.context import Clock
+from rmfs.solvers.joint.stock.conversion import Draft, draft_of
 from rmfs.solvers.joint.stock.moves import make_moves
 from rmfs.solvers.joint.stock.parameters import COLD, HOT
+from rmfs.solvers.joint.stock.state import State
 
-_SLICE = 1_000_000
+SLICE = 1_000_000
+"""The most work between two looks at the clock."""
+
 _FEWEST_SLICES = 50
+_REFINING_SLICES = 5
+_SETTLING_SHARE = 0.2
+_ANY_PLAN = 2**62
 
 
-def anneal(
-    problem: Problem, start: Plan, work: float, rng: np.random.Generator, context: Context
-) -> Plan | None:
-    """Repair a plan whose picks may overdraw, and anneal it for so much work, or until time is up.
+def repair(state: State, clock: Clock) -> bool:
+    """Insert the orders that wait in a loaded plan. Returns whether the time was enough."""
+    status = state.status[0]
+    while status["repairing"]:
+        if clock.expired():
+            return False
+        make_moves(state, int(status["work"]) + SLICE, 0)
+        clock.report(0.0)
+    return True
+
+
+def anneal(state: State, work: float, lower_bound: int, clock: Clock) -> Draft | None:
+    """Anneal a repaired plan for so much work, or until the time is up or the bound is met.
 
     Returns the best plan met, or None if each had a station above Q.
     """
-    clock, units = context.clock, Units.of(problem.instance)
-    began = clock.elapsed()
-    state = state_of(problem, units, start)
-    # To turn the state into a plan again takes about as long.
-    margin = clock.elapsed() - began
     status = state.status[0]
-    status["seed"] = rng.integers(2**63)
-    if status["waiting"]:
-        make_moves(state, int(status["work"]) + 1, 0)
     status["work"] = 0
-    best = None if status["excess"] else Snapshot.of(state)
-    began = clock.elapsed()
-    seconds, size = clock.remaining() - margin, int(min(_SLICE, 1 + work / _FEWEST_SLICES))
-    while seconds > 0 and work > 0 and (best is None or best.moves > context.lower_bound):
-        done = max(status["work"] / work, (clock.elapsed() - began) / seconds)
-        clock.report(done, best and best.moves)
+    called = int(state.visits["called"][: status["top_visit"]].sum())
+    size = int(min(SLICE, 1 + work / _FEWEST_SLICES))
+    best, fewest = None, _ANY_PLAN
+    while True:
+        if not status["excess"] and status["moves"] < fewest:
+            best, fewest = draft_of(state)[0], int(status["moves"])
+        if work == 0 or called + fewest <= lower_bound:
+            return best
+        done = max(status["work"] / work, clock.used())
+        clock.report(done, None if best is None else called + fewest)
         if done >= 1:
-            break
+            return best
         status["temperature"] = HOT * (COLD / HOT) ** done
-        # A copy of a long plan is dear, so it is taken for more than one move saved.
-        record = 2**62 if best is None else best.moves - best.moves // 1000
-        make_moves(state, int(status["work"]) + size, record)
-        if not status["excess"] and (best is None or status["moves"] < best.moves):
-            best = Snapshot.of(state)
-    return best and best.plan(units.denominator)
+        # A copy of a long plan is dear, so it is taken only for a gain of over 0.1%.
+        make_moves(state, int(status["work"]) + size, fewest - fewest // 1000)
+
+
+def refine(state: State, work: int, first: float, last: float, clock: Clock) -> None:
+    """Repair a plan for a shift, cool it between two temperatures, and let it settle at 0.
+
+    The repair ends whatever the clock says, as the floor needs a plan. No best plan is kept, since
+    the prices change as the search goes on.
+    """
+    repair(state, Clock())
+    status = state.status[0]
+    begin = int(status["work"])
+    size = min(SLICE, 1 + work // _REFINING_SLICES)
+    while True:
+        done = max((status["work"] - begin) / (work + 1), clock.used())
+        status["temperature"] = 0.0
+        if done < 1 - _SETTLING_SHARE:
+            status["temperature"] = first * (last / first) ** (done / (1 - _SETTLING_SHARE))
+        make_moves(state, int(status["work"]) + size, 0)
+        if status["work"] - begin >= work or clock.expired():
+            break

@@ -1,11 +1,12 @@
 """The elementary changes to a plan. Each keeps the counts and the cost up to date."""
 
-from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled import routine, subroutine
 from rmfs.kernels.compiled_sets import places
 from rmfs.solvers.joint.stock.state import NONE, State
+from rmfs.solvers.joint.stock.timing import lateness_cost, pick_price, time_new_visit
 
 
-@routine
+@subroutine
 def add_visit(state: State, after: int, rack: int) -> int:
     """A new visit without picks. The orders that span its gap pass through it."""
     status, visits = state.status[0], state.visits
@@ -27,21 +28,30 @@ def add_visit(state: State, after: int, rack: int) -> int:
         visits[home.visit].rack_previous = number
     home.visit = number
     home.visits += 1
+    if status.timed:
+        time_new_visit(state, number)
     _list_as_emptied(state, number)
     return number
 
 
 @routine
+def is_open_gap(state: State, after: int) -> bool:
+    """Whether a new visit may follow this one. None goes before a called rack."""
+    return not state.visits[state.visits[after].next].called
+
+
+@subroutine
 def drop_empty_visits(state: State) -> None:
     """End a move: unlink the visits that it left without picks."""
     status, visits = state.status[0], state.visits
     for entry in range(status.emptied):
         number = state.emptied[entry]
         visit = visits[number]
-        visit.listed = visit.closed = 0
-        if visit.picks > 0:
+        visit.listed = visit.closed = False
+        if visit.picks > 0 or visit.called:
             continue
-        visits[visit.previous].next, visits[visit.next].previous = visit.next, visit.previous
+        visits[visit.previous].next = visit.next
+        visits[visit.next].previous = visit.previous
         if visit.rack_previous == NONE:
             state.racks[visit.rack].visit = visit.rack_next
         else:
@@ -49,7 +59,8 @@ def drop_empty_visits(state: State) -> None:
         if visit.rack_next != NONE:
             visits[visit.rack_next].rack_previous = visit.rack_previous
         state.racks[visit.rack].visits -= 1
-        visit.rack, visit.next, status.spare_visit = NONE, status.spare_visit, number
+        visit.rack, visit.next = NONE, status.spare_visit
+        status.spare_visit = number
         status.used_visits -= 1
     status.emptied = 0
 
@@ -67,7 +78,8 @@ def add_pick(state: State, order: int, visit: int, place: int, units: int) -> No
     status.used_picks += 1
     pick = state.picks[number]
     pick.order, pick.visit, pick.bin, pick.units = order, visit, place, units
-    pick.next, state.orders[order].pick = state.orders[order].pick, number
+    pick.next = state.orders[order].pick
+    state.orders[order].pick = number
     attach(state, number)
 
 
@@ -77,7 +89,8 @@ def discard_picks(state: State, head: int) -> None:
     status, number = state.status[0], head
     while number != NONE:
         following = state.picks[number].next
-        state.picks[number].next, status.spare_pick = status.spare_pick, number
+        state.picks[number].next = status.spare_pick
+        status.spare_pick = number
         status.used_picks -= 1
         number = following
 
@@ -95,7 +108,7 @@ def attach(state: State, number: int) -> None:
     _count_pick(state, pick.visit, 1)
 
 
-@routine
+@subroutine
 def take_out(state: State, number: int) -> None:
     """Take a planned order out, to wait. Its picks from before this move are kept for undoing."""
     status, order = state.status[0], state.orders[number]
@@ -112,18 +125,26 @@ def take_out(state: State, number: int) -> None:
         state.touched[status.touched] = number
         status.touched += 1
     order.first = order.pick = NONE
-    state.waiting[status.waiting] = number
+    let_wait(state, number)
+
+
+@routine
+def let_wait(state: State, order: int) -> None:
+    """List an order that is out of the plan as waiting."""
+    status = state.status[0]
+    state.waiting[status.waiting] = order
     status.waiting += 1
-    count_waiting(state, number, 1)
+    count_waiting(state, order, 1)
 
 
 @routine
 def count_waiting(state: State, order: int, change: int) -> None:
+    """Count an order as waiting for its SKUs (1), or stop doing so (-1)."""
     for line in places(state.order_lines, order):
         state.skus[state.lines[line].sku].waiting += change
 
 
-@routine
+@subroutine
 def hold_slot(state: State, number: int, change: int) -> None:
     """Add (1) or remove (-1) an order's claim on a slot and on its station."""
     status, order = state.status[0], state.orders[number]
@@ -141,10 +162,14 @@ def hold_slot(state: State, number: int, change: int) -> None:
         visit.passing += change * (at != order.first)
         status.delta += change * status.slot_cost * (visit.picks > 0)
         at = visit.next
+    if status.timed:
+        time = state.times.visits[order.last]
+        status.delta += change * lateness_cost(state, number, time.begin_s, time.seconds)
 
 
 @routine
 def _detach(state: State, number: int) -> None:
+    """The reverse of ``attach``."""
     pick = state.picks[number]
     state.bins[pick.bin].free += pick.units
     if pick.visit_previous == NONE:
@@ -158,21 +183,34 @@ def _detach(state: State, number: int) -> None:
 
 @routine
 def _count_pick(state: State, number: int, change: int) -> None:
-    status, visit, most = state.status[0], state.visits[number], len(state.visit_cost) - 1
+    """Charge for a pick more (1) or less (-1), and for the visit if that is its only one."""
+    status, visit = state.status[0], state.visits[number]
     before = visit.picks
     visit.picks += change
     status.work += 4
-    status.delta += state.visit_cost[min(visit.picks, most)] - state.visit_cost[min(before, most)]
-    if before == 0 or visit.picks == 0:
-        status.moves += change
+    is_only_pick = before == 0 or visit.picks == 0
+    if not visit.called:
+        status.delta += _visit_cost(state, visit.picks) - _visit_cost(state, before)
+    if is_only_pick:
         status.delta += change * status.slot_cost * visit.gap
         _list_as_emptied(state, number)
+    if is_only_pick and not visit.called:
+        status.moves += change
+        if status.timed:
+            status.delta += change * state.times.visits[number].surcharge
+    if status.timed:
+        status.delta += change * pick_price(state, number)
+
+
+@routine
+def _visit_cost(state: State, picks: int) -> float:
+    return float(state.visit_cost[min(picks, len(state.visit_cost) - 1)])
 
 
 @routine
 def _list_as_emptied(state: State, number: int) -> None:
     status = state.status[0]
     if not state.visits[number].listed:
-        state.visits[number].listed = 1
+        state.visits[number].listed = True
         state.emptied[status.emptied] = number
         status.emptied += 1

@@ -1,18 +1,23 @@
 """Put an order into a window: make room, add the visits that it lacks, and choose its picks."""
 
-from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled import routine, subroutine
 from rmfs.kernels.compiled_sets import places
 from rmfs.kernels.random import below, uniform
-from rmfs.solvers.joint.stock.edits import add_pick, add_visit, hold_slot, take_out
-from rmfs.solvers.joint.stock.parameters import RACK_NOISE, WAITING_SKU_BONUS
+from rmfs.solvers.joint.stock.edits import add_pick, add_visit, hold_slot, is_open_gap, take_out
+from rmfs.solvers.joint.stock.parameters import (
+    MOST_LINES_COMPARED,
+    PART_LINE_MERIT,
+    RACK_NOISE,
+    WAITING_SKU_BONUS,
+)
 from rmfs.solvers.joint.stock.state import NONE, State
-from rmfs.solvers.joint.stock.windows import first_offer
+from rmfs.solvers.joint.stock.windows import blocks_singles, first_offer
 
 
 @routine
 def insert(state: State, number: int, gap: int) -> None:
     """Insert an order in the status' window, or else at new visits after the visit ``gap``."""
-    status, order = state.status[0], state.orders[number]
+    status = state.status[0]
     _count_units(state, number)
     while status.evict:
         holder = _holder_of_units(state)
@@ -25,16 +30,24 @@ def insert(state: State, number: int, gap: int) -> None:
         _pick_line(state, number, line)
     _shrink_to_picks(state, number)
     hold_slot(state, number, 1)
-    at, end = order.first, state.visits[order.last].next
-    while at != end:
-        visit = state.visits[at]
-        if visit.gap > status.slots or (visit.singles > 0 and visit.passing >= status.slots):
-            take_out(state, _holder_of_slot(state, number, at))
-        else:
-            at = visit.next
+    _evict_from_slots(state, number)
 
 
 @routine
+def _evict_from_slots(state: State, newcomer: int) -> None:
+    """Take other orders out until the slots suffice wherever the newcomer holds one."""
+    slots, order = state.status[0].slots, state.orders[newcomer]
+    at = order.first
+    while True:
+        visit = state.visits[at]
+        while visit.gap > slots or (visit.singles > 0 and visit.passing >= slots):
+            take_out(state, _holder_of_slot(state, newcomer, at))
+        if at == order.last:
+            break
+        at = visit.next
+
+
+@subroutine
 def _count_units(state: State, order: int) -> None:
     """Set each line's ``free`` and ``held`` to the units on the window's racks."""
     status = state.status[0]
@@ -44,15 +57,26 @@ def _count_units(state: State, order: int) -> None:
     at = status.first
     while at != NONE:
         _count_visit(state, at)
-        at = NONE if at == status.last else state.visits[at].next
+        at = _next_in_window(state, at)
+
+
+@routine
+def _next_in_window(state: State, visit: int) -> int:
+    """The visit after this one, or NONE at the end of the window."""
+    if visit == state.status[0].last:
+        return NONE
+    return int(state.visits[visit].next)
 
 
 @routine
 def _count_visit(state: State, visit: int) -> None:
+    """Add the units of a visit's rack to the lines' counts, unless the rack is counted already."""
     status, place = state.status[0], first_offer(state, visit)
-    rack = state.racks[state.visits[visit].rack]
     status.work += 2
-    if place != NONE and rack.seen != status.stamp:
+    if place == NONE:
+        return
+    rack = state.racks[state.visits[visit].rack]
+    if rack.seen != status.stamp:
         rack.seen = status.stamp
         while place != NONE:
             offer = state.bins[place]
@@ -63,7 +87,10 @@ def _count_visit(state: State, visit: int) -> None:
 
 @routine
 def _holder_of_units(state: State) -> int:
-    """A random order among those that take the units that a line lacks in the window, or NONE."""
+    """A random order among those that take the units that a line lacks in the window, or NONE.
+
+    Orders that this move has not yet touched come first, and then those that free enough.
+    """
     status, chosen, most = state.status[0], NONE, -1.0
     at = status.first
     while at != NONE:
@@ -86,7 +113,7 @@ def _holder_of_units(state: State) -> int:
                     link = pick.visit_next
                 other = state.visits[other].rack_next
             place = state.bins[place].next
-        at = NONE if at == status.last else state.visits[at].next
+        at = _next_in_window(state, at)
     return chosen
 
 
@@ -100,7 +127,7 @@ def _holder_of_slot(state: State, newcomer: int, crowded: int) -> int:
     # Going back, an order is met at its first visit. It is still open unless its last was passed.
     status.stamp += 1
     at = crowded
-    while True:
+    while at >= status.stations:
         state.visits[at].mark = status.stamp
         link = state.visits[at].pick
         while link != NONE:
@@ -111,11 +138,24 @@ def _holder_of_slot(state: State, newcomer: int, crowded: int) -> int:
                 continue
             order.met = status.stamp
             is_open = state.visits[order.last].mark != status.stamp
-            if is_open if in_gap else is_open != (at == crowded):
+            is_rival = is_open
+            if not in_gap and at == crowded:
+                # Of the orders that begin at the visit, only those that it serves alone crowd it.
+                is_rival = not is_open
+            if is_rival:
                 if skip == 0:
-                    return number
+                    return int(number)
                 skip -= 1
         at = state.visits[at].previous
+    for entry in places(state.pinned, at):
+        number = state.pinned.items[entry]
+        order = state.orders[number]
+        is_planned = number != newcomer and order.first != NONE
+        if is_planned and state.visits[order.last].mark != status.stamp:
+            if skip == 0:
+                return int(number)
+            skip -= 1
+    return NONE
 
 
 @routine
@@ -152,19 +192,23 @@ def _most_useful_rack(state: State, order: int) -> int:
                 merit = _usefulness(state, rack) + RACK_NOISE * uniform(status)
                 if merit > most:
                     best, most = rack, merit
-        if best != NONE and state.order_lines.start[order + 1] - number > 8:
+        lines_left = state.order_lines.start[order + 1] - number
+        if best != NONE and lines_left > MOST_LINES_COMPARED:
             break
     return best
 
 
 @routine
 def _usefulness(state: State, rack: int) -> float:
+    """The short lines that a rack could serve, and a little for the other waiting orders."""
     status, place, merit = state.status[0], state.racks[rack].offer, 0.0
     while place != NONE:
         offer = state.bins[place]
         lack = state.lines[offer.line].need - state.lines[offer.line].free
-        if lack > 0:
-            merit += 1.0 if offer.free >= lack else 0.3 * offer.free / lack
+        if 0 < lack <= offer.free:
+            merit += 1.0
+        elif lack > 0:
+            merit += PART_LINE_MERIT * offer.free / lack
         place = offer.next
     for entry in places(state.rack_skus, rack):
         merit += WAITING_SKU_BONUS * (state.skus[state.rack_skus.items[entry]].waiting > 0)
@@ -176,14 +220,19 @@ def _usefulness(state: State, rack: int) -> float:
 def _gap_for_visit(state: State) -> int:
     """The gap in or beside the window that fewest orders span, as the visit before that gap."""
     status, visits = state.status[0], state.visits
-    at, best, least = visits[status.first].previous, NONE, 0.0
+    before = NONE
+    if status.first >= status.stations:
+        before = visits[status.first].previous
+    at = status.first if before == NONE else before
+    best, least = NONE, 0.0
     while True:
         crowded = visits[at].gap >= status.slots
-        if status.first != status.last and at in (visits[status.first].previous, status.last):
-            passed = visits[status.last if at == status.last else status.first]
-            crowded |= passed.singles > 0 and passed.passing + 1 >= status.slots
+        if status.first != status.last:
+            # Beside the window, the order would pass through the visit at that end.
+            crowded |= at == before and blocks_singles(state, status.first)
+            crowded |= at == status.last and blocks_singles(state, status.last)
         cost = (visits[at].gap + 3 * uniform(status)) + 4.0 * status.slots * crowded
-        if best == NONE or cost < least:
+        if is_open_gap(state, at) and (best == NONE or cost < least):
             best, least = at, cost
         if at == status.last:
             return best
@@ -192,7 +241,7 @@ def _gap_for_visit(state: State) -> int:
 
 @routine
 def _pick_line(state: State, order: int, line: int) -> None:
-    """By preference from a visit that has enough, and the busier the better."""
+    """Pick a line in the window: by preference where there is enough, and at a busy visit."""
     status, need = state.status[0], state.lines[line].need
     while need > 0:
         best, source, most = NONE, NONE, -1.0
@@ -203,12 +252,14 @@ def _pick_line(state: State, order: int, line: int) -> None:
                 place = state.bins[place].next
             if place != NONE and state.bins[place].free > 0:
                 picks = state.visits[at].picks
+                comes_anyway = picks > 0 or state.visits[at].called
+                has_enough = state.bins[place].free >= need
                 merit = picks / (picks + 3.0) + 0.3 * uniform(status)
-                merit += 0.5 * (picks > 0) + 0.5 * (state.bins[place].free >= need)
+                merit += 0.5 * comes_anyway + 0.5 * has_enough
                 if merit > most:
                     best, source, most = at, place, merit
             status.work += 1
-            at = NONE if at == status.last else state.visits[at].next
+            at = _next_in_window(state, at)
         units = min(need, state.bins[source].free)
         add_pick(state, order, best, source, units)
         need -= units
@@ -216,6 +267,7 @@ def _pick_line(state: State, order: int, line: int) -> None:
 
 @routine
 def _shrink_to_picks(state: State, number: int) -> None:
+    """Let an order span the window from its first pick to its last. A pinned one starts with it."""
     status, order, visits = state.status[0], state.orders[number], state.visits
     status.stamp += 1
     link = order.pick
@@ -223,7 +275,7 @@ def _shrink_to_picks(state: State, number: int) -> None:
         visits[state.picks[link].visit].mark = status.stamp
         link = state.picks[link].next
     order.first, order.last = status.first, status.last
-    while visits[order.first].mark != status.stamp:
+    while order.station == NONE and visits[order.first].mark != status.stamp:
         order.first = visits[order.first].next
     while visits[order.last].mark != status.stamp:
         order.last = visits[order.last].previous

@@ -1,82 +1,212 @@
-"""Plan as if stock were endless, repair what comes short, and anneal within the stock."""
+"""Plan as if stock were endless and the floor empty, repair what does not fit, and anneal."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
+from itertools import chain, pairwise
 
 import numpy as np
 
+from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Instance, Problem
-from rmfs.model.plan import Pick, Plan
+from rmfs.model.plan import Pick, Plan, StationPlan
 from rmfs.model.replay import play
 from rmfs.model.stock.reservation import is_ample, reserve
-from rmfs.model.stock.units import Units
+from rmfs.model.stock.units import ScaledUnits
 from rmfs.solvers import podmatch
 from rmfs.solvers.abilities import WarmUp
-from rmfs.solvers.context import Context, Outcome
+from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.joint import search as relaxed
 from rmfs.solvers.joint.effort import default_steps
-from rmfs.solvers.joint.stock.annealing import anneal
+from rmfs.solvers.joint.stock.annealing import anneal, repair
+from rmfs.solvers.joint.stock.conversion import Draft, Task, sequences_of, state_of
 from rmfs.solvers.joint.stock.parameters import WORK_PER_STEP
 
 _RELAXED_SHARE = 0.25
-"""Of a time limit."""
+"""The share of a time limit that goes to the plan without stock."""
+
+_SERVICES_PER_SLICE = 2000
+
+_RESERVED = "joint planned on a reserved instance, which takes more moves"
+
+_OUT_OF_TIME = (
+    "The time limit ended joint's search before it had a valid plan of its own, so this plan is "
+    "podmatch's. Raise time_limit for a better one."
+)
 
 
 def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
-    """The joint search for a problem with stock. It is never worse than ``podmatch``."""
-    clock = context.clock
+    """The joint search for a problem with stock or a state. It is never worse than ``podmatch``."""
+    clock, instance = context.clock, problem.instance
     fallback = podmatch.podmatch_plan(problem)
     clock.report(0.0, fallback.num_visits)
     if fallback.num_visits <= context.lower_bound or clock.expired():
         return Outcome(fallback)
-    found: Plan | None
-    if is_ample(problem.instance) or not _fits_in_words(problem.instance):
+
+    units = ScaledUnits.of(instance) if problem.stock else _endless_units(instance)
+    found: Plan | None = None
+    note = None
+    if units.fits and _needs_annealer(problem):
+        found = _repaired_and_annealed(problem, units, rng, context)
+        if found is None and clock.limit is not None:
+            note = _OUT_OF_TIME
+    elif problem.state is None:
         reservation = reserve(problem)
         found = reservation.with_picks(relaxed.joint_plan(reservation.problem, rng, context))
+        if not is_ample(instance):
+            note = units.fallback_note(instance, _RESERVED)
     else:
-        found = anneal(
-            problem, _relaxed_plan(problem, rng, context), _work(problem, context), rng, context
-        )
-    return Outcome(_better(fallback, found))
+        note = units.fallback_note(instance, "joint made no search, and this plan is podmatch's")
+
+    best = fallback
+    if found is not None and found.num_visits < fallback.num_visits:
+        best = found
+    return Outcome(best, notes=() if note is None else (note,))
 
 
 def warm_ups(problem: Problem) -> list[WarmUp]:
-    """The annealer compiles only where stock can run out."""
-    own = [] if is_ample(problem.instance) else [_warm_up]
-    inner = relaxed.warm_ups(problem)
-    return [*own, *inner, *podmatch.warm_ups(problem)]
+    """The kernels that the search needs for this problem."""
+    own = [warm_up] if _needs_annealer(problem) else []
+    return [*own, *relaxed.warm_ups(problem), *podmatch.warm_ups(problem)]
 
 
-def _warm_up() -> None:
-    problem = Problem(Instance.from_sets([{"A": 1}], [{"A": 1}]), 1, 1, 1, stock=True)
-    plan = replace(Plan.of([([0], [0])]), picks=((Pick(0, 0, 0, 1),),))
-    anneal(problem, plan, 1, np.random.default_rng(0), Context())
+def warm_up() -> None:
+    """Call each of the annealer's kernels on a tiny input."""
+    problem = Problem(Instance.from_sets(["A"], ["A"]), 1, 1, 1)
+    task = _task(problem, _endless_units(problem.instance), _start(problem))
+    state = state_of(task, Draft.empty(1), 0)
+    repair(state, Clock())
+    anneal(state, 1, 0, Clock())
 
 
-def _relaxed_plan(problem: Problem, rng: np.random.Generator, context: Context) -> Plan:
-    """A plan whose picks take each line whole. Its cost is not a real one, and is not reported."""
-    endless = replace(problem, stock=False)
-    clock = context.clock.share(_RELAXED_SHARE, bar=(0.0, _RELAXED_SHARE), costs=False)
-    plan = relaxed.joint_plan(endless, rng, replace(context, clock=clock))
-    picks: list[list[Pick]] = [[] for _ in plan.stations]
-    for station, service in play(endless, plan):
-        units = problem.instance.order_units[service.order]
-        picks[station] += (Pick(service.visit, service.order, s, units[s]) for s in service.skus)
-    return replace(plan, picks=tuple(map(tuple, picks)))
+def _needs_annealer(problem: Problem) -> bool:
+    """Where stock cannot run out and the floor is empty, the search without stock is enough."""
+    return problem.state is not None or not is_ample(problem.instance)
+
+
+def _endless_units(instance: Instance) -> ScaledUnits:
+    """Each line wants one unit, and each bin has enough for all orders."""
+    wanted = np.ones(instance.num_lines, np.int64)
+    held = np.full(len(instance.racks.items), instance.num_orders)
+    return ScaledUnits(wanted, held, [1] * instance.num_skus)
+
+
+def _start(problem: Problem) -> Sequence[StationPlan]:
+    """The orders in slots and the called racks, for each station that the plan may use."""
+    if problem.state is not None:
+        return problem.state
+    return [StationPlan((), ())] * min(problem.stations, problem.instance.num_orders)
+
+
+def _repaired_and_annealed(
+    problem: Problem, units: ScaledUnits, rng: np.random.Generator, context: Context
+) -> Plan | None:
+    """The annealer's best plan, or None if it has no valid one."""
+    clock, endless = context.clock, replace(problem, stock=False, state=None)
+    first_phase = clock.share(_RELAXED_SHARE, bar=(0.0, _RELAXED_SHARE), costs=False)
+    plan = relaxed.joint_plan(endless, rng, replace(context, clock=first_phase))
+
+    began = clock.elapsed()
+    start = list(_start(problem))
+    start += [StationPlan((), ())] * (len(plan.stations) - len(start))
+    draft = _draft(endless, plan, start, clock)
+    if draft is None:
+        return None
+    state = state_of(_task(problem, units, start), draft, int(rng.integers(2**63)))
+
+    # To turn the state into a plan again takes about as long as it took to make it.
+    margin = clock.elapsed() - began
+    share = max(0.0, 1 - margin / (clock.remaining() + 1e-9))
+    rest = clock.share(share, bar=(_RELAXED_SHARE, 1.0))
+    if not repair(state, rest):
+        return None
+    cooling = rest.share(1.0, bar=(0.0, 1.0))
+    best = anneal(state, _work(problem, context), context.lower_bound, cooling)
+    if best is None:
+        return None
+    if problem.stock:
+        return _plan_with_picks(best, start, units)
+    return _plan_without_picks(best, start)
+
+
+def _task(problem: Problem, units: ScaledUnits, start: Sequence[StationPlan]) -> Task:
+    instance = problem.instance
+    by_sku = np.argsort(instance.racks.items, kind="stable")
+    return Task(
+        orders=instance.orders,
+        wanted=units.wanted,
+        holders=instance.racks_by_sku,
+        held=units.held[by_sku],
+        num_racks=instance.num_racks,
+        slots=problem.slots,
+        capacity=problem.capacity,
+        pinned=Sets.of(station.orders for station in start),
+        called=np.array([len(station.racks) for station in start]),
+    )
+
+
+def _draft(
+    endless: Problem, plan: Plan, start: Sequence[StationPlan], clock: Clock
+) -> Draft | None:
+    """A plan without stock behind the called racks, with picks that take each line whole.
+
+    The orders in slots get no picks, and so are left to the repair. None if time runs out.
+    """
+    sequences = [list(station.racks) for station in start]
+    for sequence, station in zip(sequences, plan.stations, strict=False):
+        sequence += station.racks
+    racks = sequences_of(sequences)
+    firsts = (racks.start[:-1] + [len(station.racks) for station in start]).tolist()
+    pinned = {order for station in start for order in station.orders}
+    picks: list[tuple[int, int, int]] = []
+    for count, (number, service) in enumerate(play(endless, plan)):
+        if count % _SERVICES_PER_SLICE == 0 and clock.expired():
+            return None
+        if service.order not in pinned:
+            picks += ((service.order, firsts[number] + service.visit, sku) for sku in service.skus)
+    orders, visits, skus = np.fromiter(chain.from_iterable(picks), np.int64).reshape(-1, 3).T
+    # A pick is cut down to what its line lacks when it is loaded.
+    whole_lines = np.full(len(picks), np.iinfo(np.int64).max)
+    return Draft(racks, orders, visits, skus, whole_lines)
+
+
+def _plan_with_picks(draft: Draft, start: Sequence[StationPlan], units: ScaledUnits) -> Plan:
+    in_turn = np.lexsort((draft.skus, draft.orders, draft.visits))
+    visits = draft.visits[in_turn]
+    orders, skus = draft.orders[in_turn].tolist(), draft.skus[in_turn].tolist()
+    amounts = map(units.quantity, skus, draft.units[in_turn].tolist())
+    own_visits = visits - draft.racks.start[draft.racks.owners()[visits]]
+    picks = list(map(Pick, own_visits.tolist(), orders, skus, amounts))
+    edges = np.searchsorted(visits, draft.racks.start).tolist()
+    by_station = tuple(tuple(picks[low:high]) for low, high in pairwise(edges))
+    return Plan(_stations(draft, start, np.array(orders), visits), by_station)
+
+
+def _plan_without_picks(draft: Draft, start: Sequence[StationPlan]) -> Plan:
+    """An order's turn is that of its first visit, and there after those that it serves alone."""
+    last_visit = np.zeros(draft.orders.max() + 1, np.int64)
+    np.maximum.at(last_visit, draft.orders, draft.visits)
+    in_turn = np.lexsort((last_visit[draft.orders], draft.visits))
+    return Plan(_stations(draft, start, draft.orders[in_turn], draft.visits[in_turn]))
+
+
+def _stations(
+    draft: Draft, start: Sequence[StationPlan], orders: Ints, visits: Ints
+) -> tuple[StationPlan, ...]:
+    """Each station's racks, and its orders: those in slots, and then by their first pick."""
+    edges = pairwise(np.searchsorted(visits, draft.racks.start).tolist())
+    stations = []
+    for begin, racks, (low, high) in zip(start, draft.racks.to_lists(), edges, strict=True):
+        sequence = dict.fromkeys([*begin.orders, *orders[low:high].tolist()])
+        stations.append(StationPlan(tuple(sequence), tuple(racks)))
+    return tuple(stations)
 
 
 def _work(problem: Problem, context: Context) -> float:
+    """The annealer's budget, which is infinite if only the clock limits it."""
     steps = context.settings.joint.steps
     if steps is None and context.clock.limit is not None:
         return math.inf
-    return WORK_PER_STEP * (default_steps(problem.instance.num_orders) if steps is None else steps)
-
-
-def _fits_in_words(instance: Instance) -> bool:
-    """Whether the annealer can add the quantities up in 64 bits."""
-    wanted, held, _ = Units.of(instance)
-    return wanted.dtype != object and held.dtype != object
-
-
-def _better(plan: Plan, other: Plan | None) -> Plan:
-    return other if other is not None and other.num_visits < plan.num_visits else plan
+    if steps is None:
+        steps = default_steps(problem.instance.num_orders)
+    return WORK_PER_STEP * steps

@@ -5,19 +5,24 @@ the lines that it lacks. Where slots or units are taken, it may pay to evict the
 them instead.
 """
 
-from rmfs.kernels.compiled import routine
+from rmfs.kernels.compiled import routine, subroutine
 from rmfs.kernels.compiled_sets import places, size_of
 from rmfs.kernels.random import below, uniform
+from rmfs.solvers.joint.stock.edits import is_open_gap
 from rmfs.solvers.joint.stock.parameters import (
     GOOD_ENOUGH,
     MOST_ANCHORS,
+    MOST_WALKED,
     RAREST_LINES,
     REACH,
+    SHORT_REACH,
     WINDOW_NOISE,
 )
 from rmfs.solvers.joint.stock.state import NONE, State
+from rmfs.solvers.joint.stock.timing import window_surcharge
 
-_COUNTED = 2**40
+_LOOKED_FOR = 2**40
+"""Stands for the number of a line's visits once they are tried, so that it is not the rarest."""
 
 
 @routine
@@ -28,7 +33,8 @@ def list_offers(state: State, order: int) -> int:
     status.offer_stamp = status.stamp
     for number in places(state.order_lines, order):
         line = state.lines[number]
-        sku, line.visits = state.skus[line.sku], 0
+        sku = state.skus[line.sku]
+        line.visits = 0
         for place in range(sku.first_bin, sku.end_bin):
             offer = state.bins[place]
             rack = state.racks[offer.rack]
@@ -44,46 +50,65 @@ def list_offers(state: State, order: int) -> int:
 @routine
 def first_offer(state: State, visit: int) -> int:
     """The head of the bins that a visit brings for the order in hand, or NONE."""
+    if state.visits[visit].closed:
+        return NONE
     rack = state.racks[state.visits[visit].rack]
-    usable = rack.offered == state.status[0].offer_stamp and not state.visits[visit].closed
-    return rack.offer if usable else NONE
+    return rack.offer if rack.offered == state.status[0].offer_stamp else NONE
 
 
 @routine
-def find_window(state: State, order: int, affordable: int) -> None:
+def blocks_singles(state: State, number: int) -> bool:
+    """Whether one more order passing through a visit leaves no slot for those it serves alone."""
+    visit = state.visits[number]
+    return bool(visit.singles > 0 and visit.passing + 1 >= state.status[0].slots)
+
+
+@routine
+def find_window(state: State, number: int, affordable: int) -> None:
     """Leave the best window in the status, if any needs at most ``affordable`` new visits.
 
-    A window that lacks k lines brings one of any k + 1, so only the rarest need be looked for.
+    The order's old place is tried first, and then the visits that bring its rarest lines. A window
+    that lacks k lines brings one of any k + 1, so only so many need be looked for.
     """
-    status = state.status[0]
+    status, order = state.status[0], state.orders[number]
     status.first = NONE
-    count = 0
-    if state.orders[order].move == status.move:
-        state.anchors[0], state.anchors[1] = (
-            state.orders[order].saved_last,
-            state.orders[order].saved_first,
-        )
-        count = 2 if status.touched > 1 else 0
-    for left in range(min(affordable + 1, RAREST_LINES, size_of(state.order_lines, order)), -1, -1):
-        for entry in range(count):
-            _try_around(state, order, state.anchors[entry], affordable)
-        if left == 0 or (status.first != NONE and status.best < GOOD_ENOUGH):
+    if order.station != NONE:
+        _try_from(state, number, order.station, affordable)
+        return
+    anchors = 0
+    if order.move == status.move and status.touched > 1:
+        state.anchors[0], state.anchors[1] = order.saved_last, order.saved_first
+        anchors = 2
+    lines_to_try = min(affordable + 1, RAREST_LINES, size_of(state.order_lines, number))
+    while True:
+        for entry in range(anchors):
+            _try_around(state, number, state.anchors[entry], affordable)
+        if lines_to_try == 0 or (status.first != NONE and status.best < GOOD_ENOUGH):
             break
-        count = _list_anchors(state, order)
+        anchors = _list_anchors(state, number)
+        lines_to_try -= 1
 
 
 @routine
 def _list_anchors(state: State, order: int) -> int:
     """Some of the visits that bring the rarest line not yet looked for. Returns their number."""
-    status, rarest, count = state.status[0], state.order_lines.start[order], 0
+    rarest = state.order_lines.start[order]
     for number in places(state.order_lines, order):
         if state.lines[number].visits < state.lines[rarest].visits:
             rarest = number
     line = state.lines[rarest]
-    stride = 1 + line.visits // MOST_ANCHORS
+    visits, line.visits = line.visits, _LOOKED_FOR
+    if visits > MOST_WALKED:
+        return _draw_anchors(state, rarest)
+    return _walk_anchors(state, line.sku, 1 + visits // MOST_ANCHORS)
+
+
+@routine
+def _walk_anchors(state: State, sku: int, stride: int) -> int:
+    """List one in ``stride`` of the visits that bring a SKU."""
+    status, count = state.status[0], 0
     skip = below(status, stride)
-    line.visits = _COUNTED
-    for place in range(state.skus[line.sku].first_bin, state.skus[line.sku].end_bin):
+    for place in range(state.skus[sku].first_bin, state.skus[sku].end_bin):
         anchor = state.racks[state.bins[place].rack].visit
         while anchor != NONE:
             if skip == 0:
@@ -96,11 +121,42 @@ def _list_anchors(state: State, order: int) -> int:
 
 
 @routine
+def _draw_anchors(state: State, line: int) -> int:
+    """List random visits that bring a line. Where many do, this takes few draws."""
+    status, count = state.status[0], 0
+    for _ in range(MOST_WALKED):
+        anchor = random_visit(state)
+        place = first_offer(state, anchor)
+        while place != NONE and state.bins[place].line != line:
+            place = state.bins[place].next
+        status.work += 2
+        if place != NONE:
+            state.anchors[count] = anchor
+            count += 1
+            if count == MOST_ANCHORS:
+                break
+    return count
+
+
+@routine
+def random_visit(state: State) -> int:
+    """Any visit of the plan, each as likely as the others."""
+    status = state.status[0]
+    while True:
+        visit = status.stations + below(status, status.top_visit - status.stations)
+        if state.visits[visit].rack != NONE:
+            return int(visit)
+
+
+@routine
 def _try_around(state: State, order: int, anchor: int, affordable: int) -> None:
     """Try the windows that start at the anchor, or at a useful visit a little before it."""
     status, start, cost = state.status[0], anchor, 0.0
     lines = size_of(state.order_lines, order)
-    for _ in range(REACH + lines if lines > 1 or affordable > 0 else 3):
+    reach = REACH + lines
+    if lines == 1 and affordable == 0:
+        reach = SHORT_REACH
+    for _ in range(reach):
         visit = state.visits[start]
         status.work += 1
         if visit.mark != status.offer_stamp and first_offer(state, start) != NONE:
@@ -112,8 +168,13 @@ def _try_around(state: State, order: int, anchor: int, affordable: int) -> None:
             break
 
 
-@routine
+@subroutine
 def _try_from(state: State, order: int, start: int, affordable: int) -> None:
+    """Try the windows that begin at ``start``, from the shortest on.
+
+    A line is ``short`` while the window's free units do not cover it, and ``absent`` while not even
+    those that other orders take would.
+    """
     status, visits = state.status[0], state.visits
     status.stamp += 1
     for number in places(state.order_lines, order):
@@ -122,7 +183,7 @@ def _try_from(state: State, order: int, start: int, affordable: int) -> None:
     cost = WINDOW_NOISE * uniform(status)
     cost += status.excess_price * (state.loads[visits[start].station] >= status.capacity)
     at = start
-    for _ in range(REACH + 2 * lines):
+    for _ in range(REACH + 2 * lines + status.most_called):
         visit, place, gained = visits[at], first_offer(state, at), False
         status.work += 2
         if place != NONE and state.racks[visit.rack].seen != status.stamp:
@@ -136,15 +197,18 @@ def _try_from(state: State, order: int, start: int, affordable: int) -> None:
                     short -= line.free >= line.need
                     absent -= line.held < line.need <= line.held + offer.held
                     line.held += offer.held
-        if gained:
-            cost += status.reuse * (visit.picks == 0)
-            _consider(state, start, at, cost, short, short, affordable)
+        if gained and visit.picks == 0 and not visit.called:
+            cost += status.reuse
+        # A window among the called racks has to reach their end before it can get new visits.
+        ends_called = (visit.called or at < status.stations) and is_open_gap(state, at)
+        if gained or ends_called:
+            _consider(state, order, start, at, cost, short, short, affordable)
             if absent < short:
-                _consider(state, start, at, cost, short, absent, affordable)
+                _consider(state, order, start, at, cost, short, absent, affordable)
             if short == 0:
                 break
-        blocks_singles = at != start and visit.singles > 0 and visit.passing + 1 >= status.slots
-        cost += status.eviction * (blocks_singles or visit.gap >= status.slots)
+        is_crowded = visit.gap >= status.slots or (at != start and blocks_singles(state, at))
+        cost += status.eviction * is_crowded
         cost += status.slot_cost * (visit.picks > 0)
         at = visit.next
         if at < status.stations or cost >= status.best:
@@ -153,15 +217,31 @@ def _try_from(state: State, order: int, start: int, affordable: int) -> None:
 
 @routine
 def _consider(
-    state: State, first: int, last: int, cost: float, short: int, added: int, affordable: int
+    state: State,
+    order: int,
+    first: int,
+    last: int,
+    cost: float,
+    short: int,
+    added: int,
+    affordable: int,
 ) -> None:
-    """Of the ``short`` lines, ``added`` get new visits and the others take units from orders."""
+    """Keep a window if it is the best so far. ``cost`` is that of holding a slot through it.
+
+    Of the ``short`` lines, ``added`` get new visits and the others take units from other orders.
+    """
     status, visit = state.status[0], state.visits[first]
+    if added > affordable or (added > 0 and not is_open_gap(state, last)):
+        return
     evictions = short - added
     if first == last and added == 0:
         evictions += visit.passing >= status.slots
     elif first == last:
-        evictions += min(visit.gap, state.visits[visit.previous].gap) >= status.slots
+        full_before = visit.called or state.visits[visit.previous].gap >= status.slots
+        evictions += full_before and visit.gap >= status.slots
     total = cost + added * (state.visit_cost[1] + status.slot_cost) + evictions * status.eviction
-    if total < status.best and added <= affordable:
-        status.best, status.first, status.last, status.evict = total, first, last, added < short
+    if status.timed:
+        total += window_surcharge(state, order, last, size_of(state.order_lines, order), added)
+    if total < status.best:
+        status.best, status.first, status.last = total, first, last
+        status.evict = added < short
