@@ -14,6 +14,8 @@ _NAMES = {
     "analysis.stats.comparisons": "compare",
     "analysis.stats.crossover": "crossovers",
     "analysis.stats.summary": "summarize",
+    "instances.arrivals": "draw_times",
+    "instances.timed_orders": "read_times",
     "instances.generators": "generate",
     "io.plan_files": "save_instance",
     "io.readers": "read_instance",
@@ -48,7 +50,9 @@ if TYPE_CHECKING:
     from rmfs.analysis.stats.comparisons import compare as compare
     from rmfs.analysis.stats.crossover import crossovers as crossovers
     from rmfs.analysis.stats.summary import summarize as summarize
+    from rmfs.instances.arrivals import draw_times as draw_times
     from rmfs.instances.generators import generate as generate
+    from rmfs.instances.timed_orders import read_times as read_times
     from rmfs.io.plan_files import save_instance as save_instance
     from rmfs.io.readers import read_instance as read_instance
     from rmfs.model.bounds.lower_bound import lower_bound as lower_bound

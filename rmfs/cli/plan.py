@@ -1,4 +1,4 @@
-"""``rmfs plan RESULTS``: show or export the plan of one run."""
+"""``rmfs plan RESULTS``: show or export the plan of one run, or the log of its shift."""
 
 import json
 import textwrap
@@ -12,8 +12,10 @@ from rmfs.cli.arguments import command_line, single_values, subject
 from rmfs.io.plan_json import plan_from_dict
 from rmfs.model.errors import InputError, counted, listing, unknown
 from rmfs.model.stock.overdraft import overdraft
+from rmfs.simulation.stored_log import clock_start, is_shift, log_from_dict
 from rmfs.sweep.designs.expansion import expand
 from rmfs.sweep.export.best_plan import export_plan
+from rmfs.sweep.export.best_shift import export_log, export_shift, on_time, shift_facts
 from rmfs.sweep.storage.folder import claim, read_provenance
 from rmfs.sweep.storage.provenance import environment
 from rmfs.sweep.storage.recorded import recorded_study
@@ -34,16 +36,20 @@ def main(arguments: list[str]) -> int:
     if (log := log_path(folder, run["run"])).exists():
         print(f"What it printed is in {log}")
     if keys.get("out") is None:
-        print(_as_text(document))
+        print(_shift_as_text(document, int(run["C"])) if is_shift(document) else _as_text(document))
         return 0
     with claim(keys["out"], None, overwrite=keys.get("overwrite", False)) as out:
         try:
             _export(folder, run, naming, document, out.draft)
         except InputError as error:
-            (out.draft / "plan.json").write_text(json.dumps(document, indent=1), "ascii")
-            print(f"There is no pick list, since the instance cannot be made again. {error}")
+            if is_shift(document):
+                export_log(document, out.draft, {})
+                print(f"The log comes without its orders, which cannot be made again. {error}")
+            else:
+                (out.draft / "plan.json").write_text(json.dumps(document, indent=1), "ascii")
+                print(f"There is no pick list, since the instance cannot be made again. {error}")
         out.commit(environment(command_line(["plan", *arguments])))
-    print(f"The plan is in {out.path}")
+    print(f"The {'log' if is_shift(document) else 'plan'} is in {out.path}")
     return 0
 
 
@@ -88,9 +94,19 @@ def _export(
     cell = next((c for c in sweep.cells if c.key(rep) == run["run"]), None) or next(named, None)
     if cell is None:
         raise InputError("Its files or code have changed.")
+    if is_shift(document):
+        export_shift(cell, rep, document, out)
+        return
     problem = export_plan(cell, rep, document, out).problem
     if (short := overdraft(problem, plan_from_dict(problem.instance, document))).lines:
         print(f"Warning: {short.warning()}")
+
+
+def _shift_as_text(document: dict[str, Any], slots: int) -> str:
+    simulation = log_from_dict(document)
+    facts = {"On time": on_time(simulation)} | shift_facts(simulation, slots, clock_start(document))
+    lines = [f"  {label:<15}{text}" for label, text in facts.items()]
+    return "\n".join([*lines, "Add out=DIR to write its log and pictures."])
 
 
 def _as_text(document: dict[str, Any]) -> str:

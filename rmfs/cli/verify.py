@@ -1,6 +1,7 @@
-"""``rmfs verify PLAN``: replay a plan from any source."""
+"""``rmfs verify PLAN``: replay a plan, or check the log of a shift, from any source."""
 
 from rmfs.cli.arguments import single_values, subject
+from rmfs.cli.verify_log import verify_log
 from rmfs.config.keys import under
 from rmfs.io.plan_json import has_picks, load_plan, stated_problem, verify_plan
 from rmfs.io.readers import ReadOptions, read_files
@@ -12,6 +13,10 @@ _USAGE = "verify plan.json orders=FILE racks=FILE [S=4 C=6 stock=true]"
 
 def main(arguments: list[str]) -> int:
     path, overrides = subject([text.removeprefix("plan=") for text in arguments], _USAGE)
+    if path.is_dir() and (path / "plan.json").exists():
+        path /= "plan.json"
+    if path.is_dir():
+        return verify_log(path, overrides)
     keys = single_values(overrides, ["orders", "racks", "S", "C", "Q", "stock", "read.*"])
     unnamed = InputError(f"Name the plan's orders and racks, as in: rmfs {_USAGE}")
     if not keys.get("orders"):

@@ -1,11 +1,13 @@
 """Every built-in key, with its type and its checks."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from rmfs.analysis.options import AnalysisOptions
+from rmfs.instances.arrivals import ArrivalSettings, DueSettings, ExpressSettings
 from rmfs.io.readers.options import ReadOptions
 from rmfs.model.errors import InputError, require_between, require_count, unknown
 from rmfs.model.floor import FloorSettings, require_robots
+from rmfs.model.shift import ReplenishSettings, ShiftSettings
 from rmfs.solvers.settings import (
     AnnealingSettings,
     ExactSettings,
@@ -18,6 +20,16 @@ COMPONENTS = ("strategy", "demand", "storage")
 """Config groups that name a function. Their further keys are its parameters."""
 
 GROUPS = (*COMPONENTS, "backend")
+
+
+@dataclass(frozen=True)
+class ShiftConfig(ShiftSettings):
+    """The ``shift.*`` keys. ``enabled`` is the key ``shift`` itself."""
+
+    enabled: bool | None = None
+
+    def settings(self) -> ShiftSettings:
+        return ShiftSettings(**{key.name: getattr(self, key.name) for key in fields(ShiftSettings)})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -46,6 +58,11 @@ class CellConfig:
     balance: str = "orders"
     robots: int | None = None
     floor: FloorSettings
+    shift: ShiftConfig
+    arrivals: ArrivalSettings
+    due: DueSettings
+    express: ExpressSettings
+    replenish: ReplenishSettings
 
     def __post_init__(self) -> None:
         require_count("seed", self.seed, least=0, most=2**63 - 1)
@@ -62,6 +79,37 @@ class CellConfig:
                     "stock_cover implies stock=true. Leave stock out; to compare with no stock, "
                     f"sweep stock_cover=null,{self.stock_cover:g}."
                 )
+        if self.is_shift:
+            self._check_shift()
+
+    def _check_shift(self) -> None:
+        if self.shift.enabled is False:
+            raise InputError(
+                "An arrivals.* key implies shift=true. Leave shift out; to compare with a known "
+                "day, sweep the key, as in arrivals.rate=null,300."
+            )
+        if self.robots is None:
+            raise InputError("A shift is played with robots. Add their number, as in robots=8.")
+        if self.Q is not None:
+            raise InputError("In a shift a station takes orders as it has room. Leave Q out.")
+        if self.balance != "orders":
+            raise InputError("balance does not apply to a shift, as it has no plan. Leave it out.")
+        if self.replenish.stations and not self.counts_stock:
+            raise InputError(
+                "replenish.stations refills the racks' stock. Add stock=true, or for generated "
+                "racks stock_cover=0.5."
+            )
+        if self.shift.per is not None and (self.orders is None or self.arrivals.releases_orders):
+            raise InputError(
+                "shift.per=day cuts a file by its own release times. Name it with orders=, and "
+                "leave out the arrivals.* keys."
+            )
+        if self.shift.per is not None and self.N is not None:
+            raise InputError("N and shift.per are two ways to cut the orders. Leave one out.")
+
+    @property
+    def is_shift(self) -> bool:
+        return bool(self.shift.enabled) or self.arrivals != ArrivalSettings()
 
     @property
     def counts_stock(self) -> bool:

@@ -8,7 +8,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,13 +112,24 @@ class ExpressSettings:
             require_between("express.after_s", self.after_s, 0, _LONGEST_S, closed=True)
 
 
-class StatedTimes(NamedTuple):
-    """What a file says of its orders. None is a column that it lacks, and NaN an empty due time."""
+@dataclass(frozen=True, eq=False)
+class StatedTimes:
+    """What a file says of its orders. None is a column that it lacks, and NaN an empty due time.
+
+    ``start`` is the date and time of second 0, and ``time_of_day_s`` its seconds after midnight.
+    """
 
     release_s: Seconds | None = None
     due_s: Seconds | None = None
     express: NDArray[np.bool_] | None = None
     start: datetime | None = None
+    time_of_day_s: float = 0.0
+
+    def as_bytes(self) -> bytes:
+        """All that it says, for a digest."""
+        arrays = self.release_s, self.due_s, self.express
+        parts = [b"" if array is None else array.tobytes() for array in arrays]
+        return b"|".join([*parts, str(self.start).encode()])
 
 
 @dataclass(frozen=True)
@@ -141,9 +151,10 @@ class TimeRules:
         """The times of so many orders. Where no key is set, what a file has stated holds."""
         release_s = self._releases(orders, stated, stream(Stream.ARRIVALS, seed, rep))
         express = self._express(orders, stated, stream(Stream.EXPRESS, seed, rep))
-        start = None if self.arrivals.releases_orders else stated.start
+        # A generated day starts at midnight, and has no date.
+        clock = StatedTimes() if self.arrivals.releases_orders else stated
 
-        standard_s = self._standard_due(release_s, start)
+        standard_s = self._standard_due(release_s, clock.time_of_day_s)
         express_s = release_s + _or_default(self.express.after_s, EXPRESS_AFTER_S)
         due_s = np.where(express, express_s, standard_s)
         if stated.due_s is not None:
@@ -151,7 +162,7 @@ class TimeRules:
             moved_s = 0.0 if stated.release_s is None else release_s - stated.release_s
             keeps_its_own = ~np.isnan(stated.due_s) & ~self._due_is_set(express)
             due_s = np.where(keeps_its_own, stated.due_s + moved_s, due_s)
-        return OrderTimes(release_s, due_s, express, self.arrivals.backlog, start)
+        return OrderTimes(release_s, due_s, express, self.arrivals.backlog, clock.start)
 
     def _releases(self, orders: int, stated: StatedTimes, rng: np.random.Generator) -> Seconds:
         if self.arrivals.rate is not None:
@@ -167,16 +178,12 @@ class TimeRules:
             return stated.express
         return rng.random(orders) < _or_default(self.express.share, 0.0)
 
-    def _standard_due(self, release_s: Seconds, start: datetime | None) -> Seconds:
+    def _standard_due(self, release_s: Seconds, time_of_day_s: float) -> Seconds:
         earliest_s = release_s + _or_default(self.due.after_s, DUE_AFTER_S)
         if self.due.cutoffs is None:
             return earliest_s
-        since_midnight_s = 0.0
-        if start is not None:
-            midnight = start.replace(hour=0, minute=0, second=0, microsecond=0)
-            since_midnight_s = (start - midnight).total_seconds()
-        departure_s = next_departures(earliest_s + since_midnight_s, self.due.departures_s())
-        return departure_s - since_midnight_s
+        departure_s = next_departures(earliest_s + time_of_day_s, self.due.departures_s())
+        return departure_s - time_of_day_s
 
     def _due_is_set(self, express: NDArray[np.bool_]) -> NDArray[np.bool_]:
         """For each order, whether the user's keys replace the due time that a file gives it."""
@@ -185,6 +192,54 @@ class TimeRules:
         if self.express != ExpressSettings():
             return express
         return np.zeros_like(express)
+
+
+def draw_times(
+    orders: int,
+    rate: float | None = None,
+    *,
+    profile: Sequence[float] | None = None,
+    backlog: int | None = None,
+    due_after_s: float | None = None,
+    cutoffs: Sequence[float | str] | None = None,
+    express_share: float | None = None,
+    express_after_s: float | None = None,
+    seed: int = 0,
+    rep: int = 0,
+) -> OrderTimes:
+    """The times that a sweep gives to so many generated orders.
+
+    Args:
+        orders: How many orders there are.
+        rate: Orders an hour, as a Poisson process. Without it all are released at 0.
+        profile: Relative rates of successive hours, repeated. Their mean stands for ``rate``.
+        backlog: In place of a rate, the number of orders that are kept waiting for a slot.
+        due_after_s: Seconds from release to due time; by default 7,200.
+        cutoffs: Daily departures, as seconds after midnight or clock times such as ``"14:00"``.
+            An order is due at the first that is at least ``due_after_s`` after its release.
+        express_share: The probability that an order is an express order; by default 0.
+        express_after_s: Seconds from an express order's release to its due time; by default 1,800.
+        seed: With ``rep``, it fixes the draws.
+        rep: The replication.
+
+    Returns:
+        The times, in order of release.
+
+    Raises:
+        InputError: If a value is out of range, or two contradict each other.
+
+    Examples:
+        >>> import rmfs
+        >>> rmfs.draw_times(3, rate=60, cutoffs=["14:00"]).due_s.tolist()
+        [50400.0, 50400.0, 50400.0]
+    """
+    require_count("N (orders)", orders)
+    rules = TimeRules(
+        ArrivalSettings(rate, None if profile is None else tuple(profile), backlog),
+        DueSettings(due_after_s, None if cutoffs is None else tuple(cutoffs)),
+        ExpressSettings(express_share, express_after_s),
+    )
+    return rules.times(orders, StatedTimes(), seed, rep)
 
 
 def poisson_releases(

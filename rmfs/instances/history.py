@@ -1,5 +1,6 @@
 """Instances from a history of real orders: a wave of it, on real or generated racks."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from rmfs.instances.storage_assignment import Storage, assign_storage
@@ -8,15 +9,15 @@ from rmfs.model.instance import Instance, numbered_ids
 from rmfs.model.streams import Stream, stream
 
 
-def wave(reading: Reading, size: int, number: int) -> Reading:
-    """The orders from ``number * size`` on, at most ``size``, with the whole catalogue."""
-    first, last = number * size, min((number + 1) * size, reading.orders.size)
-    chosen, wanted = range(first, last), reading.order_quantities
+def orders_of(reading: Reading, chosen: Sequence[int]) -> Reading:
+    """These orders alone, with the whole catalogue and all racks."""
+    wanted = reading.order_quantities
     return replace(
         reading,
         orders=reading.orders.take(chosen),
-        order_ids=reading.order_ids[first:last],
+        order_ids=tuple(reading.order_ids[order] for order in chosen),
         order_quantities=wanted and wanted.take(reading.orders.positions(chosen)),
+        times=reading.times and reading.times.take(chosen),
     )
 
 

@@ -24,6 +24,14 @@ _MARKS = {
 }
 
 
+def duration(seconds: float) -> str:
+    """``45 s``, ``3 min 20 s`` or ``2 h 5 min``."""
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 60:
+        return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+    return "{} h {} min".format(*divmod(round(seconds / 60), 60))
+
+
 def spreadsheet_safe(text: str) -> str:
     """Put an apostrophe before text that a spreadsheet would run as a formula."""
     runs = _FORMULA.match(text) and not _NEGATIVE_NUMBER.fullmatch(text)

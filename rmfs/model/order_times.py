@@ -20,7 +20,7 @@ EXPRESS_AFTER_S = 1800.0
 class OrderTimes:
     """The times of an instance's orders, in seconds. Each array has one entry per order.
 
-    Make one with ``OrderTimes.of`` or ``order_times``.
+    Make one with ``OrderTimes.of``, ``draw_times`` or ``read_times``.
 
     Attributes:
         release_s: When the order becomes known.

@@ -4,8 +4,11 @@ Each remark is a sentence that goes into the results folder. The terminal and th
 it from there, also when the folder is analysed again.
 """
 
-from collections import Counter
+import re
+from collections import defaultdict
+from collections.abc import Iterator
 
+from rmfs.instances.arrivals import DueSettings
 from rmfs.model.columns import COLUMNS
 from rmfs.model.errors import counted, listing
 from rmfs.model.floor import WORK_KEYS, FloorSettings
@@ -32,7 +35,7 @@ class Remarks:
     def __init__(self, sweep: Sweep) -> None:
         self._sweep = sweep
         self._runs = self._printed = 0
-        self._notes: Counter[str] = Counter()
+        self._notes: dict[str, list[tuple[str, str]]] = defaultdict(list)
         self._overdrafts: list[Overdraft] = []
         self._overruns: list[str] = []
         self._unfilled: list[int] = []
@@ -42,13 +45,16 @@ class Remarks:
     def hear(self, run: Run, cell: Cell, label: str) -> None:
         self._runs += 1
         self._printed += bool(run.output)
-        self._notes.update(run.notes)
+        for kind, note in {_without_numbers(note): note for note in run.notes}.items():
+            self._notes[kind].append((note, label))
         self._metrics.update(run.metrics)
         if run.overdraft:
             self._overdrafts.append(Overdraft(*run.overdraft))
         if unfilled := run.measures.get("unfilled"):
             self._unfilled.append(unfilled)
         seconds, limit = run.measures.get("seconds", 0), cell.time_limit
+        if cell.shift is not None:
+            return  # Its time limit holds for each of many plans, and it has no balance.
         if limit is not None and seconds > (1 + _GRACE_SHARE) * limit + _GRACE_SECONDS:
             self._overruns.append(f"{label} ({seconds:.1f} s for {limit:g})")
         if isinstance(cell.source, FromFiles) and cell.balance != "work":
@@ -76,7 +82,7 @@ class Remarks:
 
     def notes(self) -> list[str]:
         """What the runs themselves had to say, the commonest first."""
-        notes = [self._in_runs(runs, note) for note, runs in self._notes.most_common()]
+        notes = list(map(self._of_one_kind, sorted(self._notes.values(), key=len, reverse=True)))
         notes = _at_most(notes, "of the runs")
         if self._unfilled:
             most = counted(max(self._unfilled), "order")
@@ -103,6 +109,13 @@ class Remarks:
         sweep = self._sweep
         return [*self.notes(), *logs, *sweep.warnings, *on_files(sweep), *assumptions(sweep)]
 
+    def _of_one_kind(self, heard: list[tuple[str, str]]) -> str:
+        """Notes that differ only in their numbers are told once, with one run as the example."""
+        note, label = min(heard, key=lambda entry: entry[1])
+        if all(other == note for other, _ in heard):
+            return self._in_runs(len(heard), note)
+        return f"In {len(heard):,} of {counted(self._runs, 'run')}, such as {label}: {note}"
+
     def _in_runs(self, runs: int, note: str) -> str:
         if runs == self._runs:
             return note
@@ -126,6 +139,7 @@ def on_files(sweep: Sweep) -> list[str]:
         place = f" of {shown_path(files.orders)}" if len(sweep.files) > 1 else ""
         if files.reading.left_out:
             notes.append(f"The reading{place} left out {'; '.join(files.reading.left_out)}.")
+        notes += files.reading.notes
     for cell in sweep.cells:
         if cell.layout is not None:
             notes += cell.layout.notes
@@ -135,7 +149,10 @@ def on_files(sweep: Sweep) -> list[str]:
 def assumptions(sweep: Sweep) -> list[str]:
     """What follows from the keys alone."""
     sources = [cell.source for cell in sweep.cells if isinstance(cell.source, FromFiles)]
-    notes = _variation(sources, sweep.config.reps)
+    reps = sweep.config.reps
+    planned = [cell.source for cell in sweep.cells if cell.shift is None]
+    notes = _variation([source for source in planned if isinstance(source, FromFiles)], reps)
+    notes += dict.fromkeys(note for cell in sweep.cells for note in _on_shift(cell, reps))
     if sources:
         idle = ["M", "demand"]
         if not any(source.generates_racks for source in sources):
@@ -149,6 +166,10 @@ def assumptions(sweep: Sweep) -> list[str]:
     return notes
 
 
+def _without_numbers(note: str) -> str:
+    return re.sub(r"\d[\d,.]*", "", note)
+
+
 def _at_most(notes: list[str], of_what: str) -> list[str]:
     if len(notes) <= _MOST_OF_A_KIND:
         return notes
@@ -157,7 +178,7 @@ def _at_most(notes: list[str], of_what: str) -> list[str]:
 
 
 def _simulates(sweep: Sweep) -> bool:
-    return any(cell.measures and cell.measures.robots for cell in sweep.cells)
+    return any(cell.shift or (cell.measures and cell.measures.robots) for cell in sweep.cells)
 
 
 def _unkeyed(sweep: Sweep) -> list[str]:
@@ -205,6 +226,37 @@ def _variation(sources: list[FromFiles], reps: int) -> list[str]:
             "covers solver noise only, not variation in demand."
         )
     return notes
+
+
+def _on_shift(cell: Cell, reps: int) -> Iterator[str]:
+    """Where a shift's times come from, and what changes between its replications."""
+    if cell.shift is None:
+        return
+    rules, source = cell.shift.rules, cell.source
+    stated, drawn = source.stated_times(0), rules.arrivals.releases_orders
+    if stated.release_s is None and not drawn:
+        yield (
+            "The orders have no release times, so all are there at second 0. Set arrivals.rate, "
+            "or name a file's column with read.release_column."
+        )
+    if not isinstance(source, FromFiles):
+        return
+    if stated.release_s is not None and drawn:
+        yield (
+            "arrivals.* replaces the file's release times. An order with a due time in the file "
+            "keeps the time that it had from its release to that."
+        )
+    if stated.due_s is None and rules.due == DueSettings():
+        yield "The file has no due times, so an order is due after two hours. due.* changes that."
+    if source.per_day:
+        yield "Each replication is one calendar day, which starts with no backlog."
+    elif source.wave_size is not None:
+        yield _on_waves([source], reps)
+    elif reps > 1:
+        times = "their times drawn" if rules.arrivals.rate else "so are their times"
+        yield f"The orders are fixed, and {times}, so intervals do not cover other days' demand."
+    if cell.stock and not source.generates_racks and source.part(0) is not None:
+        yield "Each replication starts with the stock in the file of racks."
 
 
 def _on_waves(sources: list[FromFiles], reps: int) -> str:

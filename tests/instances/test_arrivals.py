@@ -1,5 +1,3 @@
-from datetime import datetime
-
 import numpy as np
 import pytest
 from scipy import stats
@@ -58,7 +56,7 @@ def test_an_order_is_due_at_the_first_departure_that_leaves_it_enough_time():
 
 
 def test_departures_are_on_the_clock_of_a_file():
-    stated = StatedTimes(np.zeros(1), start=datetime(2026, 3, 2, 8, 30))
+    stated = StatedTimes(np.zeros(1), time_of_day_s=8.5 * HOUR)
     assert TimeRules(due=DueSettings(cutoffs=("14:00",))).times(1, stated, 0, 0).due_s == 5.5 * HOUR
 
 

@@ -50,6 +50,15 @@ def read_files(
     return files.reading(options or ReadOptions())
 
 
+def options_from(keywords: dict[str, Any]) -> ReadOptions:
+    """From the keywords of a public function. An unknown one raises ``InputError``."""
+    valid = [field.name for field in fields(ReadOptions)]
+    for name in keywords:
+        if name not in valid:
+            raise unknown("option", name, valid)
+    return ReadOptions(**keywords)
+
+
 def read_instance(
     orders: Source, racks: "Source | None" = None, *, keep_unstocked: bool = False, **options: Any
 ) -> Instance:
@@ -88,11 +97,7 @@ def read_instance(
         >>> instance.rack_quantities.to_list()
         [9, 4]
     """
-    valid = [field.name for field in fields(ReadOptions)]
-    for name in options:
-        if name not in valid:
-            raise unknown("option", name, valid)
-    reading = read_files(orders, racks, ReadOptions(**options), keep_unstocked=keep_unstocked)
+    reading = read_files(orders, racks, options_from(options), keep_unstocked=keep_unstocked)
     for warning in reading.warnings:
         logging.getLogger("rmfs").warning(warning)
     return reading.instance()

@@ -55,7 +55,7 @@ class _Lane(NamedTuple):
 
 def plot_activity(simulation: Simulation) -> Figure:
     """A new figure of what each picker and robot does, up to the last pick."""
-    unit, seconds = _time_unit(simulation.makespan_s)
+    unit, seconds = time_unit(simulation.makespan_s)
     end = simulation.makespan_s / seconds or 1.0
     count = len(simulation.positions.stations)
     stations = _lanes(simulation, "station", count, -(-count // MAX_LANES), seconds)
@@ -84,7 +84,8 @@ def plot_activity(simulation: Simulation) -> Figure:
     return figure
 
 
-def _time_unit(makespan_s: float) -> tuple[str, int]:
+def time_unit(makespan_s: float) -> tuple[str, int]:
+    """The unit that suits an axis of this length, and its seconds."""
     if makespan_s >= 3 * 3600:
         return "hours", 3600
     return ("minutes", 60) if makespan_s >= 300 else ("seconds", 1)

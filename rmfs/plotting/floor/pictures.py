@@ -2,8 +2,13 @@
 
 import io
 from collections.abc import Iterator
+from datetime import datetime
+from typing import TYPE_CHECKING
 
-from rmfs.simulation.simulate import Simulation
+from rmfs.simulation.log import Simulation
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def simulation_pictures(simulation: Simulation) -> Iterator[tuple[str, bytes]]:
@@ -17,8 +22,22 @@ def simulation_pictures(simulation: Simulation) -> Iterator[tuple[str, bytes]]:
     from rmfs.plotting.floor.activity import plot_activity
     from rmfs.plotting.floor.floor_map import plot_floor
 
-    for name, plot in (("activity", plot_activity), ("floor", plot_floor)):
-        figure = plot(simulation)
-        for kind in ("png", "pdf"):
-            figure.savefig(picture := io.BytesIO(), format=kind, dpi="figure")
-            yield f"figures/{name}.{kind}", picture.getvalue()
+    yield from _files("activity", plot_activity(simulation))
+    yield from _files("floor", plot_floor(simulation))
+
+
+def shift_pictures(simulation: Simulation, start: datetime | None) -> Iterator[tuple[str, bytes]]:
+    """The same, after figures/day and figures/cycle_times. ``start`` is the clock at second 0."""
+    if not simulation.picks:
+        return
+    from rmfs.plotting.floor.day import plot_cycle_times, plot_day
+
+    yield from _files("day", plot_day(simulation, start))
+    yield from _files("cycle_times", plot_cycle_times(simulation))
+    yield from simulation_pictures(simulation)
+
+
+def _files(name: str, figure: "Figure") -> Iterator[tuple[str, bytes]]:
+    for kind in ("png", "pdf"):
+        figure.savefig(picture := io.BytesIO(), format=kind, dpi="figure")
+        yield f"figures/{name}.{kind}", picture.getvalue()

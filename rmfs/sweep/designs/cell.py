@@ -10,6 +10,7 @@ from typing import Any
 
 from rmfs.model.instance import Instance
 from rmfs.model.layout import Layout
+from rmfs.model.order_times import OrderTimes
 from rmfs.solvers.abilities import Abilities, abilities_of
 from rmfs.solvers.settings import Settings
 from rmfs.sweep.designs.sources import Source
@@ -77,11 +78,17 @@ class Cell(Task):
             code=deciding_code(),
             instance=self.source.recipe(self.seed, rep),
             orders=self.source.orders,
+            stated_times=self.source.stated_times(rep),
             rep=rep,
             components=tuple(self.components),
             measures=measures,
             solved=solved,
         )
+
+    def times(self, rep: int, orders: int) -> OrderTimes:
+        """Those of a shift's orders."""
+        assert self.shift is not None
+        return self.shift.rules.times(orders, self.source.stated_times(rep), self.seed, rep)
 
     def instance(self, rep: int) -> Instance:
         return instance_of(self.job(rep, {}))
@@ -98,6 +105,7 @@ class Cell(Task):
             self.source.identity(),
             [self.stations, self.slots, self.capacity, self.time_limit, self.seed],
             [self.stock, self.balance, floor],
+            self.shift and self.shift.identity(),
             self.strategy.identity(),
             {name: value for name, value in settings.items() if name in reads},
         ]

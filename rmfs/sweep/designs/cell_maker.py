@@ -1,6 +1,7 @@
 """From the values of a study's keys to a checked cell."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from rmfs.config.keys import Flat, build, nest, under
@@ -8,15 +9,20 @@ from rmfs.config.resolver import Resolver
 from rmfs.config.schema import CellConfig
 from rmfs.config.study import Study
 from rmfs.config.targets import target_name
+from rmfs.instances.arrivals import DueSettings, ExpressSettings, TimeRules
+from rmfs.instances.timed_orders import in_release_order
 from rmfs.io.readers import read_files
 from rmfs.model.errors import InputError
 from rmfs.model.floor import WORK_KEYS, FloorSettings
 from rmfs.model.instance import station_capacity
 from rmfs.model.layout import Layout
+from rmfs.model.shift import ReplenishSettings, ShiftSettings
+from rmfs.simulation.policies import is_policy
 from rmfs.solvers.abilities import abilities_of
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.sources import Files, FromFiles, Generated, GeneratedRacks, Source
-from rmfs.sweep.execution.measures import Measures
+from rmfs.sweep.execution.measures import Measures, needs_simulation
+from rmfs.sweep.execution.shifts import Shift
 from rmfs.sweep.plugins.component_maker import ComponentMaker
 from rmfs.sweep.plugins.components import Component
 
@@ -24,14 +30,18 @@ _USUAL_FLOOR = FloorSettings()
 
 
 class CellMaker:
-    """Fills in a study's defaults and checks each cell. It reads each input file once."""
+    """Fills in a study's defaults and checks each cell. It reads each input file once.
+
+    ``idle_groups`` are the groups of a shift's keys that were set for a cell that is no shift.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
         self.resolver = Resolver(study)
         self.components = ComponentMaker(study.folders)
         self.files: dict[tuple[Any, ...], Files] = {}
-        self._layouts: dict[str, Layout] = {}
+        self.idle_groups: dict[str, None] = {}
+        self._layouts: dict[tuple[str, tuple[str, ...]], Layout] = {}
 
     def make(self, given: Mapping[str, Any], shown: list[str]) -> Cell:
         """``shown`` are the keys that become columns beside the usual ones."""
@@ -50,9 +60,11 @@ class CellMaker:
         columns["strategy"] = str(flat["strategy.name"])
         strategy = self._component("strategy", flat, given)
         floor = _floor_for(strategy, config)
-        layout = self._layout(config.floor.layout)
+        layout = self._layout(config.floor.layout, source)
         if layout is not None:
             layout.check(source.rack_ids, config.S)
+        _check_kind(strategy, config)
+        self.idle_groups |= dict.fromkeys(_idle_groups(config))
         return Cell(
             stations=config.S,
             slots=config.C,
@@ -64,6 +76,7 @@ class CellMaker:
             stock=config.counts_stock,
             balance=config.balance,
             floor=floor,
+            shift=_shift(config, layout),
             columns=columns,
             source=source,
             layout=layout,
@@ -82,11 +95,10 @@ class CellMaker:
         racks = GeneratedRacks(config.R, config.K, storage, config.stock_cover)
         source: Source
         if config.orders is not None:
-            read = config.orders, config.racks, config.read, config.counts_stock
-            if read not in self.files:
-                reading = read_files(*read[:3], keep_unstocked=config.counts_stock)
-                self.files[read] = Files(config.orders, config.racks, reading)
-            source = FromFiles(self.files[read], config.N, racks, config.counts_stock)
+            files = self._files(config.orders, config)
+            shares_stock = config.counts_stock and not config.is_shift
+            per_day = config.is_shift and config.shift.per == "day"
+            source = FromFiles(files, config.N, racks, shares_stock, per_day)
         elif config.racks is not None:
             raise InputError("racks= needs orders= too. Name the file of orders.")
         elif config.N is None:
@@ -105,11 +117,29 @@ class CellMaker:
             )
         return source
 
+    def _files(self, orders: str, config: CellConfig) -> Files:
+        stock, timed = config.counts_stock, config.is_shift
+        options = config.read
+        if timed and config.due != DueSettings():
+            options = replace(options, due_column=options.due_column or "none")
+        asked = orders, config.racks, options, stock, timed
+        if asked not in self.files:
+            reading = read_files(orders, config.racks, options, keep_unstocked=stock, times=timed)
+            self.files[asked] = Files(orders, config.racks, in_release_order(reading))
+        return self.files[asked]
+
     def _measures(
         self, config: CellConfig, flat: Flat, layout: Layout | None, planned_with: FloorSettings
     ) -> Measures | None:
         """None if the plan's own run has every number that is asked for."""
         functions = tuple(map(self._measure, flat.get("measures") or ()))
+        for name, function in functions:
+            if config.robots is None and needs_simulation(function):
+                raise InputError(
+                    f"The measure {name} takes a simulation. Add robots=N to make one."
+                )
+        if config.is_shift:
+            return Measures(config.floor, None, None, functions) if functions else None
         if config.robots is not None:
             return Measures(config.floor, config.robots, layout, functions)
         floor = _work_times(config.floor)
@@ -123,17 +153,53 @@ class CellMaker:
         name = target_name(spec["_target_"], short=True).replace(":", ".").rpartition(".")[2]
         return str(spec.get("name", name)), component
 
-    def _layout(self, path: str | None) -> Layout | None:
-        if path is not None and path not in self._layouts:
+    def _layout(self, path: str | None, source: Source) -> Layout | None:
+        """The racks' ids choose among several columns of ids."""
+        if path is None:
+            return None
+        asked = path, source.rack_ids
+        if asked not in self._layouts:
             from rmfs.io.readers.layout import read_layout
 
-            self._layouts[path] = read_layout(path)
-        return None if path is None else self._layouts[path]
+            self._layouts[asked] = read_layout(*asked)
+        return self._layouts[asked]
+
+
+def _shift(config: CellConfig, layout: Layout | None) -> Shift | None:
+    if not config.is_shift or config.robots is None:
+        return None
+    rules = TimeRules(config.arrivals, config.due, config.express)
+    return Shift(config.robots, rules, config.shift.settings(), config.replenish, layout)
+
+
+def _idle_groups(config: CellConfig) -> list[str]:
+    if config.is_shift or config.shift.enabled is False:
+        return []
+    is_set = {
+        "shift": config.shift.settings() != ShiftSettings(),
+        "due": config.due != DueSettings(),
+        "express": config.express != ExpressSettings(),
+        "replenish": config.replenish != ReplenishSettings(),
+    }
+    return [group for group in is_set if is_set[group]]
+
+
+def _check_kind(strategy: Component, config: CellConfig) -> None:
+    """A policy steers a shift, and cannot plan a known day."""
+    function = strategy.target.unpack()
+    plans_too = "__call__" in dir(function)
+    if is_policy(function) and not config.is_shift and not plans_too:
+        raise InputError(
+            f"{strategy.target.name} is a policy, which steers a running shift. Add shift=true "
+            "for a file with release times, or arrivals.rate=300; and robots=N."
+        )
 
 
 def _floor_for(strategy: Component, config: CellConfig) -> FloorSettings:
     """As much of the floor as can decide the plan, so that other floors share that plan."""
     target = strategy.target
+    if config.is_shift:
+        return config.floor
     if target.takes_context and "floor" in abilities_of(target.unpack()).reads:
         return config.floor
     return _work_times(config.floor) if config.balance == "work" else _USUAL_FLOOR
@@ -145,6 +211,9 @@ def _work_times(floor: FloorSettings) -> FloorSettings:
 
 def _capacity(config: CellConfig, source: Source) -> int | None:
     """Q, or None where no Q holds or each replication's admission decides it."""
+    if config.is_shift:
+        station_capacity(source.orders, config.S, config.C, None)
+        return None
     orders = source.admitted if config.counts_stock else source.orders
     capacity = station_capacity(orders or 1, config.S, config.C, config.Q)
     if config.Q is None and (orders is None or config.balance == "work"):

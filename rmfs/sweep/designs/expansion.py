@@ -9,7 +9,7 @@ from rmfs.config.keys import Flat, build, is_parameter
 from rmfs.config.schema import SweepConfig
 from rmfs.config.study import Study
 from rmfs.config.values import Interval, Values, listed
-from rmfs.model.errors import InputError, counted, unknown
+from rmfs.model.errors import InputError, counted, listing, unknown
 from rmfs.sweep.designs import design
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.cell_maker import CellMaker
@@ -68,7 +68,8 @@ class Sweep:
         read = (
             f"Read {counted(len(sizes), 'instance')}, of {min(sizes):,} to {max(sizes):,} orders."
         )
-        return [read, *(reading.summary for reading in readings if reading.left_out)]
+        remarkable = [reading for reading in readings if reading.left_out or reading.warnings]
+        return [read, *(reading.summary for reading in remarkable)]
 
     def runs(self) -> Iterator[tuple[Cell, int]]:
         """Each cell with each of the first ``reps`` replications."""
@@ -95,6 +96,7 @@ def expand(study: Study) -> Sweep:
     maker.components.check_taken([key for key in grids.keys if is_parameter(key)])
     dimensions = [key for key in grids.swept if key not in (*sampled, "strategy")]
     _check_file_keys(grids.swept, cells)
+    _check_shift_keys(maker, cells)
     _check_distinct(cells, [*dimensions, "point", "strategy"])
     compared = getattr(config.analysis, "compare", "strategy")
     if not any(compared in cell.columns for cell in cells):
@@ -193,10 +195,26 @@ def _check_file_keys(swept: list[str], cells: list[Cell]) -> None:
             raise InputError(f"{key} cannot be swept, since the file of {file} fixes it.{hint}")
 
 
+def _check_shift_keys(maker: CellMaker, cells: list[Cell]) -> None:
+    if maker.idle_groups and not any(cell.shift for cell in cells):
+        groups = listing(f"{group}.*" for group in maker.idle_groups)
+        raise InputError(
+            f"The keys {groups} belong to a running shift. Add shift=true for a file with release "
+            "times, or arrivals.rate=300; and robots=N."
+        )
+
+
 def _replications(given: list[str], reps: int, cells: list[Cell]) -> int:
-    """With waves, one per full wave unless the user asks for fewer."""
-    sources = (cell.source for cell in cells)
-    cut = [s for s in sources if isinstance(s, FromFiles) and s.wave_size is not None]
+    """With waves or days, one for each unless the user asks for fewer."""
+    sources = [cell.source for cell in cells if isinstance(cell.source, FromFiles)]
+    if days := min((len(source.files.days) for source in sources if source.per_day), default=0):
+        if reps > days:
+            raise InputError(
+                f"reps={reps} needs a day each, but the orders are of {counted(days, 'day')}. "
+                "Lower reps, or leave it out."
+            )
+        return reps if "reps" in given else days
+    cut = [source for source in sources if source.wave_size is not None]
     if not cut:
         return reps
     shortest = min(cut, key=lambda source: source.waves)

@@ -12,8 +12,10 @@ from typing import Any
 import numpy as np
 
 from rmfs.instances import generators
-from rmfs.instances.history import wave, with_generated_racks
+from rmfs.instances.arrivals import StatedTimes
+from rmfs.instances.history import orders_of, with_generated_racks
 from rmfs.instances.storage_assignment import check_racks
+from rmfs.instances.timed_orders import calendar_days, stated_times, times_of_part
 from rmfs.io.readers import Reading
 from rmfs.model.errors import InputError, counted, require_count
 from rmfs.model.instance import Instance, numbered_ids
@@ -82,6 +84,9 @@ class Generated:
     def identity(self) -> list[Any]:
         return [self.orders, self.skus, self.demand.identity(), self.racks.identity()]
 
+    def stated_times(self, rep: int) -> StatedTimes:
+        return StatedTimes()
+
     def recipe(self, seed: int, rep: int) -> Recipe:
         return partial(self._generate, seed, rep)
 
@@ -106,7 +111,8 @@ class Files:
         reading = self.reading
         ids = json.dumps([reading.order_ids, reading.rack_ids, reading.sku_ids])
         counted_only = str(stated(reading.order_quantities))
-        return hashlib.sha256((ids + counted_only).encode() + content_bytes(reading)).hexdigest()
+        contents = content_bytes(reading) + stated_times(reading).as_bytes()
+        return hashlib.sha256((ids + counted_only).encode() + contents).hexdigest()
 
     @cached_property
     def columns(self) -> dict[str, Any]:
@@ -122,6 +128,11 @@ class Files:
         return admit(self.reading.instance()).num_orders
 
     @cached_property
+    def days(self) -> list[range]:
+        """The orders of each calendar day."""
+        return calendar_days(self.reading)
+
+    @cached_property
     def stocked_waves(self) -> Callable[[int], list[Instance]]:
         """By their size, the waves that share the stock."""
         return cache(partial(stocked_waves, self.reading.instance()))
@@ -129,12 +140,16 @@ class Files:
 
 @dataclass(frozen=True)
 class FromFiles:
-    """With a ``wave_size``, replication r solves wave r. ``racks`` applies if none were read."""
+    """Replication r solves wave r if there is a ``wave_size``, or day r if it is ``per_day``.
+
+    ``racks`` applies if none were read. With ``shares_stock``, the waves draw on one stock.
+    """
 
     files: Files
     wave_size: int | None
     racks: GeneratedRacks
-    stock: bool
+    shares_stock: bool
+    per_day: bool = False
 
     def __post_init__(self) -> None:
         if self.wave_size is not None:
@@ -163,7 +178,7 @@ class FromFiles:
     @property
     def is_fixed(self) -> bool:
         """Whether every replication solves the user's files as they are."""
-        return self.wave_size is None and not self.generates_racks
+        return self.wave_size is None and not self.per_day and not self.generates_racks
 
     @property
     def admitted(self) -> int | None:
@@ -181,17 +196,31 @@ class FromFiles:
         return [self.racks.storage] * self.generates_racks
 
     def columns(self) -> dict[str, Any]:
-        return {"N": self.orders, "R": self.racks.count, "K": self.racks.size, **self.files.columns}
+        size = None if self.per_day else self.orders
+        return {"N": size, "R": self.racks.count, "K": self.racks.size, **self.files.columns}
 
     def identity(self) -> list[Any]:
-        return [self.files.digest, self.wave_size, self.generates_racks and self.racks.identity()]
+        racks = self.generates_racks and self.racks.identity()
+        return [self.files.digest, self.wave_size, self.per_day, racks]
+
+    def part(self, rep: int) -> range | None:
+        """The orders of a replication, unless it has them all."""
+        if self.per_day:
+            return self.files.days[rep]
+        if self.wave_size is None:
+            return None
+        return range(self.files.reading.orders.size)[rep * self.orders : (rep + 1) * self.orders]
+
+    def stated_times(self, rep: int) -> StatedTimes:
+        reading, part = self.files.reading, self.part(rep)
+        return stated_times(reading) if part is None else times_of_part(reading, part)
 
     def recipe(self, seed: int, rep: int) -> Recipe:
         reading = self.files.reading
-        if self.wave_size is not None:
-            if self.stock and not self.generates_racks:
-                return partial(replace, self.files.stocked_waves(self.wave_size)[rep])
-            reading = wave(reading, self.wave_size, rep)
+        if self.wave_size is not None and self.shares_stock and not self.generates_racks:
+            return partial(replace, self.files.stocked_waves(self.wave_size)[rep])
+        if (part := self.part(rep)) is not None:
+            reading = orders_of(reading, part)
         if self.generates_racks:
             return partial(self.racks.for_orders, reading, seed, rep)
         return reading.instance

@@ -8,6 +8,7 @@ import pandas as pd
 
 from rmfs.io.plan_files import save_instance
 from rmfs.io.plan_json import plan_from_dict
+from rmfs.io.text import duration
 from rmfs.model.errors import counted, listing
 from rmfs.model.instance import Problem
 from rmfs.model.stock.overdraft import OverdraftWarning
@@ -17,6 +18,7 @@ from rmfs.simulation.simulate import Simulation
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.designs.sources import FromFiles
+from rmfs.sweep.export.best_shift import export_best_shift
 from rmfs.sweep.export.files import write_plan, write_simulation
 from rmfs.sweep.export.waves import export_waves
 from rmfs.sweep.storage.folder import Provenance
@@ -66,14 +68,21 @@ def export_plan(
 def planned_files(sweep: Sweep) -> FromFiles | None:
     """The files of a sweep that ends in one best plan: a single cell on a user's orders."""
     source = sweep.cells[0].source
-    single = not (sweep.dimensions or sweep.sampled)
+    single = _is_one_cell(sweep) and sweep.cells[0].shift is None
     return source if single and isinstance(source, FromFiles) else None
+
+
+def _is_one_cell(sweep: Sweep) -> bool:
+    """Several strategies may compete in it."""
+    return not (sweep.dimensions or sweep.sampled)
 
 
 def export_best(
     sweep: Sweep, table: pd.DataFrame, folder: Path, out: Path, drawing: Drawing | None = None
 ) -> Provenance:
     """Write the best plan, if the sweep has one, and return what the report says of it."""
+    if _is_one_cell(sweep) and sweep.cells[0].shift is not None:
+        return export_best_shift(sweep, table, folder, out)
     if (source := planned_files(sweep)) is None:
         return {}
     # Plans of different instances do not compete.
@@ -136,10 +145,10 @@ def _saving(cell: Cell, rep: int, moves: int) -> str | None:
 
 def _finish(work: Work, simulation: Simulation | None) -> str:
     if simulation is None:
-        least = _duration(work.work_max_s)
+        least = duration(work.work_max_s)
         return f"{least} at best, the busiest station's work; robots=N simulates it"
     return (
-        f"{_duration(simulation.makespan_s)} with {counted(simulation.robots, 'robot')}: "
+        f"{duration(simulation.makespan_s)} with {counted(simulation.robots, 'robot')}: "
         f"{simulation.orders_per_hour:,.0f} orders an hour, pickers "
         f"{simulation.picker_busy_pct:.0f}% busy"
     )
@@ -150,10 +159,3 @@ def _left_out(problem: Problem, source: FromFiles) -> str:
     if unfilled := problem.instance.unfilled:
         parts.insert(0, f"{counted(len(unfilled), 'order')} unfilled for lack of stock")
     return "; ".join(parts) or "nothing"
-
-
-def _duration(seconds: float) -> str:
-    minutes, rest = divmod(round(seconds), 60)
-    if minutes < 60:
-        return f"{minutes} min {rest} s" if minutes else f"{rest} s"
-    return "{} h {} min".format(*divmod(round(seconds / 60), 60))

@@ -21,7 +21,10 @@ _ARGUMENTS = {
 }
 """What the engine passes to each kind of component by position."""
 
-_KEYWORDS = {"storage": ("orders", "racks", "skus", "rack_size", "rng")}
+_KEYWORDS = {
+    "storage": ("orders", "racks", "skus", "rack_size", "rng"),
+    "measures": ("simulation",),
+}
 """What it passes by keyword, to a component that names it."""
 
 _NOT_PARAMETERS = ("_target_", "_partial_", "_convert_", "name")
@@ -142,6 +145,8 @@ def _parameters(target: Target, path: str) -> tuple[dict[str, bool], bool]:
     except ValueError:
         return {}, True
     passed = () if inspect.isclass(function) or arguments is None else arguments
+    if path == "measures" and "simulation" in signature.parameters:
+        passed = passed[: list(signature.parameters).index("simulation")]
     try:
         taken = signature.bind_partial(*passed).arguments
     except TypeError:

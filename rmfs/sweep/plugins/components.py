@@ -50,15 +50,14 @@ class Target:
         return cast(Callable[..., Any], loaded[self.name])
 
     @functools.cached_property
-    def takes_context(self) -> bool:
-        """Whether the function, or an instance of the class, asks for a ``context``."""
+    def parameters(self) -> Mapping[str, inspect.Parameter]:
+        """Those with which the function, or an instance of the class, is called."""
         function = self.unpack()
-        if inspect.isclass(function):
-            function = function.__call__
-        try:
-            return "context" in inspect.signature(function).parameters
-        except ValueError:
-            return False
+        return parameters_of(function.__call__ if inspect.isclass(function) else function)
+
+    @property
+    def takes_context(self) -> bool:
+        return "context" in self.parameters
 
     def _load(self) -> Any:
         if self.importable:
@@ -77,6 +76,14 @@ class Target:
         self.snapshot.modules |= modules
         sys.modules.update(modules)
         return value
+
+
+def parameters_of(function: Callable[..., Any]) -> Mapping[str, inspect.Parameter]:
+    """By their names. A compiled function may not tell of any."""
+    try:
+        return inspect.signature(function).parameters
+    except ValueError:
+        return {}
 
 
 def resolve(name: str, folders: Sequence[str]) -> Any:
