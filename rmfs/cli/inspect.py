@@ -103,7 +103,7 @@ def _layout(path: str, reading: Reading) -> Iterator[str]:
     }
     counts = (counted(len(places), noun) for noun, places in sizes.items())
     yield f"{layout.name}: {', '.join(counts)}"
-    yield from (f"  {note}" for note in layout.notes)
+    yield from ("  " + note.removeprefix(f"{layout.name}: ") for note in layout.notes)
 
 
 def _description(contents: Contents, amounts: Quantities | None) -> Iterator[str]:

@@ -5,11 +5,11 @@ import shlex
 from pathlib import Path
 
 import pytest
-from tests.io.readers.test_formats import BELOW, BESIDE, ROWS
-from tests.io.readers.test_workbook import workbook
 
 from rmfs.cli import inspect
 from rmfs.model.errors import InputError
+from tests.io.tables.test_file import BELOW, BESIDE, ROWS
+from tests.io.tables.test_workbook import workbook
 from tests.io.tables.workbooks import xlsx
 
 ORDERS, RACKS = "order,sku\n1,a\n1,b\n2,a\n", "rack,sku\nA,a\nA,b\n"
@@ -131,3 +131,13 @@ def test_all_advice_in_a_summary_works_when_pasted(run, orders, racks, effect):
         shown = run(orders, racks, pasted)
         assert effect in shown
         assert pasted not in advice(shown)
+
+
+def test_it_shows_unread_columns_warnings_and_times(run):
+    orders = "order,sku,Weight,created,due\n2,a,5,14.03.2025 10:00,\n1,b,7,14.03.2025 09:00,12:00\n"
+    shown = run(orders, RACKS)
+    assert "not read  'Weight'" in shown
+    assert "Warning: The orders are not in time order" in shown
+    assert "1      0 s (2025-03-14 09:00:00)      10,800 s (2025-03-14 12:00:00)" in shown
+    bad = run(orders.replace("12:00", "ASAP"), RACKS)
+    assert re.search("With shift=true this is an error: .*orders, line 3: 'ASAP'", bad)

@@ -11,9 +11,12 @@ class Reader:
     def __init__(self, folder):
         self.folder = folder
 
-    def __call__(self, orders, racks=None, **options):
+    def __call__(self, orders, racks=None, with_times=False, **options):
         paths = self._write("orders.csv", orders), self._write("racks.csv", racks)
-        return read_files(*paths, ReadOptions(**options))
+        return read_files(*paths, ReadOptions(**options), times=with_times)
+
+    def times(self, *files, **options):
+        return self(*files, with_times=True, **options).times
 
     def orders(self, *files, **options):
         reading = self(*files, **options)

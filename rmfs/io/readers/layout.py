@@ -61,7 +61,7 @@ def read_layout(path: str | PathLike[str], rack_ids: Collection[str] = ()) -> La
         except InputError as error:
             raise records.error(line, error) from None
     stations, replenishment = places.numbered("station"), places.numbered("replenishment")
-    notes = (f"The layout {records.name}: {note}" for note in (*records.notes, *places.notes()))
+    notes = (f"{records.name}: {note}" for note in (*records.notes, *places.notes()))
     racks, free = places.by_kind["rack"], tuple(dict.fromkeys(places.free))
     return Layout(records.name, racks, stations, tuple(notes), free, replenishment)
 
@@ -183,8 +183,8 @@ class _Places:
                 yield f"Took each unit of {self.records.header[position]!r} for {scale:g} m."
         if not self.by_kind["station"]:
             yield (
-                "It has no stations, so they are placed evenly along the first row of racks. "
-                "To place them yourself, add a column kind and rows of the kind station."
+                "The layout has no stations, so they are placed evenly along the first row of "
+                "racks. To place them yourself, add a column kind and rows of the kind station."
             )
 
     def _point(self, x: str, y: str) -> Point:

@@ -36,11 +36,12 @@ _UNUSABLE = (
     "blocked|quarantined?|damaged|expired|(on)?hold|locked|defective|gesperrt|bloquee?"
     "|bloquead[oa]|.*(冻结|锁定|损坏).*"
 )
+_SPOKEN_FOR = "reserved|allocated|unavailable|(in)?(quality)?inspection|qc|intransit|reserviert"
 _FLAG = (
     "(is)?(cancel+ed|voided|shipped|storniert)(at|on|date)?"
     "|reasonforrejection|rejectionreason|absagegrund|abgru"
 )
-_WORDS = {"order": _DONE, "rack": _UNUSABLE}
+_WORDS = {"order": _DONE, "rack": f"{_UNUSABLE}|{_SPOKEN_FOR}"}
 _FLAGS = {"order": _FLAG, "rack": _UNUSABLE}
 """Headings such as ``Cancelled at``, under which any value counts."""
 _NO = frozenset({"", "0", "no", "n", "false", "nein", "falsch", "non", "faux", "falso", "否"})

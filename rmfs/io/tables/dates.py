@@ -54,8 +54,9 @@ _ZONE_HOURS = {
     "pdt": -7,
     "pst": -8,
 }
+_CHINESE_HALVES = {"上": "am", "下": "pm"}
 _CLOCK = re.compile(
-    r"(?:^|(?<=[\s,_午])|(?<=\d)t)(?P<hour>\d\d?)"
+    r"(?:^|(?<=[\s,_])|(?<=\d)t)(?P<hour>\d\d?)"
     r"(?:(?:[:h]|(?<=\d\s\d\d)\.)(?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?|(?=\s*[ap]\.?m\b))"
     r"\s*(?:(?P<half>[ap])\.?\s?m\b\.?|uhr|h\b)?"
     rf"\s*(?P<zone>(?:{'|'.join(_ZONE_HOURS)})\b)?"
@@ -139,6 +140,7 @@ def _readings(cell: str) -> tuple[Moment | None, Moment | None]:
     text = unicodedata.normalize("NFKC", shown(cell)).lower().replace("−", "-")
     if len(text) > 80:
         return None, None
+    text = re.sub(r"([上下])午(.*)", lambda m: f" {m[2]} {_CHINESE_HALVES[m[1]]}", text)
     if compact := _COMPACT.fullmatch(text):
         year, month, day, hour, minute, second, zone = compact.groups("")
         clock = f"{hour}:{minute}:{second or '00'}{zone}" if hour else ""

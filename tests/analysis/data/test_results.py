@@ -114,3 +114,10 @@ def test_a_strategy_may_be_called_sum(tmp_path):
 def test_two_spellings_of_a_strategy_are_pointed_out(tmp_path, twin):
     table = read_results(written(tmp_path, f"strategy,rep,rack_moves\nfcfs,0,9\n{twin},1,12\n"))
     assert f"both 'fcfs' and '{twin}'" in table.attrs["notes"][0]
+
+
+@pytest.mark.parametrize("weeks", [["007", "7"], ["1.1", "1.10"]])
+def test_keys_that_are_equal_only_as_numbers_stay_apart(tmp_path, weeks):
+    text = "week,strategy,rep,cost\n{},a,0,1.1\n{},a,0,1.10\n".format(*weeks)
+    table = read_results(written(tmp_path, text))
+    assert (list(table.week), list(table.cost)) == (weeks, [1.1, 1.1])

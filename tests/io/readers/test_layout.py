@@ -75,3 +75,39 @@ def test_the_simulation_reads_the_file_that_its_settings_name(saved):
     problem = Problem.of(Instance.from_sets(["A"], {"007": "A"}), 1, 1)
     floor = FloorSettings(layout=saved(PLAIN))
     assert simulate(problem, Plan.of([([0], [0])]), 1, floor=floor).distance_m == 3 * 4.5
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "location,x,y\nK1,2,3\nK2,4,3\n",
+        "Zone;Pod ID;Pos X (cm);Pos Y (cm)\na;K1;200;300\nb;K2;400;300\n",
+        'Shelf,Coordinates\nK1,"[2.0, 3.0]"\nK2,"[4, 3]"\nK1,"[2, 3]"\n',
+        "K1;2/3;red/a/5;\nK2;4/3;\n",
+    ],
+)
+def test_columns_are_found_and_missing_stations_are_mentioned(saved, text):
+    layout = read_layout(saved(text))
+    assert (layout.racks, layout.stations) == ({"K1": (2, 3), "K2": (4, 3)}, {})
+    assert "has no stations" in layout.notes[-1]
+
+
+def test_every_kind_of_row(saved):
+    rows = "Pod,A,1,1\nPick Station,P10,0,9\nstation,P9,0,0\nplace,,2,2\nreplenishment,1,5,5\n"
+    layout = read_layout(saved(f"Type,Name,x,y\n{rows}charger,c,7,7\n"))
+    assert (layout.racks, layout.stations) == ({"A": (1, 1)}, {1: (0, 0), 2: (0, 9)})
+    assert (layout.places, layout.replenishment) == (((2, 2),), {1: (5, 5)})
+    assert "in the order P9, P10" in layout.notes[0]
+    assert "1 row of the kind 'charger'" in layout.notes[1]
+
+
+def test_the_racks_show_which_column_has_their_ids(saved):
+    path = saved("Aisle,Bay,x,y\n1,K1,2,3\n1,K2,4,3\n")
+    assert list(read_layout(path, ["K1"]).racks) == ["K1", "K2"]
+    with pytest.raises(InputError, match="needs one column of ids, but has 2"):
+        read_layout(path)
+
+
+def test_json_is_named(saved):
+    with pytest.raises(InputError, match="is JSON"):
+        read_layout(saved('{\n "racks": [{"id": 1, "x": 2, "y": 3}]\n}'))

@@ -130,3 +130,16 @@ def test_importing_loads_no_heavy_library():
     code = "import sys, rmfs.io.readers, rmfs.io.plan_json; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert not {"pandas", "python_calamine", "xlrd", "pyarrow", "matplotlib", "numba"} & set(loaded)
+
+
+def test_unread_columns_are_listed(read):
+    reading = read("order,sku,Weight,Note,\n1,a,2,,\n", "rack,sku,Zone\nA,a,x\n")
+    assert "Did not read 'Weight'." in reading.summary
+    assert reading.left_out == ("1 column of the orders", "1 column of the racks")
+
+
+def test_python_users_get_the_warnings(tmp_path, caplog):
+    path = tmp_path / "both.csv"
+    path.write_text("order,rack,sku,size\n1,A,a,38\n2,B,a,44\n")
+    read_instance(path, path)
+    assert "read.sku_column=sku+size" in caplog.text

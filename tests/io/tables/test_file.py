@@ -115,3 +115,15 @@ def test_a_sheet_of_several_blocks_needs_a_range(read, rows, area):
     assert "holds 2 blocks" in message
     assert f"read.orders_range={area}" in message
     assert list(read.orders(xlsx(rows), orders_range=area)) == ["71", "72"]
+
+
+@pytest.mark.parametrize("name", ["license_plates.csv", "readme_orders.csv", "./a/licence.txt"])
+def test_a_table_in_a_zip_may_have_any_name(read, name):
+    assert read.units(zipped({name: TEXT, ".DS_Store": "x"})) == UNITS
+    if name.endswith(".csv"):
+        assert read.units(zipped({name: TEXT, "LICENSE.txt": "x"})) == UNITS
+
+
+def test_parquet_with_invalid_text_gets_a_message(read):
+    data = FRAME.to_parquet(compression=None, write_statistics=False)
+    assert "damaged" in read.error(data.replace("Crème".encode(), b"Cr\xff\xffme"))

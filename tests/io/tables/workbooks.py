@@ -51,7 +51,8 @@ def xls(rows, hidden=None, merged=None):
         sheet.merge(merged - 1, merged, 0, 0)
     for line, row in enumerate(rows):
         for column, value in enumerate(row):
-            code = "yyyy-mm-dd" if isinstance(value, datetime.date) else "General"
+            is_time = isinstance(value, datetime.date | datetime.time)
+            code = "yyyy-mm-dd hh:mm" if is_time else "General"
             sheet.write(line, column, value, xlwt.easyxf(num_format_str=code))
     if hidden:
         sheet.row(hidden - 1).hidden = True
@@ -67,6 +68,17 @@ def ods(rows, hidden=None, merged=None):
             cells = cells.replace(" ", ' table:number-rows-spanned="2" ', 1)
         visibility = "filter" if line == hidden else "visible"
         xml += f'<table:table-row table:visibility="{visibility}">{cells}</table:table-row>'
+    return _ods_of_rows(xml)
+
+
+def ods_of_cells(rows):
+    """Each cell is its attributes and its content, in XML."""
+    cell = "<table:table-cell {}>{}</table:table-cell>"
+    cells = ("".join(cell.format(*parts) for parts in row) for row in rows)
+    return _ods_of_rows("".join(f"<table:table-row>{row}</table:table-row>" for row in cells))
+
+
+def _ods_of_rows(xml):
     return zipped(
         {
             "mimetype": "application/vnd.oasis.opendocument.spreadsheet",

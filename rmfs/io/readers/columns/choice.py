@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.candidates import Candidates
-from rmfs.io.readers.columns.derived import with_difference, with_joined
+from rmfs.io.readers.columns.derived import free_stock, with_joined
 from rmfs.io.readers.columns.header import Header
 from rmfs.io.readers.columns.headings import Rank
 from rmfs.io.readers.columns.questions import missing, several, suspect
@@ -15,7 +15,7 @@ from rmfs.io.readers.columns.sample import Sample
 from rmfs.io.readers.options import NO_COLUMN
 from rmfs.io.tables import Table
 from rmfs.io.tables.advice import setting
-from rmfs.io.tables.numbers import is_number, is_positive
+from rmfs.io.tables.numbers import is_positive
 from rmfs.model.errors import InputError
 
 _REASONS = {Rank.USUAL: "its heading is a usual one", Rank.WORDS: "the words of its heading fit"}
@@ -60,7 +60,7 @@ class Columns:
         ignored = (role.quantity.named or role.quantity.inherited or "").lower() == NO_COLUMN
         self.quantity = None if ignored else quantity or self._quantity()
         if self.quantity and not quantity and role.noun == "rack":
-            self.quantity = self._free_stock(self.quantity)
+            self._take_free_stock(self.quantity.position)
         self.notes += [*self._further_skus(), *self._open_quantities()]
 
     def unused(self) -> list[int]:
@@ -170,72 +170,34 @@ class Columns:
         if self.optional_quantity and len(best) > 1:
             best.sort(key=lambda i: not headings.matches(names[i], headings.STOCK))
             self.doubt = str(several(sample, column, best))
-            if not self._available():
+            if not sample.numbers_under(headings.AVAILABLE):
                 self.notes.append(self._instead(best[0], best[1]))
             found.keep(best[0].__eq__)
         return self._settle(column, found)
 
-    def _available(self) -> list[int]:
-        """The columns of what is free to pick, one for each that differs."""
-        found = [i for i in self._quantities(headings.AVAILABLE) if self.role.noun == "rack"]
-        return Candidates(self.sample, dict.fromkeys(found, Rank.KNOWN)).best()
-
-    def _free_stock(self, chosen: Chosen) -> Chosen:
-        """What is free to pick: a column that says so, or the stock less what is reserved."""
-        sample, total, available = self.sample, chosen.position, self._available()
-        reserved = [
-            i
-            for i in self._quantities(headings.RESERVED)
-            if any(map(is_positive, sample.wider.distinct(i)))
-        ]
-        if total in available or not (available or reserved):
-            return chosen
-        self.doubt = None
-        if available:
-            free = available[0]
-            if len(available) > 1 or not (reserved or self._counts_units(free)):
-                self.doubt = str(several(sample, self.role.quantity, [*available, total]))
-                self.notes.append(self._instead(total, free))
-                return chosen
-            if sample.same(total, free):
-                return chosen
-        elif net := with_difference(
-            sample, total, reserved, self.role.options.decimal_mark("rack_decimal")
-        ):
-            self.sample, free = net, len(net.header.names) - 1
-            self.taken += [total, *reserved]
-        else:
-            self.doubt = (
-                f"{sample.table.name} has numbers that are unclear in "
-                f"{sample.describe_all([total, *reserved])}, so the free stock is too. Correct "
-                "them, or set read.rack_decimal."
-            )
-            return chosen
-        if available:
-            self.taken.remove(total)
-        self.taken.append(free)
-        self.optional_quantity |= bool(available)
-        self.warnings.append(self._instead(free, total, ", as that is what is free to pick"))
-        return Chosen(free, "it is what is free to pick")
-
-    def _counts_units(self, position: int) -> bool:
-        """An ``Available`` of only 0 and 1 may mean no and yes."""
-        sample = self.sample.wider
-        worded = len(headings.words(sample.header.names[position])) > 1
-        return worded or not set(sample.distinct(position)) <= {"0", "1"}
-
     def _open_quantities(self) -> Iterator[str]:
         """Point out a column of what is still to pick, where the ordered quantity was taken."""
         if self.quantity and self.role.noun == "order" and not self.role.quantity.named:
-            for i in self._quantities(headings.STILL_OPEN):
+            for i in self.sample.numbers_under(headings.STILL_OPEN):
                 if not self.sample.same(i, self.quantity.position):
                     yield self._instead(self.quantity.position, i)
 
-    def _quantities(self, pattern: str) -> list[int]:
-        """The columns of numbers under such a heading."""
-        sample = self.sample
-        named = (i for i, name in enumerate(sample.header.names) if headings.matches(name, pattern))
-        return [i for i in named if any(map(is_number, sample.wider.distinct(i)))]
+    def _take_free_stock(self, total: int) -> None:
+        """Turn from all the stock to what is free to pick, or ask if that is unclear."""
+        free = free_stock(self.sample, total, self.role.options.decimal_mark("rack_decimal"))
+        if free is None:
+            return
+        self.sample, self.doubt = free.sample, None
+        if free.rivals:
+            self.doubt = str(several(self.sample, self.role.quantity, free.rivals))
+            self.warnings.append(
+                self._instead(total, free.rivals[0], ", though some may be reserved")
+            )
+        elif free.position != total:
+            self.taken += [free.position, *free.reserved]
+            self.optional_quantity = True
+            self.quantity = Chosen(free.position, "it is what is free to pick")
+            self.warnings.append(self._instead(free.position, total, ", which is free to pick"))
 
     def _instead(self, taken: int, other: int, why: str = "") -> str:
         advice = setting(self.role.quantity.key, self.sample.argument(other))

@@ -300,6 +300,8 @@ def has_words_of(name: str, vocabulary: Vocabulary) -> bool:
     nouns = [word for word in parts if re.fullmatch("|".join([*_NOUNS.values(), OTHER_NOUN]), word)]
     if not nouns or not re.fullmatch(_NOUNS[vocabulary], nouns[-1]):
         return False
+    if has_word(name, f"{_QUANTITY}|per"):
+        return False
     if re.search(f"(order|line) item ({_ID_WORD})$", " ".join(parts)):
         return False  # This is the id of the line.
     ends_in_noun = parts[-1] == nouns[-1] and (vocabulary is not ORDER or len(parts) == 1)

@@ -11,7 +11,7 @@ from rmfs.io.readers.columns.header import Header
 from rmfs.io.readers.columns.headings import is_total, plain
 from rmfs.io.tables import Table
 from rmfs.io.tables.cells import CellError, are_plain, read_id, shown
-from rmfs.io.tables.numbers import is_positive
+from rmfs.io.tables.numbers import is_number, is_positive
 from rmfs.model.errors import InputError, listing
 
 _ROWS = 20_000
@@ -91,6 +91,11 @@ class Sample:
     def holds_quantities(self, position: int) -> bool:
         cells = list(filter(None, self.column(position)))
         return 2 * sum(is_positive(cell) is not None for cell in cells) > len(cells)
+
+    def numbers_under(self, pattern: str) -> list[int]:
+        """The columns that have numbers, and a heading that is one of some expressions."""
+        named = (i for i, name in enumerate(self.header.names) if headings.matches(name, pattern))
+        return [i for i in named if any(map(is_number, self.wider.distinct(i)))]
 
     def holds_counts(self, position: int) -> bool:
         """Whether it has small whole numbers only, most of them positive."""

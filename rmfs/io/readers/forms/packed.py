@@ -46,20 +46,21 @@ class _Packing:
         self.left = max(plain, default=-1) + 1
 
     def is_packed(self) -> bool:
+        """The other file decides, if there is one. Alone, only unmistakable cells count."""
         cells = [cell for row in self.body for cell in row[self.left :] if cell]
         if not cells or not self._header_allows():
             return False
-        known = self.role.known_skus()
-        if all(cell in known for cell in cells):
-            return False
-        stems = {sku for text in known for sku, _ in self._pairs(text)}
-        skus = {sku for cell in cells for sku, _ in self._pairs(cell)}
-        if any(sku in known or sku in stems for sku in skus):
-            return True
-        quantity = self.role.quantity.named or self.role.quantity.inherited
+        known, is_sure = self.role.known_skus(), self.pattern is _PAIR
+        if known:
+            skus = {sku for cell in cells for sku, _ in self._pairs(cell)}
+            also_packed = (sku for text in known if is_sure for sku, _ in self._pairs(text))
+            if skus.isdisjoint(known) and skus.isdisjoint(also_packed):
+                return False
+            whole = (cell.strip() for _, row in self.table.rows() for cell in row[self.left :])
+            return not any(cell in known and self._pairs(cell) for cell in whole)
         names_skus = self.role.sku.is_in((self.header or [])[self.left :])
-        doubtful = self.pattern is _DOUBTFUL_PAIR or names_skus or quantity == NO_COLUMN
-        return not (doubtful or known or any(map(any_moment, cells)))
+        ignored = (self.role.quantity.named or self.role.quantity.inherited) == NO_COLUMN
+        return is_sure and not (names_skus or ignored or any(map(any_moment, cells)))
 
     def rows(self) -> Iterator[Row]:
         """The titles, a new header, and a row for each pair. A rack without any stays, empty."""
@@ -86,7 +87,7 @@ class _Packing:
     def _header_allows(self) -> bool:
         """Only ids and remarks may stand before the packed columns, under a header of any."""
         if self.header is None:
-            return self.left <= 1
+            return self.left == 1 or self.left == self.start == 0
         before, over = self.header[: self.left], self.header[self.left :]
         role = self.role
         if role.sku.is_in(before, Rank.FALLBACK) or role.quantity.is_in(self.header):
@@ -95,7 +96,12 @@ class _Packing:
             return False
         numbered = all(name[-1:].isdigit() for name in over)
         of_skus = any(headings.is_in(name, headings.SKU, worst=Rank.VAGUE) for name in over)
-        return not any(map(is_number, self.header)) and (self.left <= 1 or numbered or of_skus)
+        if any(map(is_number, self.header)):
+            return False
+        if over and (numbered or of_skus):
+            return True
+        stands_first = self.start == 1 and len(self.body) > 1
+        return self.left <= 1 and (stands_first or role.owner.is_in(before, Rank.WORDS))
 
     def _row_pairs(self, line: int, cells: list[str]) -> list[tuple[str, str]]:
         pairs = []

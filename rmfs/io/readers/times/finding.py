@@ -115,6 +115,11 @@ def unit_in(heading: str) -> str | None:
     return next(filter(None, map(time_unit, reversed(headings.words(heading)))), None)
 
 
+def with_colons(time: str) -> str:
+    """Beside a column of dates, ``081500`` is ``08:15:00``."""
+    return re.sub(r"^([0-2]\d)([0-5]\d)([0-5]\d)$", r"\1:\2:\3", time)
+
+
 def holds_times(sample: Sample, position: int) -> bool:
     """Whether most of a column's first cells are dates or clock times."""
     return _values(sample, position) not in (_Values.NUMBERS, _Values.OTHER)
@@ -146,7 +151,7 @@ class _Finder:
         if len(found) != 1 or _values(self.sample, found[0]) is not _Values.DATES:
             return found
         [dates] = found
-        clocks = [i for i in self.free if _values(self.sample, i) is _Values.CLOCK_TIMES]
+        clocks = [i for i in self.free if self._holds_clock_times(i)]
         alike = [i for i in clocks if _stem(self.names[i]) == _stem(self.names[dates])]
         of_this_kind = [i for i in clocks if self._score(i, names)]
         plain = [i for i in clocks if headings.matches(self.names[i], _TIME_OF_DAY)]
@@ -192,6 +197,11 @@ class _Finder:
             fits = True
         partial = values in (_Values.CLOCK_TIMES, _Values.OTHER)
         return (partial, rank, not alone, values.value) if fits else None
+
+    def _holds_clock_times(self, position: int) -> bool:
+        cells = self.sample.distinct(position)
+        compact = bool(cells) and all(with_colons(cell) != cell for cell in cells)
+        return compact or _values(self.sample, position) is _Values.CLOCK_TIMES
 
     def _take(self, *positions: int) -> tuple[int, ...]:
         self.free = [i for i in self.free if i not in positions]

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.options import TIME_UNITS, ReadOptions, time_unit
 from rmfs.io.readers.records import Records
-from rmfs.io.readers.times.finding import unit_in
+from rmfs.io.readers.times.finding import unit_in, with_colons
 from rmfs.io.tables.advice import setting
 from rmfs.io.tables.cells import DATE, is_missing, shown
 from rmfs.io.tables.dates import DAY_S, Moment, Moments, any_moment, read_moments
@@ -83,31 +83,38 @@ class _Parser:
             self.cells = list(map(_at_time, self.cells, records.columns[position]))
         self.distinct = [cell for cell in dict.fromkeys(self.cells) if not is_missing(cell)]
         self.unit = time_unit(options.time_unit or "") or unit_in(self.heading)
+        # 20250314 is a date, unless a unit makes it a number.
         first = self.distinct[:100]
-        numbers = [cell for cell in first if is_number(cell)]
-        are_dates = self.unit is None and all(map(any_moment, numbers))  # Such as 20250314.
-        self.is_numeric = 2 * len(numbers) > len(first) and not are_dates
+        dates = [cell for cell in first if any_moment(cell) and not (self.unit and is_number(cell))]
+        self.is_numeric = sum(is_number(cell) for cell in first if cell not in dates) > len(dates)
 
     def numbers(self) -> TimeColumn:
         notation = self.options.notation(self.records.sample.table)
         values = np.array(read_numbers(self.distinct, notation.decimal, notation.usual_decimal))
         values[~np.isfinite(values)] = np.nan
         known = values[~np.isnan(values)]
-        low, high = known.min(initial=np.inf), known.max(initial=0)
         unit = self.unit or "seconds"
         kind, how, seconds = Kind.NUMBERS, unit, values * TIME_UNITS[unit][0]
         offset_s, whole_days = np.nan, False
-        says_date = self.unit is None and headings.has_word(self.heading, "date|datum")
-        if (says_date or unit == "days") and _SHEET_DAYS[0] <= low <= high < _SHEET_DAYS[1]:
+        if self._are_sheet_days(known):
             kind, how = Kind.DATES, "a spreadsheet's numbers for dates"
             seconds, whole_days = np.round((values - _SHEET_EPOCH) * DAY_S), not (known % 1).any()
-        elif len(known) and low * TIME_UNITS[unit][0] >= _UNIX_S[0]:
+        elif len(known) and known.min() * TIME_UNITS[unit][0] >= _UNIX_S[0]:
             kind, how, offset_s = Kind.DATES, "Unix time, in UTC", 0
             while np.nanmax(seconds) >= _UNIX_S[1]:  # Milliseconds, or finer still.
                 seconds = seconds / 1000
         rows = [(second, offset_s, whole_days) for second in seconds.tolist()]
         example = f"Write it as a number of {unit} like the others, with a decimal point."
         return self._column(kind, how, dict(zip(self.distinct, rows, strict=True)), example)
+
+    def _are_sheet_days(self, numbers: Floats) -> bool:
+        """Such as 45730.5. As seconds, fractions within one year's days would be a few minutes."""
+        if not (len(numbers) and _SHEET_DAYS[0] <= numbers.min() <= numbers.max() < _SHEET_DAYS[1]):
+            return False
+        if self.unit is not None:
+            return self.unit == "days"
+        like_days = bool((numbers % 1).any()) and np.ptp(numbers) < 366
+        return like_days or headings.has_word(self.heading, "date|datum")
 
     def dates(self, moments: Moments) -> TimeColumn:
         found = {cell: moments.of[cell] for cell in self.distinct if cell in moments.of}
@@ -128,7 +135,8 @@ class _Parser:
             order = f"the {'day' if moments.day_first else 'month'} first"
             how += f", with {order}"
             other = setting("day_first", not moments.day_first)
-            example = f"The dates were read with {order}, and {other} changes that. {example}"
+            if any(any_moment(cell) for cell in self.distinct if cell not in found):
+                example = f"The dates were read with {order}, and {other} changes that. {example}"
         if any(moment.offset_s is not None for moment in found.values()):
             how += ", each at its offset from UTC"
         return self._column(Kind.DATES, how, rows, example)
@@ -158,4 +166,4 @@ def _at_time(date: str, time: str) -> str:
     if is_missing(time):
         return shown(date)
     day = shown(date).removesuffix("00:00:00").removesuffix("00:00").rstrip("T ")
-    return f"{day} {shown(time)}"
+    return f"{day} {with_colons(shown(time))}"

@@ -160,3 +160,20 @@ def test_groups_of_numbers_are_not_taken_for_a_matrix(read):
     text = "Order,SKU1,Qty1,SKU2,Qty2,SKU3,Qty3\n1,55,2,56,1,57,1\n2,57,3,,,,\n"
     assert read.orders(text) == {"1": {"55", "56", "57"}, "2": {"57"}}
     assert "each of 3 groups" in read(text).summary
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Order Customer Id,Order Id,Product Card Id,Order Item Quantity",
+        "Product Category Id,Customer Order Key,Merchant SKU,Qty Demanded",
+        "orderItemId,webOrderRefId,catalogItemCode,purchasedQuantity",
+    ],
+)
+def test_a_heading_is_known_by_its_words(read, header):
+    assert read.units(f"{header}\n5,71,NUT,2\n6,71,BOLT,1\n7,72,WASHER,3\n") == ORDERS
+
+
+def test_so_are_those_of_racks_but_not_another_quantity(read):
+    header = "Storage Pod Id,Product Card Id,Max Qty,Qty In Pod"
+    assert read.units(PLAIN, f"{header}\nA,NUT,50,9\nA,BOLT,50,4\nB,WASHER,50,7\n") == RACKS

@@ -55,3 +55,14 @@ def test_swapped_files(read):
 
 def test_a_table_with_slashes_is_not_a_pod_list(read):
     assert read.orders("order;sku;\n1;3/4;\n") == {"1": {"3/4"}}
+
+
+def test_coordinates_get_a_note_on_the_key_that_uses_them(read):
+    assert "floor.layout=" in read(ORDERS, PODS).notes[0]
+    assert "floor.layout=" in read("order,sku\n1,a\n", "rack,sku,x,y\nA,a,1,2\n").notes[0]
+
+
+def test_time_stamps_are_release_times(read):
+    orders = ORDERS.replace("<Order>", '<Order TimeStamp="{}">').format("9,5", 1, 2)
+    reading = read(orders, with_times=True)
+    assert (reading.order_ids, reading.times.release_s.tolist()) == (("o3", "o1"), [2, 9.5])
