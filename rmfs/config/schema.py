@@ -21,6 +21,9 @@ COMPONENTS = ("strategy", "demand", "storage")
 
 GROUPS = (*COMPONENTS, "backend")
 
+SEARCH_KEYS = ("minimize", "maximize", "require", "budget")
+"""The keys that only ``rmfs optimize`` takes."""
+
 
 @dataclass(frozen=True)
 class ShiftConfig(ShiftSettings):
@@ -167,6 +170,12 @@ class SweepConfig:
     timeout: float | None = None
     measures: tuple[str, ...] = ()
     convergence: bool = False
+    precision: float | None = None
+    max_reps: int = 1000
+    minimize: str | None = None
+    maximize: str | None = None
+    require: str | tuple[str, ...] | None = None
+    budget: int | None = None
     backend: BackendConfig
     analysis: AnalysisOptions
     design: DesignConfig
@@ -174,6 +183,11 @@ class SweepConfig:
     def __post_init__(self) -> None:
         require_count("reps", self.reps)
         require_count("max_runs", self.max_runs)
+        require_count("max_reps", self.max_reps)
+        if self.budget is not None:
+            require_count("budget", self.budget)
+        if self.precision is not None:
+            self._check_precision()
         if self.timeout is not None:
             require_between("timeout", self.timeout, 0)
             if self.backend.name == "threads":
@@ -184,4 +198,18 @@ class SweepConfig:
         if self.n_jobs == 0 or self.n_jobs > 4096:
             raise InputError(
                 f"n_jobs must be from 1 to 4096, or -1 for all cores, not {self.n_jobs}."
+            )
+
+    def _check_precision(self) -> None:
+        require_between("precision", self.precision, 0)
+        if self.reps < 2:
+            raise InputError(
+                "precision judges the spread of the first reps replications, so reps must be at "
+                "least 2. Raise it."
+            )
+        if self.reps > self.max_reps:
+            raise InputError(f"reps={self.reps} is above max_reps={self.max_reps}. Raise that.")
+        if self.design.method is not None:
+            raise InputError(
+                "precision does not apply to a sampled design. Raise design.samples instead."
             )

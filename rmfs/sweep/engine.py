@@ -19,7 +19,7 @@ from rmfs.sweep.evaluation import Evaluator
 from rmfs.sweep.execution.progress import say
 from rmfs.sweep.execution.run import Run
 from rmfs.sweep.export.best_plan import export_best, planned_files
-from rmfs.sweep.notes import assumptions, on_files
+from rmfs.sweep.notes import on_files
 from rmfs.sweep.reanalysis import about
 from rmfs.sweep.storage.folder import Folder, Provenance, claim
 from rmfs.sweep.storage.provenance import describe, to_yaml
@@ -67,7 +67,7 @@ def say_remarks(evaluator: Evaluator, shown: bool) -> None:
     remarks = evaluator.remarks
     for warning in [*remarks.alerts(), *remarks.notes(), *on_files(evaluator.sweep)]:
         say(f"Warning: {warning}")
-    for note in assumptions(evaluator.sweep) if shown else ():
+    for note in remarks.assumptions() if shown else ():
         say(f"Note: {note}")
 
 

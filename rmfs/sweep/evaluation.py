@@ -71,6 +71,7 @@ class Evaluator:
     Attributes:
         sweep: Has the keys that choose the store and the workers.
         keep: Hears of each run with its plan and label. The evaluator holds no plan in memory.
+        progress: If set, counts the runs of all calls, which then show none of their own.
         remarks: What a reader must know about the runs.
         warnings: What went wrong with the store or the workers.
     """
@@ -78,6 +79,7 @@ class Evaluator:
     def __init__(self, sweep: Sweep) -> None:
         self.sweep = sweep
         self.keep: Callable[[Run, str], None] | None = None
+        self.progress: Progress | None = None
         self.remarks = Remarks(sweep)
         self.warnings: list[str] = []
         self._store = Store(sweep.config.cache) if sweep.config.cache else None
@@ -101,10 +103,16 @@ class Evaluator:
             For each cell, a row for each of its replications. A failed run is a row too.
         """
         ranges = _range_per_cell(cells, replications)
+        planned = self.planned
         batch = self._look_up(cells, ranges)
         if shown:
             say(_announcement(batch, ranges))
-        self._compute(batch, shown)
+        if self.progress is None:
+            with Progress(len(batch.pending), shown=shown) as progress:
+                self._compute(batch, progress)
+        else:
+            self.progress.advance(self.planned - planned - len(batch.pending))
+            self._compute(batch, self.progress)
         return [
             [self._done[cell.key(rep)] for rep in reps]
             for cell, reps in zip(cells, ranges, strict=True)
@@ -160,7 +168,7 @@ class Evaluator:
         batch.stored_plans = {key for key in plans - batch.pending.keys() if self._load(key)}
         return batch
 
-    def _compute(self, batch: _Batch, shown: bool) -> None:
+    def _compute(self, batch: _Batch, progress: Progress) -> None:
         """A job per plan, which also takes the measures of all runs that share it."""
         if not batch.pending:
             return
@@ -170,14 +178,10 @@ class Evaluator:
         for key, (cell, rep) in batch.pending.items():
             runs_of_plan[cell.plan_key(rep)][key] = cell, rep
         jobs = self._jobs(runs_of_plan, batch.stored_plans)
-        with (
-            Progress(len(batch.pending), shown=shown) as progress,
-            contextlib.closing(self._workers.run(jobs, len(runs_of_plan), progress)) as plans,
-        ):
+        with contextlib.closing(self._workers.run(jobs, len(runs_of_plan), progress)) as plans:
             for plan in plans:
                 self._settle(plan, runs_of_plan[plan.key], reused=plan.key in batch.stored_plans)
-                for _ in runs_of_plan[plan.key]:
-                    progress.advance()
+                progress.advance(len(runs_of_plan[plan.key]))
 
     def _jobs(self, runs_of_plan: dict[str, _Runs], stored_plans: set[str]) -> Iterator[Job]:
         firsts = [next(iter(runs.values())) for runs in runs_of_plan.values()]
@@ -215,7 +219,7 @@ class Evaluator:
         label = self.sweep.label(cell, rep)
         state = {"status": run.status, "error": run.error, "reused": reused, "run": run.key}
         self._done[run.key] = run.measures | run.metrics | state
-        self.remarks.hear(run, cell, label)
+        self.remarks.hear(run, cell, rep, label)
         if run.error is not None:
             self._failures += 1
             _show(self._failures, f"Failed: {label}: {run.error}")

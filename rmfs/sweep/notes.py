@@ -30,10 +30,16 @@ _FLOOR_LIMITS = (
 
 
 class Remarks:
-    """Hears each run as it ends. ``alerts`` come before the results, and ``notes`` after."""
+    """Hears each run as it ends. ``alerts`` come before the results, and ``notes`` after.
+
+    Attributes:
+        reached: What ``precision`` reached, once that is known.
+    """
 
     def __init__(self, sweep: Sweep) -> None:
+        self.reached: str | None = None
         self._sweep = sweep
+        self._reps = 0
         self._runs = self._printed = 0
         self._notes: dict[str, list[tuple[str, str]]] = defaultdict(list)
         self._overdrafts: list[Overdraft] = []
@@ -42,7 +48,8 @@ class Remarks:
         self._imbalance = 0.0
         self._metrics: set[str] = set()
 
-    def hear(self, run: Run, cell: Cell, label: str) -> None:
+    def hear(self, run: Run, cell: Cell, rep: int, label: str) -> None:
+        self._reps = max(self._reps, rep + 1)
         self._runs += 1
         self._printed += bool(run.output)
         for kind, note in {_without_numbers(note): note for note in run.notes}.items():
@@ -107,7 +114,12 @@ class Remarks:
                 "named after the column `run` of results.csv."
             )
         sweep = self._sweep
-        return [*self.notes(), *logs, *sweep.warnings, *on_files(sweep), *assumptions(sweep)]
+        return [*self.notes(), *logs, *sweep.warnings, *on_files(sweep), *self.assumptions()]
+
+    def assumptions(self) -> list[str]:
+        """What the intervals cover, and what else follows from the keys."""
+        reached = [self.reached] if self.reached else []
+        return [*reached, *_assumptions(self._sweep, self._reps)]
 
     def _of_one_kind(self, heard: list[tuple[str, str]]) -> str:
         """Notes that differ only in their numbers are told once, with one run as the example."""
@@ -146,10 +158,9 @@ def on_files(sweep: Sweep) -> list[str]:
     return _at_most(list(dict.fromkeys(notes)), "on the files, which `rmfs inspect` shows")
 
 
-def assumptions(sweep: Sweep) -> list[str]:
+def _assumptions(sweep: Sweep, reps: int) -> list[str]:
     """What follows from the keys alone."""
     sources = [cell.source for cell in sweep.cells if isinstance(cell.source, FromFiles)]
-    reps = sweep.config.reps
     planned = [cell.source for cell in sweep.cells if cell.shift is None]
     notes = _variation([source for source in planned if isinstance(source, FromFiles)], reps)
     notes += dict.fromkeys(note for cell in sweep.cells for note in _on_shift(cell, reps))

@@ -23,20 +23,16 @@ _STALE_BEST = "best is left empty where a run's problem is not the one in index.
 
 def cross(maker: CellMaker, grids: Grids, points: list[tuple[Flat, Flat]]) -> Iterator[Cell]:
     """``points`` are those of a design, each with its values and its columns."""
-    columns = _Columns(maker, grids)
+    crossing = Crossing(maker, grids)
     for grid, (point, labels) in itertools.product(grids.all, points):
         axes = {key: values for key, values in grid.items() if key not in point}
         may_coincide = any(is_swept(v) and has_template(v) for v in axes.values())
         seen: list[Flat] = []
         for given in _combinations(axes | _borrowed(maker, grids, axes, point)):
-            given |= point
-            cell = maker.make(given, columns.shown(given))
+            cell = crossing.cell(given | point)
             cell.columns.update(labels)
-            for key in (key for key in point if key not in grid and not _ignores(cell, key)):
+            for key in (key for key in point if key not in grid and not ignores(cell, key)):
                 raise InputError(f"A design samples {key} in all cells. Give it once, for all.")
-            if given.get("best") is not None and not grids.is_indexed(given, cell.columns):
-                cell.columns["best"] = None
-                grids.warn(_STALE_BEST)
             if may_coincide:  # R=${N},50 has one value where N is 50.
                 if cell.columns in seen[-1000:]:
                     continue
@@ -62,27 +58,36 @@ def _borrowed(maker: CellMaker, grids: Grids, axes: Grid, point: Flat) -> Grid:
             lists = (listed(key, grid[key]) for grid in grids.all if key in grid)
             values: list[Any] = list({repr(v): v for v in itertools.chain(*lists)}.values())
             trial = maker.make(next(_combinations(axes)) | point | {key: values[0]}, [])
-            if _ignores(trial, key):
+            if ignores(trial, key):
                 found[key] = values
     return found
 
 
-def _ignores(cell: Cell, key: str) -> bool:
+def ignores(cell: Cell, key: str) -> bool:
+    """Whether a key is a parameter of other strategies than the cell's."""
     return key.startswith("strategy.") and key.split(".")[1] not in cell.strategy.parameters
 
 
-class _Columns:
-    """The keys that become columns beside the usual ones."""
+class Crossing:
+    """Makes the cell of any combination of values, and chooses the keys that become its columns."""
 
     def __init__(self, maker: CellMaker, grids: Grids) -> None:
+        self._maker, self._grids = maker, grids
         self._resolver, self._swept = maker.resolver, grids.swept
         added = {*own_keys(grids), *grids.study.groups, *grids.swept, "instance", "best"}
         added -= {"strategy", "demand", "storage"}
         self._given = [key for key in grids.keys if key in added or self._decides(key)]
         self._by_defaults: dict[int, list[str]] = {}
 
-    def shown(self, given: Flat) -> list[str]:
-        """Those that the user set, and those that config files add or make follow others."""
+    def cell(self, given: Flat) -> Cell:
+        cell = self._maker.make(given, self._shown(given))
+        if given.get("best") is not None and not self._grids.is_indexed(given, cell.columns):
+            cell.columns["best"] = None
+            self._grids.warn(_STALE_BEST)
+        return cell
+
+    def _shown(self, given: Flat) -> list[str]:
+        """The keys that the user set, and those that config files add or make follow others."""
         defaults = self._resolver.defaults(given)
         if id(defaults) not in self._by_defaults:
             added = [

@@ -19,7 +19,7 @@ def factors(grids: Grids, design: DesignConfig) -> dict[str, Values]:
     found = {}
     for key in grids.swept:
         [span, *others] = (grid[key] for grid in grids.all if key in grid)
-        if is_swept(span) and _is_numeric(span):
+        if is_swept(span) and is_numeric(span):
             if any(other != span for other in others):
                 raise InputError(f"A design samples {key} in all cells. Give it once, for all.")
             found[key] = span
@@ -46,7 +46,7 @@ def points(
     found = []
     for number, row in enumerate(_unit_sample(list(sampled), design).tolist()):
         unit = dict(zip(sampled, row, strict=True))
-        values = {key: _scaled(study.name_of(key), sampled[key], unit[key]) for key in unit}
+        values = {key: scaled(study.name_of(key), sampled[key], unit[key]) for key in unit}
         found.append((values, {"point": number} | {f"unit.{key}": u for key, u in unit.items()}))
     return found
 
@@ -64,7 +64,7 @@ def _unit_sample(keys: list[str], design: DesignConfig) -> Any:
     return morris.sample(cube, design.samples, num_levels=design.levels, seed=design.seed)
 
 
-def _scaled(key: str, span: Values, share: float) -> Any:
+def scaled(key: str, span: Values, share: float) -> Any:
     """Each of a list's values takes an equal part of the unit interval, the ends included."""
     if isinstance(span, LogList):
         wanted = math.log(_between(min(span), max(span), share, log=True))
@@ -81,5 +81,5 @@ def _between(low: float, high: float, share: float, *, log: bool) -> float:
     return min(low * (high / low) ** share, high) if log else low + share * (high - low)
 
 
-def _is_numeric(span: Values) -> bool:
+def is_numeric(span: Values) -> bool:
     return isinstance(span, Interval | range) or all(type(v) in (int, float) for v in span)

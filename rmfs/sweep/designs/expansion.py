@@ -1,7 +1,7 @@
 """Expand a study into its cells, all of them checked before any is run."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,6 +30,7 @@ class Sweep:
         config: The keys that hold for all cells.
         described: Every key with its values, as the folder's config.yaml has them.
         cells: The cells, in the order of the result table.
+        most_reps: The most replications that ``precision`` or a search may give a cell.
         dimensions: The columns that tell cells apart, beside the strategy and ``sampled``.
         sampled: The keys that a design samples.
         files: The input files, as read.
@@ -41,6 +42,7 @@ class Sweep:
     config: SweepConfig
     described: dict[str, Any]
     cells: list[Cell]
+    most_reps: int
     dimensions: list[str]
     sampled: list[str]
     files: list[Files]
@@ -80,33 +82,69 @@ class Sweep:
         return " ".join([*(f"{key}={cell.columns.get(key)}" for key in keys), f"rep={rep}"])
 
 
+@dataclass(frozen=True)
+class Expansion:
+    """A study whose keys are checked, and whose cells are yet to be made.
+
+    Attributes:
+        maker: Makes its cells.
+        grids: The values of its keys.
+        config: The keys that hold for all cells.
+        resolved: Every key's value in the first cell.
+        unresolved: The same, with each ``${...}`` as it was written.
+    """
+
+    maker: CellMaker
+    grids: Grids
+    config: SweepConfig
+    resolved: Flat
+    unresolved: Flat
+
+    @classmethod
+    def of(cls, study: Study) -> "Expansion":
+        maker = CellMaker(study)
+        grids = _grids(maker)
+        resolved = _first_config(maker, grids)
+        unresolved = maker.resolver.unresolved(grids.first_cell())
+        check_sweep_keys(study, unresolved, varying(grids))
+        return cls(maker, grids, build(SweepConfig, study.ours(resolved)), resolved, unresolved)
+
+    def sweep(self, cells: list[Cell], sampled: Collection[str] = ()) -> Sweep:
+        """The sweep of these cells, after the checks that need them all."""
+        maker, grids = self.maker, self.grids
+        maker.components.check_taken([key for key in grids.keys if is_parameter(key)])
+        _check_file_keys(grids.swept, cells)
+        _check_shift_keys(maker, cells)
+        reps, most_reps = _replications(grids.keys, self.config, cells)
+        return Sweep(
+            study=maker.study,
+            config=replace(self.config, reps=reps),
+            described=describe(grids, self.resolved | {"reps": reps}, self.unresolved),
+            cells=cells,
+            most_reps=most_reps,
+            dimensions=[key for key in grids.swept if key not in (*sampled, "strategy")],
+            sampled=list(sampled),
+            files=list(maker.files.values()),
+            targets=list(maker.components.targets.values()),
+            warnings=grids.warnings,
+        )
+
+
 def expand(study: Study) -> Sweep:
     """Raises an InputError for the first thing that is wrong with any cell."""
-    maker = CellMaker(study)
-    grids = _grids(maker)
-    resolved = _first_config(maker, grids)
-    unresolved = maker.resolver.unresolved(grids.first_cell())
-    check_sweep_keys(study, unresolved, varying(grids))
-    config = build(SweepConfig, study.ours(resolved))
+    expansion = Expansion.of(study)
+    grids, config = expansion.grids, expansion.config
     sampled = design.factors(grids, config.design)
     crossed = sum(_count({k: v for k, v in g.items() if k not in sampled}) for g in grids.all)
     _check_size(crossed * design.count_points(sampled, config.design) * config.reps, config)
 
-    cells = list(cross(maker, grids, design.points(study, sampled, config.design)))
-    maker.components.check_taken([key for key in grids.keys if is_parameter(key)])
-    dimensions = [key for key in grids.swept if key not in (*sampled, "strategy")]
-    _check_file_keys(grids.swept, cells)
-    _check_shift_keys(maker, cells)
-    _check_distinct(cells, [*dimensions, "point", "strategy"])
-    compared = getattr(config.analysis, "compare", "strategy")
-    if not any(compared in cell.columns for cell in cells):
-        raise unknown("key to compare", compared, [*dimensions, "strategy"])
-    resolved["reps"] = _replications(grids.keys, config.reps, cells)
-    config = replace(config, reps=resolved["reps"])
-    _check_size(len(cells) * config.reps, config)
-    inputs = list(maker.files.values()), list(maker.components.targets.values())
-    described = describe(grids, resolved, unresolved)
-    return Sweep(study, config, described, cells, dimensions, [*sampled], *inputs, grids.warnings)
+    cells = list(cross(expansion.maker, grids, design.points(study, sampled, config.design)))
+    sweep = expansion.sweep(cells, sampled)
+    _check_distinct(cells, [*sweep.dimensions, "point", "strategy"])
+    if not any(config.analysis.compare in cell.columns for cell in cells):
+        raise unknown("key to compare", config.analysis.compare, [*sweep.dimensions, "strategy"])
+    _check_size(sweep.size, config)
+    return sweep
 
 
 def preview(study: Study, *, resolve: bool = False) -> tuple[dict[str, Any], list[str]]:
@@ -151,7 +189,8 @@ def _thin(maker: CellMaker, grids: Grids, group: str) -> Iterator[str]:
 
 def _first_config(maker: CellMaker, grids: Grids) -> Flat:
     config = maker.resolver.config(grids.first_cell())
-    if config["orders"] is not None and "reps" not in grids.keys:
+    has_precision = maker.study.ours(config).get("precision") is not None
+    if config["orders"] is not None and "reps" not in grids.keys and not has_precision:
         config["reps"] = 1
     return config
 
@@ -204,23 +243,32 @@ def _check_shift_keys(maker: CellMaker, cells: list[Cell]) -> None:
         )
 
 
-def _replications(given: list[str], reps: int, cells: list[Cell]) -> int:
-    """With waves or days, one for each unless the user asks for fewer."""
+def _replications(given: list[str], config: SweepConfig, cells: list[Cell]) -> tuple[int, int]:
+    """How many each cell gets at first, and at most.
+
+    With waves or days there is one for each, unless the user asks for fewer or for a precision.
+    """
     sources = [cell.source for cell in cells if isinstance(cell.source, FromFiles)]
-    if days := min((len(source.files.days) for source in sources if source.per_day), default=0):
-        if reps > days:
-            raise InputError(
-                f"reps={reps} needs a day each, but the orders are of {counted(days, 'day')}. "
-                "Lower reps, or leave it out."
-            )
-        return reps if "reps" in given else days
-    cut = [source for source in sources if source.wave_size is not None]
-    if not cut:
-        return reps
-    shortest = min(cut, key=lambda source: source.waves)
-    if reps > shortest.waves:
-        raise InputError(
-            f"reps={reps} needs a wave each, but N={shortest.wave_size} cuts the orders into "
-            f"{counted(shortest.waves, 'full wave')}. Lower N or reps, or leave reps out."
+    in_waves = [source for source in sources if source.wave_size is not None]
+    if parts := min((len(source.files.days) for source in sources if source.per_day), default=0):
+        shortage = (
+            f"needs a day each, but the orders are of {counted(parts, 'day')}. "
+            "Lower reps, or leave it out."
         )
-    return reps if "reps" in given else shortest.waves
+    elif in_waves:
+        shortest = min(in_waves, key=lambda source: source.waves)
+        parts = shortest.waves
+        shortage = (
+            f"needs a wave each, but N={shortest.wave_size} cuts the orders into "
+            f"{counted(parts, 'full wave')}. Lower N or reps, or leave reps out."
+        )
+    else:
+        return config.reps, config.max_reps
+
+    if "reps" in given:
+        reps = config.reps
+    else:
+        reps = parts if config.precision is None else min(parts, config.reps)
+    if reps > parts:
+        raise InputError(f"reps={reps} {shortage}")
+    return reps, min(parts, config.max_reps)

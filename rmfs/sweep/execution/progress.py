@@ -26,9 +26,10 @@ class Progress:
         size = {"ncols": min(columns - 1, 120), "nrows": rows}
         self._bar = tqdm(total=total, bar_format=_FORMAT, leave=False, **size) if drawn else None
 
-    def advance(self) -> None:
-        self._done += 1
-        self.within(0.0, None)
+    def advance(self, runs: int) -> None:
+        if runs:
+            self._done += runs
+            self.within(0.0, None)
 
     def within(self, share: float, rack_moves: int | None) -> None:
         """The run at hand has done this share of its work."""
