@@ -89,7 +89,7 @@ def _problem(name: str) -> tuple[Reduced, int]:
 def _effort(name: str, constants: Constants, factor: int = 1) -> Effort:
     reduced, bound = _problem(name)
     steps = factor * min(_STEPS_PER_ORDER * reduced.orders.size, _MOST_STEPS)
-    effort = Effort(Context(Settings(joint=JointSettings(steps)), lower_bound=bound), 0)
+    effort = Effort.of(Context(Settings(joint=JointSettings(steps)), lower_bound=bound), 0)
     effort.constants = constants
     return effort
 

@@ -87,14 +87,15 @@ def declare(**abilities: Any) -> Callable[[Function], Function]:
 
 def abilities_of(strategy: Callable[..., Any]) -> Abilities:
     """What a strategy has declared. The attributes ``knows_stock`` and ``balances_work`` count."""
-    declared = getattr(strategy, "abilities", None)
-    if not isinstance(declared, Abilities):
-        declared = Abilities()
-        if isinstance(strategy, functools.partial):
-            declared = abilities_of(strategy.func)
-    elif declared is getattr(getattr(strategy, "__wrapped__", None), "abilities", None):
-        # A wrapper may read more than the function within, and stored runs must follow that.
-        declared = replace(declared, reads=READABLE)
+    declared = Abilities()
+    own = getattr(strategy, "abilities", None)
+    if isinstance(own, Abilities):
+        declared = own
+        if own is getattr(getattr(strategy, "__wrapped__", None), "abilities", None):
+            # A wrapper may read more than the function within, and stored runs must follow that.
+            declared = replace(declared, reads=READABLE)
+    elif isinstance(strategy, functools.partial):
+        declared = abilities_of(strategy.func)
     return replace(
         declared,
         stock=getattr(strategy, "knows_stock", declared.stock),

@@ -66,6 +66,12 @@ class Clock:
         phase._stopwatch = lambda: self.elapsed() - began
         return phase
 
+    def sparing(self, seconds: float) -> "Clock":
+        """A clock that ends so much sooner, which leaves the time to write a result down."""
+        left = self.remaining()
+        fraction = 1 - seconds / left if seconds < left else 0.0
+        return self.share(fraction, bar=(0.0, 1.0))
+
     def report(self, done: float, rack_moves: int | None = None) -> None:
         """Tell the watcher what share of the work is done, and the best cost so far."""
         if rack_moves is not None and (

@@ -1,13 +1,12 @@
 """The presolved problem, with the indexes that the kernels read."""
 
-from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Problem
-from rmfs.solvers.presolve import presolve
+from rmfs.solvers.presolve import Presolved, presolve
 
 
 class Reduced(NamedTuple):
@@ -23,15 +22,15 @@ class Reduced(NamedTuple):
     capacity: int
 
 
-def reduce_problem(problem: Problem) -> Reduced:
-    """Presolve, and cut stations, slots and capacity down to what the orders can use."""
+def reduce_problem(problem: Problem, presolved: Presolved | None = None) -> Reduced:
+    """Presolve unless that is done, and cut stations, slots and Q down to what orders can use."""
     instance = problem.instance
-    presolved = presolve(instance.orders, instance.racks_by_sku)
+    presolved = presolved or presolve(instance.orders, instance.racks_by_sku)
     orders, skus = presolved.orders, presolved.racks_by_sku.size
     ordered = np.zeros(instance.num_skus, bool)
     ordered[instance.orders.items] = True
-    sizes = np.bincount(instance.racks.owners(), ordered[instance.racks.items])
-    by_size = np.argsort(-sizes[presolved.rack_numbers], kind="stable")
+    ordered_skus_held = np.bincount(instance.racks.owners(), ordered[instance.racks.items])
+    by_size = np.argsort(-ordered_skus_held[presolved.rack_numbers], kind="stable")
     racks = presolved.racks.take(by_size)
     capacity = min(problem.capacity, orders.size)
     return Reduced(
@@ -46,15 +45,10 @@ def reduce_problem(problem: Problem) -> Reduced:
     )
 
 
-def reduced_racks(
-    problem: Problem, reduced: Reduced, visits: Iterable[Iterable[int]]
-) -> list[Ints]:
-    """Sequences of the instance's racks as reduced racks that serve as well, less useless ones."""
-    presolved = presolve(problem.instance.orders, problem.instance.racks_by_sku, merge_twins=False)
-    left = presolved.stand_ins(np.arange(problem.instance.num_racks))
-    renumbered = np.where(left < 0, -1, np.argsort(reduced.rack_numbers)[left])
-    sequences = (renumbered[list(racks)] for racks in visits)
-    return [racks[racks >= 0] for racks in sequences]
+def stand_ins(presolved: Presolved, reduced: Reduced, racks: int) -> Ints:
+    """For each of the instance's ``racks``, a reduced rack that serves as well; -1 if useless."""
+    kept = presolved.stand_ins(np.arange(racks))
+    return np.where(kept < 0, -1, np.argsort(reduced.rack_numbers)[kept])
 
 
 def restricted(reduced: Reduced, racks: Ints) -> Reduced:

@@ -1,9 +1,5 @@
 """A plan seen as intervals: each order spans a stretch of one station's rack visits."""
 
-import heapq
-from bisect import bisect_left, bisect_right
-from collections import defaultdict
-from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -13,14 +9,15 @@ from rmfs.kernels.compiled_sets import members
 from rmfs.kernels.sets import Ints
 from rmfs.model.plan import Plan
 from rmfs.solvers.joint.reduced import Reduced
+from rmfs.solvers.picking import chances
 
 
 class Schedule(NamedTuple):
-    """The visits of all stations, end to end, and for each order its first and last visit."""
+    """The visits of all stations are numbered on, end to end."""
 
-    racks: Ints
-    stations: Ints
-    first: Ints
+    racks: Ints  # per visit
+    stations: Ints  # per visit, ascending
+    first: Ints  # per order, the visit at which its interval begins
     last: Ints
 
     @property
@@ -37,11 +34,14 @@ def schedule_of(reduced: Reduced, racks: Ints, stations: Ints, first: Ints) -> S
 
 def tightened(reduced: Reduced, schedule: Schedule) -> Schedule:
     """Each interval shrinks until its order needs both its first and its last visit."""
-    offers, orders, moves = reduced.racks.take(schedule.racks), reduced.orders, schedule.moves
-    keys = np.sort(offers.items.astype(np.int64) * moves + offers.owners())
-    lines, owners = orders.items.astype(np.int64) * moves, orders.owners()
     ended = schedule_of(reduced, schedule.racks, schedule.stations, schedule.first)
-    latest = keys[keys.searchsorted(lines + ended.last[owners], side="right") - 1] - lines
+    # A pair of a SKU and a visit is the number SKU × moves + visit. Among the sorted offers, a
+    # binary search then finds each line's latest offer within its order's interval.
+    offers, orders, moves = reduced.racks.take(schedule.racks), reduced.orders, schedule.moves
+    offered = np.sort(offers.items.astype(np.int64) * moves + offers.owners())
+    of_sku = orders.items.astype(np.int64) * moves
+    place = offered.searchsorted(of_sku + ended.last[orders.owners()], side="right") - 1
+    latest = offered[place] - of_sku
     return ended._replace(first=np.minimum.reduceat(latest, orders.start[:-1].astype(np.int64)))
 
 
@@ -62,45 +62,32 @@ def plan_of(reduced: Reduced, schedule: Schedule, stations: int) -> Plan:
     return Plan.of(zip(orders, racks, strict=True))
 
 
-def schedule_from_plan(
-    reduced: Reduced, stations: Iterable[tuple[Iterable[int], Ints]]
-) -> Schedule:
-    """From the orders and the reduced racks of each station of a valid plan.
+def schedule_from_plan(reduced: Reduced, plan: Plan, reduced_racks: Ints) -> Schedule:
+    """From a valid plan, and the reduced rack (or -1) that stands for each of the instance's.
 
-    Stations without orders go, and so do visits after a station's last order has finished.
+    An order's interval begins at the first visit that it cannot miss. Stations without orders go,
+    and so do visits after a station's last order has finished.
     """
-    racks: list[int] = []
-    lengths = []
+    visits: list[Ints] = []
     first, last = np.empty((2, reduced.orders.size), np.int64)
-    for orders, visits in stations:
-        length = 0
-        for order, start, end in _intervals(reduced, orders, visits):
-            first[order], last[order] = len(racks) + start, len(racks) + end
-            length = max(length, end + 1)
-        if length:
-            racks.extend(visits[:length])
-            lengths.append(length)
-    return Schedule(np.array(racks), np.repeat(np.arange(len(lengths)), lengths), first, last)
-
-
-def _intervals(
-    reduced: Reduced, orders: Iterable[int], visits: Ints
-) -> Iterator[tuple[int, int, int]]:
-    """Replay one station. An order's interval begins at the first visit that it cannot miss."""
-    offers = defaultdict(list)
-    for visit, rack in enumerate(visits):
-        for sku in reduced.racks.row(rack).tolist():
-            offers[sku].append(visit)
-    free_from = [0] * reduced.slots
-    for order in orders:
-        lines = [offers[sku] for sku in reduced.orders.row(order).tolist()]
-        last = max(line[bisect_left(line, free_from[0])] for line in lines)
-        heapq.heapreplace(free_from, last)
-        yield order, min(line[bisect_right(line, last) - 1] for line in lines), last
+    moves = 0
+    for station in plan.stations:
+        if not station.orders:
+            continue
+        own, racks = list(station.orders), reduced_racks[list(station.racks)]
+        orders, racks = reduced.orders.take(own), racks[racks >= 0]
+        latest = chances(orders, reduced.racks.take(racks), reduced.slots).last
+        first[own] = moves + np.minimum.reduceat(latest, orders.start[:-1])
+        last[own] = moves + np.maximum.reduceat(latest, orders.start[:-1])
+        visits.append(racks[: latest.max() + 1])
+        moves += len(visits[-1])
+    stations = np.repeat(np.arange(len(visits)), [len(racks) for racks in visits])
+    return Schedule(np.concatenate(visits), stations, first, last)
 
 
 @kernel
 def _extend(reduced: Reduced, racks: Ints, last: Ints, wanted_by: Ints) -> None:
+    """Move each order's ``last`` on until it is covered. ``wanted_by`` is -1 for each SKU."""
     for order in range(len(last)):
         missing, visit = 0, last[order]
         for sku in members(reduced.orders, order):

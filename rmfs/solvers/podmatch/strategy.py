@@ -68,8 +68,10 @@ def podmatch_plan(problem: Problem, clock: Clock | None = None) -> Plan:
     if not _fit_one_by_one(units):
         # Quantities beyond 64 bits stay exact, at the speed of Python.
         number_type, run = object, getattr(take_turns, "py_func", take_turns)
-    need, left = units.wanted.astype(number_type), units.held.astype(number_type)
-    warehouse, backlog = Warehouse.of(instance, need, left), Backlog.of(instance)
+    warehouse = Warehouse.of(
+        instance, units.wanted.astype(number_type), units.held.astype(number_type)
+    )
+    backlog = Backlog.of(instance)
     dispatch = new_dispatch(problem, warehouse, backlog)
 
     status = dispatch.status[0]

@@ -29,6 +29,6 @@ problems = tiny_problems() | larger_problems
 
 
 def built(reduced, policy=None, width=1):
-    effort = Effort(Context(), 10**6)
+    effort = Effort.of(Context(), 10**6)
     construct(reduced, policy or Policy(), width, effort)
     return effort.best

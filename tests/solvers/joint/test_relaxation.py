@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from rmfs.instances.generators import generate, zipf
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.replay import replay
-from rmfs.solvers.joint.annealing import cooling
 from rmfs.solvers.joint.reduced import reduce_problem
 from rmfs.solvers.joint.relaxation import Relaxation
 from rmfs.solvers.joint.schedule import Schedule, plan_of
@@ -108,10 +107,3 @@ def test_the_clock_ends_the_search_on_the_row(limit):
     assert moves(MANY_SINGLES, 10**12, clock=clock) >= 1
     # The row and the whole each report their last work and their last plan.
     assert limit <= clock.seconds <= limit + 4
-
-
-@pytest.mark.slow
-def test_a_row_too_large_to_anneal_is_improved_by_the_beam(monkeypatch):
-    monkeypatch.setattr(cooling, "_MOST_OFFERS", 0)
-    monkeypatch.setattr(cooling, "encode", None)
-    assert moves(MANY_SINGLES, 100_000) < moves(MANY_SINGLES, 0)

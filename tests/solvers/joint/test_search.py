@@ -1,5 +1,6 @@
 """The joint strategy, as its callers see it."""
 
+import tracemalloc
 from functools import partial
 
 import numpy as np
@@ -13,11 +14,8 @@ from rmfs.model.replay import replay
 from rmfs.solvers.context import Clock, Context
 from rmfs.solvers.greedy import greedy
 from rmfs.solvers.joint import improve, joint
-from rmfs.solvers.joint.annealing import cooling
 from rmfs.solvers.joint.annealing.metropolis import walk
-from rmfs.solvers.joint.beam import construction
 from rmfs.solvers.joint.beam.levels import advance
-from rmfs.solvers.joint.effort import default_steps
 from rmfs.solvers.joint.search import warm_ups
 from rmfs.solvers.settings import JointSettings, Settings
 from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
@@ -133,12 +131,6 @@ def test_the_first_plan_needs_no_luck():
     assert plan(MEDIUM, 0, seed=1) == plan(MEDIUM, 0, seed=2)
 
 
-def test_the_beam_does_not_depend_on_its_slices(monkeypatch):
-    whole = plan(MEDIUM, 0)
-    monkeypatch.setattr(construction, "SLICE", 1)
-    assert plan(MEDIUM, 0) == whole
-
-
 def test_a_first_plan_at_the_bound_ends_the_search():
     assert len(reports(MEDIUM, 10**9, bound=moves(MEDIUM, 0))) == len(reports(MEDIUM, 0))
 
@@ -182,18 +174,15 @@ def test_the_clock_also_ends_the_search_of_default_effort():
     assert 10 <= clock.seconds <= 12
 
 
-def test_a_long_plan_is_annealed_in_parts_on_any_number_of_cores(monkeypatch):
-    monkeypatch.setattr(cooling, "_VISITS_PER_PART", 20)
-    problem = Problem.of(MEDIUM.instance, 6, 4)
+@pytest.mark.slow
+@pytest.mark.parametrize("orders", [200, 3000], ids=["by rivals", "in parts"])
+def test_a_long_plan_is_annealed_alike_on_any_number_of_cores(orders):
+    instance = generate(orders, 900, 6000, 8, demand=partial(zipf, extra_lines=2.5))
+    problem = Problem.of(instance, 8, 3)
     start = plan(problem, 0)
-    alone, shared = (improved(problem, start, 50_000, workers) for workers in (1, 2))
+    alone, shared = (improved(problem, start, 400_000, workers) for workers in (1, 2))
     assert alone == shared
     assert replay(problem, alone) < replay(problem, start)
-
-
-def test_rival_lanes_give_one_plan_on_any_number_of_cores(monkeypatch):
-    monkeypatch.setattr(cooling, "_LONG", 0)
-    assert plan(MEDIUM, 50_000) == plan(MEDIUM, 50_000, workers=2)
 
 
 def test_the_steps_end_the_search_before_the_clock():
@@ -206,15 +195,20 @@ def test_a_plan_comes_back_when_time_is_up_from_the_start(name):
     assert moves(SHAPES[name], clock=TickingClock(limit=0)) >= 1
 
 
-def test_a_plan_too_large_to_anneal_is_improved_by_the_beam(monkeypatch):
-    monkeypatch.setattr(cooling, "_MOST_OFFERS", 0)
-    monkeypatch.setattr(cooling, "encode", None)
-    assert moves(MEDIUM, 100_000) < moves(MEDIUM, 0)
-
-
-def test_the_default_effort_grows_ever_more_slowly():
-    steps = [default_steps(orders) for orders in (10, 100, 10_000, 10**6, 10**7)]
-    assert np.divide(steps[1:], steps[:-1]).tolist() == [10, 10, 2, 1]
+@pytest.mark.slow
+def test_a_very_long_plan_on_a_large_catalogue_is_searched_in_little_memory():
+    """To anneal it would take a bit for each of 22,000 SKUs at each of 23,000 visits."""
+    skus = np.random.default_rng(0).integers(30_000, size=(20_000, 2))
+    problem = Problem.of(Instance.from_sets(skus.tolist(), np.arange(30_000)[:, None]), 4, 3)
+    plan(MEDIUM, 0)  # This loads the kernels.
+    tracemalloc.start()
+    try:
+        heard = reports(problem, 400_000)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert min(share for share, cost in heard if cost == heard[-1][1]) < 1
+    assert peak < 60e6
 
 
 def test_warm_up_compiles_all_that_a_search_needs():

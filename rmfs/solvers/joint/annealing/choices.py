@@ -15,14 +15,15 @@ from rmfs.solvers.joint.annealing.insertion import (
 from rmfs.solvers.joint.annealing.solution import NONE, Solution
 from rmfs.solvers.joint.reduced import Reduced
 
-_SAMPLES = 5
-_VOTERS = 16
-_BLIND_SHARE = 0.15
+_SAMPLES = 5  # the most cells or intervals of which the best is chosen
+_VOTERS = 16  # the most pending orders that have a say in the choice of a rack
+_BLIND_SHARE = 0.15  # the chance that a rack is chosen without a vote
 _VOTE_NOISE = 0.25
 
 
 @routine
 def any_visit(solution: Solution) -> int:
+    """A random cell with a rack, or any cell if none has one."""
     while True:
         cell = below(solution.status, len(solution.cells))
         solution.status.work += 1
@@ -50,7 +51,8 @@ def choose_cell(solution: Solution, skus: Ints, blank: bool) -> int:
                 break
         missing, _ = _lacking(status, solution.offers, skus, cell, reach)
         unsuited = (cells[cell].rack == NONE) != blank
-        rank = 2 * max(missing, 1) + (cells[cell].load >= status.slots) + 4 * unsuited
+        crowded = cells[cell].load >= status.slots
+        rank = 4 * unsuited + 2 * max(missing, 1) + crowded
         if rank < least:
             chosen, least = cell, rank
     return chosen
@@ -67,13 +69,8 @@ def choose_rack(reduced: Reduced, solution: Solution, skus: Ints, cell: int, tab
     for rack in racks:
         votes[rack] = _VOTE_NOISE * uniform(status) - FAR * (rack == tabu)
     for number in solution.pending[: min(status.pending, _VOTERS)]:
-        _vote(
-            reduced.racks_by_sku,
-            solution,
-            members(reduced.orders, number),
-            solution.orders[number],
-            cell,
-        )
+        wanted = members(reduced.orders, number)
+        _vote(reduced.racks_by_sku, solution, wanted, solution.orders[number], cell)
     chosen = racks[0]
     for rack in racks:
         if votes[rack] > votes[chosen]:
@@ -88,7 +85,7 @@ def choose_complement(
 ) -> int:
     """The rack with most of the SKUs that these cells lack, or ``NONE`` if they lack none."""
     status, votes, chosen, most = solution.status, solution.votes, NONE, 0.0
-    for counting in (False, True):
+    for counting in (False, True):  # The first pass only clears the votes of these racks.
         for sku in skus:
             if next_offer(solution.offers, sku, first) > last:
                 for rack in members(reduced.racks_by_sku, sku):

@@ -8,8 +8,8 @@ cooled once: all lanes make the same round as rivals, and the cheapest end begin
 very long plan is divided by stations, since an order then cannot reach the room in other parts.
 """
 
+import math
 from functools import partial
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -24,23 +24,58 @@ from rmfs.solvers.joint.effort import SLICE, Effort
 from rmfs.solvers.joint.reduced import Reduced
 from rmfs.solvers.joint.schedule import Schedule
 
-# Faults that outlast this share of a cooling are repaired, which leaves time to absorb the repair.
-_REPAIR_AT = 0.85
-_LEAST_COOLING_WORK = 12_000_000
-_COOLING_WORK_PER_PAIR = 40_000  # of visits
-# A plan of so many visits is long. Two rivals then get almost as far as one lane with their work.
 _LONG = 150
-_SCALE_RISE, _SCALE_FALL, _LEAST_SCALE = 1.04, 0.98, 0.3
-_CALL_WORK = 8_000
-_ROUND_OVERHEAD = 35_000  # what encoding and decoding cost, however short the plan
-# A solution has a bit for each SKU and cell. Beyond this many, the beam search works alone.
-_MOST_OFFERS = 400_000_000
-# Finding a place for an order reads the whole part, so long plans are divided even on one core.
+"""A plan of so many visits is long. Two rivals then get almost as far as one with all the work."""
+
 _VISITS_PER_PART = 2_500
+"""Finding a place for an order reads the whole part, so long plans are divided even on one core."""
+
 DIVIDED_FROM = 2 * _VISITS_PER_PART
+
+_MOST_OFFERS = 400_000_000
+"""A solution has a bit for each SKU and cell. Beyond this many, the beam search works alone."""
+
+_REPAIR_AT = 0.85
+"""Faults that outlast this share of a cooling are repaired, which leaves time to absorb that."""
+
+# One cooling needs about this much work, and so much more for each pair of visits.
+_LEAST_COOLING_WORK = 12_000_000
+_COOLING_WORK_PER_PAIR = 40_000
+
+# The work that is counted for a call of the kernel, and for encoding and decoding a round.
+_CALL_WORK = 8_000
+_ROUND_OVERHEAD = 35_000
+
+# After a round, the orders' weights are scaled up if too many are unplaced, and else down.
+_SCALE_RISE = 1.04
+_SCALE_FALL = 0.98
+_LEAST_SCALE = 0.3
+
+
+class _Layout(NamedTuple):
+    """How the work is divided. Each round runs copies × rivals × parts lanes."""
+
+    passes: int  # coolings, one after another
+    copies: int  # plans that are cooled side by side, each on its own
+    rivals: int  # attempts at each round of a copy, of which the cheapest goes on
+    parts: int  # groups of stations that are annealed apart
+
+    @classmethod
+    def of(cls, reduced: Reduced, effort: Effort, share: float) -> "_Layout":
+        """For the best plan so far, and this share of the effort."""
+        moves = effort.best.moves
+        cooling_work = _LEAST_COOLING_WORK + _COOLING_WORK_PER_PAIR * moves**2
+        coolings = int(share * effort.total / cooling_work)
+        copies = max(1, min(effort.lanes.count, coolings))
+        stations_in_use = math.ceil(reduced.orders.size / reduced.capacity)
+        parts = max(1, min(moves // _VISITS_PER_PART, stations_in_use // 2))
+        lanes = max(effort.lanes.free, 2 if moves >= _LONG else 1)
+        rivals = max(1, lanes // (copies * parts))
+        return cls(max(1, coolings // copies), copies, rivals, parts)
 
 
 def fits_in_memory(reduced: Reduced, schedule: Schedule) -> bool:
+    """Whether a plan of this length can be annealed."""
     return reduced.racks_by_sku.size * schedule.moves <= _MOST_OFFERS
 
 
@@ -48,20 +83,17 @@ def anneal(
     reduced: Reduced, effort: Effort, rng: np.random.Generator, start: Schedule | None = None
 ) -> None:
     """Spend the rest of the effort, on the best plan or at first on ``start``."""
-    begin, moves = effort.done(), effort.best.moves
-    ample = _LEAST_COOLING_WORK + _COOLING_WORK_PER_PAIR * moves**2
-    coolings = int((1 - begin) * effort.total / ample)
-    stations = -(-reduced.orders.size // reduced.capacity)
-    parts = max(1, min(moves // _VISITS_PER_PART, stations // 2))
-    copies = max(1, min(effort.lanes, coolings))
-    rivals = max(1, max(effort.free_lanes, 1 + (moves >= _LONG)) // (copies * parts))
-    passes = max(1, coolings // copies)
-    constants = effort.constants if moves >= _LONG else _for_short_plans(effort.constants)
-    for left in range(passes - 1, -1, -1):
+    share = 1 - effort.done()
+    layout = _Layout.of(reduced, effort, share)
+    constants = effort.constants
+    if effort.best.moves < _LONG:
+        constants = _for_short_plans(constants)
+    for passes_to_follow in reversed(range(layout.passes)):
         if effort.over():
             return
-        chains = [_Chain(reduced, start or effort.best, constants) for _ in range(copies)]
-        _cool(chains, parts, rivals, 1 - (1 - begin) * left / passes, effort, rng)
+        chains = [_Chain(reduced, start or effort.best, constants) for _ in range(layout.copies)]
+        until = 1 - share * passes_to_follow / layout.passes
+        _cool(chains, layout, until, effort, rng)
         start = None
 
 
@@ -84,7 +116,13 @@ class _Round(NamedTuple):
 
 
 class _Chain:
-    """A plan that is being cooled, with its penalties."""
+    """A plan that is being cooled, with its penalties.
+
+    Attributes:
+        weights: Per order, the penalty while it has no place.
+        penalties: Per station, the penalty for each order beyond Q.
+        slot_cost: What an order pays for holding a slot from one visit to the next.
+    """
 
     def __init__(self, reduced: Reduced, schedule: Schedule, constants: Constants) -> None:
         self.reduced, self.schedule, self.constants = reduced, schedule, constants
@@ -94,9 +132,8 @@ class _Chain:
         served = (later_lines + 1) / ((schedule.last - schedule.first).sum() + 1)
         self.slot_cost = constants.slot_cost * min(served, 1.6) / reduced.slots
         # An order weighs somewhat more than the moves that it costs in this plan.
-        per_line = (
-            constants.line_weight * (schedule.moves / max(later_lines, schedule.moves)) ** 0.75
-        )
+        moves_per_line = schedule.moves / max(later_lines, schedule.moves)
+        per_line = constants.line_weight * moves_per_line**0.75
         self.usual_weights = constants.order_weight + per_line * (reduced.orders.sizes() - 1.0)
         self.scale = constants.first_weight_scale
         self.weights = self.scale * self.usual_weights
@@ -168,12 +205,7 @@ class _Chain:
 
 
 def _cool(
-    chains: list[_Chain],
-    parts: int,
-    rivals: int,
-    until: float,
-    effort: Effort,
-    rng: np.random.Generator,
+    chains: list[_Chain], layout: _Layout, until: float, effort: Effort, rng: np.random.Generator
 ) -> None:
     """Go once through the temperatures, until that share of the effort."""
     repaired = False
@@ -182,26 +214,41 @@ def _cool(
             repaired = True
             for chain in chains:
                 chain.repair(effort)
-        groups = [
-            chain.begin_round(parts, progress, effort, rng)
-            for chain in chains
-            for _ in range(rivals)
-        ]
-        rounds = [each for group in groups for each in group]
-        length = int(effort.constants.round_work * effort.best.moves) // parts
-        length = min(max(length, SLICE // 20), SLICE * effort.lanes // max(effort.lanes, parts))
-        found = iter(effort.map(partial(_run, length=length), rounds))
-        for group in groups:
-            valid = list(filter(None, islice(found, len(group))))
-            if len(valid) == len(group):
-                effort.offer(join([each.part for each in group], valid))
-        for index, chain in enumerate(chains):
-            own = groups[index * rivals : (index + 1) * rivals]
-            chain.end_round(min(own, key=chain.cost) if rivals > 1 else own[0], progress)
-        effort.spend(sum(_ROUND_OVERHEAD + int(each.solution.status["work"]) for each in rounds))
+        _one_round(chains, layout, progress, effort, rng)
     for chain in chains:
         if chain.schedule.moves < effort.best.moves:
             chain.repair(effort)
+
+
+def _one_round(
+    chains: list[_Chain], layout: _Layout, progress: float, effort: Effort, rng: np.random.Generator
+) -> None:
+    """Anneal at one temperature. An *attempt* is one rival's round, with a lane for each part."""
+    attempts = [
+        chain.begin_round(layout.parts, progress, effort, rng)
+        for chain in chains
+        for _ in range(layout.rivals)
+    ]
+    rounds = [each for attempt in attempts for each in attempt]
+    run = partial(_run, length=_round_work(effort, layout.parts))
+    results = iter(effort.lanes.map(run, rounds))
+    for attempt in attempts:
+        found = [next(results) for _ in attempt]
+        valid = [schedule for schedule in found if schedule is not None]
+        if len(valid) == len(attempt):
+            effort.offer(join([each.part for each in attempt], valid))
+    for index, chain in enumerate(chains):
+        rivals = attempts[index * layout.rivals : (index + 1) * layout.rivals]
+        cheapest = min(rivals, key=chain.cost) if len(rivals) > 1 else rivals[0]
+        chain.end_round(cheapest, progress)
+    effort.spend(sum(_ROUND_OVERHEAD + int(each.solution.status["work"]) for each in rounds))
+
+
+def _round_work(effort: Effort, parts: int) -> int:
+    """The work of one part: in proportion to its visits, but at most a slice for each lane."""
+    lanes = effort.lanes.count
+    wanted = int(effort.constants.round_work * effort.best.moves) // parts
+    return min(max(wanted, SLICE // 20), SLICE * lanes // max(lanes, parts))
 
 
 def _run(task: _Round, length: int) -> Schedule | None:

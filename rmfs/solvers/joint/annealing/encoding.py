@@ -3,12 +3,14 @@
 from functools import lru_cache
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmfs.kernels.compiled import kernel
 from rmfs.kernels.records import table
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.kernels.spans import borrowed
 from rmfs.solvers.joint.annealing.insertion import insert
+from rmfs.solvers.joint.annealing.moves import KINDS
 from rmfs.solvers.joint.annealing.solution import (
     CELL,
     CHANGE,
@@ -28,6 +30,7 @@ from rmfs.solvers.joint.reduced import Reduced
 from rmfs.solvers.joint.schedule import Schedule
 
 _END_BLANKS = 2
+"""The blank cells that each station gets beside those between its visits."""
 
 
 def encode(
@@ -39,16 +42,10 @@ def encode(
     constants: Constants = FITTED,
 ) -> Solution:
     """Lay the visits out with blanks at random between them, on a station for each penalty."""
-    widths = 1 + (rng.random(schedule.moves) < constants.blank_share)
-    cells = np.cumsum(widths) + _END_BLANKS * schedule.stations
-    lengths = (
-        np.bincount(schedule.stations, widths, len(excess_penalties)).astype(np.int64) + _END_BLANKS
-    )
-    station = np.repeat(np.arange(len(excess_penalties)), lengths)
-    inner_gaps = np.zeros(64 * (len(station) // 64 + 1), bool)
-    inner_gaps[: len(station) - 1] = np.diff(station) == 0
-    open_gaps = np.packbits(inner_gaps, bitorder="little").view("<u8")
-    count, where = len(weights), np.append(cells, 0)
+    visit_cells, station = _lay_out(schedule, len(excess_penalties), constants.blank_share, rng)
+    open_gaps = _gaps_within_stations(station)
+    # An unplaced order's interval is NONE, which as an index picks the extra cell 0.
+    count, cell_of = len(weights), np.append(visit_cells, 0)
     status = table(
         STATUS,
         1,
@@ -67,8 +64,8 @@ def encode(
             ORDER,
             count,
             weight=weights,
-            first=where[schedule.first],
-            last=where[schedule.last],
+            first=cell_of[schedule.first],
+            last=cell_of[schedule.last],
             pooled=np.arange(count),
         ),
         stations=table(STATION, len(excess_penalties), excess_penalty=excess_penalties),
@@ -79,8 +76,26 @@ def encode(
         written=np.empty(64, CHANGE),
         votes=np.zeros(reduced.racks.size),
     )
-    _fill(reduced.racks, solution, cells, schedule.racks, np.flatnonzero(schedule.first != NONE))
+    placed = np.flatnonzero(schedule.first != NONE)
+    _fill(reduced.racks, solution, visit_cells, schedule.racks, placed)
     return solution
+
+
+def _lay_out(
+    schedule: Schedule, stations: int, blank_share: float, rng: np.random.Generator
+) -> tuple[Ints, Ints]:
+    """The cell of each visit, and the station of each cell."""
+    widths = 1 + (rng.random(schedule.moves) < blank_share)
+    visit_cells = np.cumsum(widths) + _END_BLANKS * schedule.stations
+    lengths = np.bincount(schedule.stations, widths, stations).astype(np.int64) + _END_BLANKS
+    return visit_cells, np.repeat(np.arange(stations), lengths)
+
+
+def _gaps_within_stations(station: Ints) -> NDArray[np.uint64]:
+    """A bit for each cell, which is set if the next cell belongs to the same station."""
+    inner = np.zeros(64 * (len(station) // 64 + 1), bool)
+    inner[: len(station) - 1] = np.diff(station) == 0
+    return np.packbits(inner, bitorder="little").view("<u8")
 
 
 def decode(solution: Solution) -> Schedule:
@@ -109,7 +124,7 @@ def with_orders_placed(reduced: Reduced, visits: Schedule, rng: np.random.Genera
 @lru_cache(maxsize=1)
 def _mix(constants: Constants) -> Ints:
     """The kinds of move, numbered as in ``moves``, each in proportion to its frequency."""
-    ends = np.cumsum(constants[constants._fields.index("relocate") :])
+    ends = np.cumsum([getattr(constants, kind) for kind in KINDS])
     return ends.searchsorted((np.arange(MIX_SIZE) + 0.5) * ends[-1] / MIX_SIZE)
 
 
@@ -121,6 +136,7 @@ def _insert_all(orders: Sets, solution: Solution, sequence: Ints) -> None:
 
 @kernel
 def _fill(racks: Sets, solution: Solution, cells: Ints, visits: Ints, placed: Ints) -> None:
+    """Write the visits into their cells, and take the placed orders from the pool."""
     racks, solution = borrowed(racks), borrowed(solution)
     for index in range(len(cells)):
         set_rack(racks, solution, cells[index], visits[index])

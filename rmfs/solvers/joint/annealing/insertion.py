@@ -36,6 +36,7 @@ def next_offer(offers: Offers, sku: int, cell: int) -> int:
 
 @routine
 def earliest_end(offers: Offers, skus: Ints, first: int) -> int:
+    """The first cell by which all these SKUs are offered, from ``first`` on; or ``FAR``."""
     last = first
     for sku in skus:
         last = max(last, next_offer(offers, sku, first))
@@ -44,7 +45,7 @@ def earliest_end(offers: Offers, skus: Ints, first: int) -> int:
 
 @routine
 def latest_start(offers: Offers, skus: Ints, last: int) -> int:
-    """Every SKU must be on offer at or before ``last``."""
+    """The last cell from which all these SKUs are offered by ``last``. There must be one."""
     first = last
     for sku in skus:
         word = last >> 6
@@ -64,6 +65,7 @@ def insert(orders: Sets, solution: Solution, number: int) -> None:
     if not _mark_ends(solution.offers, solution.words, skus):
         return
     least, chosen, tries = solution.orders[number].weight, NONE, _INTERVALS_TRIED
+    # Begin at a random word and bit, so that no stretch of the row is preferred.
     word, turn = below(status, words), np.uint64(below(status, 64))
     for _ in range(words):
         word = word + 1 if word + 1 < words else 0
@@ -86,22 +88,28 @@ def insert(orders: Sets, solution: Solution, number: int) -> None:
 @subroutine
 def force(solution: Solution, number: int, first: int, last: int) -> None:
     """Place a pooled order on an interval that covers it, and eject random orders in its way."""
-    cells, slots = solution.cells, solution.status.slots
     for cell in range(first, last + 1):
         while True:
-            inside = first < cell < last and passing(cells[cell]) >= slots
-            if cell < last and cells[cell].load >= slots:
-                other = _crossing(solution, cell, cell + 1, cells[cell].load)
-            elif cells[cell].through and (
-                inside or (first == last and cells[cell].through >= slots)
-            ):
-                other = _crossing(solution, cell - 1, cell + 1, cells[cell].through)
-            elif inside:
-                other = signed(cells[cell].head[1])
-            else:
+            other = _in_the_way(solution, first, last, cell)
+            if other == NONE:
                 break
             eject(solution, other)
     move(solution, number, first, last)
+
+
+@routine
+def _in_the_way(solution: Solution, first: int, last: int, index: int) -> int:
+    """A random order that denies this interval a slot at one of its cells, or NONE."""
+    cell, slots = solution.cells[index], solution.status.slots
+    if index < last and cell.load >= slots:
+        return _crossing(solution, index, index + 1, cell.load)
+    cannot_pass = first < index < last and passing(cell) >= slots
+    cannot_be_instant = first == last and cell.through >= slots
+    if cell.through and (cannot_pass or cannot_be_instant):
+        return _crossing(solution, index - 1, index + 1, cell.through)
+    if cannot_pass:
+        return signed(cell.head[1])
+    return NONE
 
 
 @routine
@@ -131,13 +139,13 @@ def _mark_ends(offers: Offers, words: Records, skus: Ints) -> bool:
 
 @routine
 def _cost(solution: Solution, first: int, last: int) -> float:
+    """What an order would pay on this interval, for slot time and for overfilling its station."""
     span = 0
     for cell in solution.cells[first:last]:
         span += cell.rack != NONE
     station = solution.stations[solution.cells[last].station]
-    return solution.status.slot_cost * span + station.excess_penalty * (
-        station.orders >= solution.status.capacity
-    )
+    is_full = station.orders >= solution.status.capacity
+    return solution.status.slot_cost * span + station.excess_penalty * is_full
 
 
 @routine

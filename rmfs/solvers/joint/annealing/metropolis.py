@@ -14,7 +14,10 @@ from rmfs.solvers.joint.reduced import Reduced
 
 # Random orders from the pool that try the room which a move has made.
 _EXTRA_INSERTIONS = 3
+# The next pending order to place is the heaviest of so many, or with this chance a random one.
+_ORDERS_COMPARED = 8
 _RANDOM_ORDER_SHARE = 0.2
+_STEP_WORK = 25
 
 
 @kernel
@@ -22,16 +25,19 @@ def walk(reduced: Reduced, solution: Solution, until: int) -> None:
     """Step until the work reaches ``until``, or the plan is valid and beats the incumbent."""
     reduced, solution = borrowed(reduced), borrowed(solution)
     status = solution.status
-    while status.work < until and (
-        status.pooled or status.excess or status.visits >= status.incumbent
-    ):
-        status.work += 25
+    while status.work < until and not _beats_incumbent(status):
+        status.work += _STEP_WORK
         kind = signed(status.mix[below(status, MIX_SIZE)])
         guide = _choose_order(solution) if kind <= ADAPT else NONE
         limit = _cost(status) - status.temperature * np.log(1 - uniform(status))
         perturb(reduced, solution, kind, guide)
         _reinsert(reduced.orders, solution, limit)
         conclude(reduced.racks, solution, _cost(status) <= limit)
+
+
+@routine
+def _beats_incumbent(status: Record) -> bool:
+    return status.pooled == 0 and status.excess == 0 and status.visits < status.incumbent
 
 
 @routine
@@ -58,16 +64,16 @@ def _choose_order(solution: Solution) -> int:
 @routine
 def _reinsert(orders: Sets, solution: Solution, limit: float) -> None:
     """Insert the pending orders and a few others, and give up once the limit is out of reach."""
-    status, recoverable = solution.status, 0.0
+    status = solution.status
+    recoverable = 0.0  # what the cost would fall by if every pending order found a place
     for number in solution.pending[: status.pending]:
         recoverable += solution.orders[number].weight * (solution.orders[number].pooled != NONE)
     for index in range(status.pending + _EXTRA_INSERTIONS):
         extra = index >= status.pending
         if status.pooled == 0 or (not extra and _cost(status) - recoverable > limit):
             return
-        number = (
-            pick(status, solution.pool[: status.pooled]) if extra else _next_up(solution, index)
-        )
+        pool = solution.pool[: status.pooled]
+        number = pick(status, pool) if extra else _next_up(solution, index)
         order = solution.orders[number]
         if order.pooled != NONE and not (extra and order.pending):
             recoverable -= order.weight
@@ -77,8 +83,9 @@ def _reinsert(orders: Sets, solution: Solution, limit: float) -> None:
 @routine
 def _next_up(solution: Solution, index: int) -> int:
     """Swap a pending order to ``index``: mostly a heavy one, whose failure settles the step."""
-    pending, orders, end, chosen = solution.pending, solution.orders, solution.status.pending, index
-    for other in range(index + 1, min(end, index + 8)):
+    pending, orders, end = solution.pending, solution.orders, solution.status.pending
+    chosen = index
+    for other in range(index + 1, min(end, index + _ORDERS_COMPARED)):
         if orders[pending[other]].weight > orders[pending[chosen]].weight:
             chosen = other
     if uniform(solution.status) < _RANDOM_ORDER_SHARE:

@@ -17,7 +17,8 @@ from rmfs.solvers.joint.annealing.insertion import earliest_end, force, latest_s
 from rmfs.solvers.joint.annealing.solution import NONE, Solution, eject, write
 from rmfs.solvers.joint.reduced import Reduced
 
-RELOCATE, ADD, COMPLETE, ADAPT, DROP, REPLACE, TRANSPLANT, SWAP, REVERSE = range(9)
+KINDS = "relocate", "add", "complete", "adapt", "drop", "replace", "transplant", "swap", "reverse"
+RELOCATE, ADD, COMPLETE, ADAPT, DROP, REPLACE, TRANSPLANT, SWAP, REVERSE = range(len(KINDS))
 """The moves up to ``ADAPT`` are made for an order. The others start from a random visit."""
 
 _EXCHANGE_REACH = 6
@@ -135,6 +136,7 @@ def _clear(reduced: Reduced, solution: Solution, cell: int) -> int:
 
 @subroutine
 def _bring_rack(reduced: Reduced, solution: Solution, order: int, blank: bool) -> None:
+    """Write a rack that the order needs into a blank cell, or over a visit."""
     eject(solution, order)
     skus = members(reduced.orders, order)
     cell = choose_cell(solution, skus, blank)
@@ -169,22 +171,26 @@ def _exchange(reduced: Reduced, solution: Solution, cell: int, all_between: bool
 @subroutine
 def _review(orders: Sets, solution: Solution, cell: int) -> None:
     """Eject the orders at a cell whose interval no longer covers them, or is longer than needed."""
-    start, arriving = cell, solution.cells[cell - 1].load if cell else 0
+    # Walk back over the cells until all orders that span the gap before this one are found.
+    start = cell
+    arriving = solution.cells[cell - 1].load if cell else 0
     while start == cell or arriving > 0:
-        for kind in range(1 + (start == cell)):
+        lists = 2 if start == cell else 1  # Instant orders matter only at the cell itself.
+        for kind in range(lists):
             following = solution.cells[start].head[kind]
             while following != NONE:
                 number, order = signed(following), solution.orders[following]
                 following = order.after
                 if order.last >= cell:
                     arriving -= start < cell
-                    if not _exact(orders, solution, number):
+                    if not _is_tight(orders, solution, number):
                         eject(solution, number)
         start -= 1
 
 
 @routine
-def _exact(orders: Sets, solution: Solution, number: int) -> bool:
+def _is_tight(orders: Sets, solution: Solution, number: int) -> bool:
+    """Whether the order's interval covers it, and needs both of its ends for that."""
     skus, order = members(orders, number), solution.orders[number]
     first, last = signed(order.first), signed(order.last)
     solution.status.work += 2 + len(skus)

@@ -11,6 +11,7 @@ from rmfs.solvers.joint.reduced import Reduced, with_orders
 from rmfs.solvers.joint.schedule import Schedule
 
 _DRAWS = 3
+"""Of so many random groupings of the stations, the most even is taken."""
 
 
 class Part(NamedTuple):
@@ -51,7 +52,8 @@ def join(parts: Sequence[Part], schedules: Sequence[Schedule]) -> Schedule:
     pairs = list(zip(parts, schedules, strict=True))
     stations = np.concatenate([part.stations[schedule.stations] for part, schedule in pairs])
     sequence = np.argsort(stations, kind="stable")
-    positions = np.split(np.argsort(sequence), np.cumsum([each.moves for each in schedules[:-1]]))
+    part_ends = np.cumsum([each.moves for each in schedules[:-1]])
+    positions = np.split(np.argsort(sequence), part_ends)  # of each part's visits in the whole
     first, last = np.empty((2, sum(len(part.orders) for part in parts)), np.int64)
     for (part, schedule), position in zip(pairs, positions, strict=True):
         position = np.append(position, NONE)
@@ -62,7 +64,7 @@ def join(parts: Sequence[Part], schedules: Sequence[Schedule]) -> Schedule:
 
 def _part(reduced: Reduced, whole: Schedule, stations: Ints, orders: Ints) -> Part:
     own = np.isin(whole.stations, stations)
-    position = np.append(np.cumsum(own) - 1, NONE)
+    position = np.append(np.cumsum(own) - 1, NONE)  # The last entry maps NONE to itself.
     schedule = Schedule(
         racks=whole.racks[own],
         stations=stations.searchsorted(whole.stations[own]),

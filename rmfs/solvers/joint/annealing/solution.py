@@ -28,7 +28,7 @@ CELL = layout(
     station=np.int32,
     load=np.int32,  # orders that span its gap
     through=np.int32,  # orders that span the gaps on both sides
-    head=(np.int32, 2),  # linked lists of the orders that start here: longer and instant ones
+    head=(np.int32, 2),  # linked lists of the orders that start here: [0] longer, [1] instant
 )
 WORD = layout(  # a bit for each of 64 cells
     open=np.uint64,  # one more order may span its gap
@@ -71,6 +71,8 @@ STATUS = layout(
 
 
 class Solution(NamedTuple):
+    """All that a walk reads and changes. The layouts above explain the records."""
+
     status: Record
     cells: Records
     words: Records
@@ -86,12 +88,14 @@ class Solution(NamedTuple):
 
 @routine
 def with_bit(word: np.uint64, cell: int, value: bool) -> np.uint64:
+    """The word with this cell's bit set to the value."""
     shift = np.uint64(cell & 63)
     return word & ~(ONE << shift) | np.uint64(value) << shift
 
 
 @subroutine
 def set_rack(racks: Sets, solution: Solution, cell: int, rack: int) -> None:
+    """Replace a cell's rack, either of which may be NONE, and keep the offers and counts true."""
     status, word, mask = solution.status, np.uint64(cell >> 6), ONE << np.uint64(cell & 63)
     for changed, sign in ((signed(solution.cells[cell].rack), -1), (rack, 1)):
         if changed != NONE:
@@ -111,7 +115,8 @@ def toggle(solution: Solution, number: int) -> None:
     _relist(solution, number)
     status.penalty -= sign * order.weight
     station = solution.stations[solution.cells[order.first].station]
-    if station.orders + (sign > 0) > status.capacity:
+    orders_with_it = station.orders + (sign > 0)
+    if orders_with_it > status.capacity:
         status.excess += sign
         status.penalty += sign * station.excess_penalty
     station.orders += sign
@@ -134,6 +139,7 @@ def passing(cell: Record) -> int:
 
 @routine
 def _relist(solution: Solution, number: int) -> None:
+    """Move an order from the list of its first cell to the pool, or back."""
     status, orders, order = solution.status, solution.orders, solution.orders[number]
     cell, kind = solution.cells[order.first], signed(order.first == order.last)
     if order.pooled == NONE:

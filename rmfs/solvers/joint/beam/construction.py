@@ -19,10 +19,16 @@ from rmfs.solvers.joint.effort import SLICE, Effort
 from rmfs.solvers.joint.reduced import Reduced
 from rmfs.solvers.joint.schedule import Schedule, schedule_of
 
-_PRUNED_FROM = 2_000_000  # events in the log
-_LANE_WORK = 10_000
+_PRUNED_FROM = 2_000_000
+"""A log of so many events is cleared of those that lead to no surviving plan."""
+
 _HURRIED_REACH = 2
+"""The waiting orders of a SKU that a beam still looks at once the time is up."""
+
+# The work that is counted for setting a lane up, and for each level that it shares with others.
 _SET_UP_WORK = 30_000
+_SET_UP_WORK_PER_LINE = 20
+_LANE_WORK = 10_000
 
 
 def construct(
@@ -40,9 +46,10 @@ def construct(
     """
     search = BeamSearch(reduced, policy, width, lanes, premiums)
     while not search.finished():
-        if effort.over() if effort.has_plan else effort.overdue():
+        must_stop = effort.over() if effort.has_plan else effort.overdue()
+        if must_stop:
             return None
-        if effort.clock.expired():
+        if effort.budget.clock.expired():
             search.spaces[0].control["reach"] = _HURRIED_REACH
         effort.spend(search.advance(effort))
     schedule = search.schedule()
@@ -56,19 +63,23 @@ class BeamSearch:
     def __init__(
         self, reduced: Reduced, policy: Policy, width: int, lanes: int, premiums: Floats | float
     ) -> None:
-        self.reduced, share = reduced, width // lanes
-        half = lanes * (share + 1)
-        self.states = empty_states(reduced, 2 * half)
-        self.level_events = width * (reduced.capacity + 1)  # at most
-        usual = min(2 * width * (reduced.orders.size + 1), _PRUNED_FROM)
-        self.beam = new_beam(share * lanes, half, usual + self.level_events)
-        self.spaces = [new_workspace(reduced, policy, premiums) for _ in range(lanes)]
-        self.spaces = [space._replace(settled=self.spaces[0].settled) for space in self.spaces]
-        self.lanes = [
-            new_beam(share, half, 0, lane, lanes)._replace(parents=self.beam.parents)
-            for lane in range(lanes if lanes > 1 else 0)
-        ]
-        self._unpaid = lanes * (_SET_UP_WORK + 20 * len(reduced.orders.items))
+        self.reduced = reduced
+        lane_width = width // lanes
+        rows_per_level = lanes * (lane_width + 1)
+        self.states = empty_states(reduced, 2 * rows_per_level)
+        self.level_events = width * (reduced.capacity + 1)  # the most that one level logs
+        usual_events = min(2 * width * (reduced.orders.size + 1), _PRUNED_FROM)
+        self.beam = new_beam(lane_width * lanes, rows_per_level, usual_events + self.level_events)
+
+        # All lanes share the parents, and the knowledge of which orders are settled.
+        spaces = [new_workspace(reduced, policy, premiums) for _ in range(lanes)]
+        self.spaces = [space._replace(settled=spaces[0].settled) for space in spaces]
+        self.lanes: list[Beam] = []  # With one lane, ``beam`` itself does the work.
+        if lanes > 1:
+            for lane in range(lanes):
+                own = new_beam(lane_width, rows_per_level, 0, lane, lanes)
+                self.lanes.append(own._replace(parents=self.beam.parents))
+        self._unpaid = lanes * (_SET_UP_WORK + _SET_UP_WORK_PER_LINE * len(reduced.orders.items))
 
     def finished(self) -> bool:
         return bool(self.beam.status["finish"] >= 0)
@@ -77,7 +88,7 @@ class BeamSearch:
         """Go on for a slice, or with several lanes for a level, and return the work."""
         self._make_room()
         if self.lanes:
-            effort.map(self._expand, range(len(self.lanes)))
+            effort.lanes.map(self._expand, range(len(self.lanes)))
             self._merge_children()
             self.beam.status["level"] += 1
         task = PROMOTE if self.lanes else LEVELS
@@ -89,6 +100,7 @@ class BeamSearch:
         return work
 
     def schedule(self) -> Schedule:
+        """The plan, once the search is finished."""
         return _trace(self.reduced, self.beam)
 
     def _expand(self, index: int) -> None:
@@ -108,6 +120,7 @@ class BeamSearch:
         children["value"][1 : len(kept) + 1] = rows[kept]
 
     def _make_room(self) -> None:
+        """Prune or enlarge the log, so that the next level fits."""
         beam, used = self.beam, int(self.beam.status["events"])
         if used + self.level_events <= len(beam.log):
             return
@@ -120,13 +133,17 @@ class BeamSearch:
 
 
 def _trace(reduced: Reduced, beam: Beam) -> Schedule:
-    previous, path = beam.log["previous"], [int(beam.status["finish"])]
-    while (event := previous.item(path[-1])) >= 0:
+    """Follow the log back from the complete plan's last event."""
+    previous, path = beam.log["previous"], []
+    event = int(beam.status["finish"])
+    while event >= 0:
         path.append(event)
+        event = previous.item(event)
     events = beam.log[path[::-1]]
     subject, back = events["subject"].astype(np.int64), events["back"]
-    visits = back < 0
+    is_visit = back < 0
+    visit = np.cumsum(is_visit) - 1  # at which each event happened
     first = np.empty(reduced.orders.size, np.int64)
-    first[subject[~visits]] = (np.cumsum(visits) - 1 - back)[~visits]
-    stations = np.cumsum(back[visits] == FIRST_VISIT) - 1
-    return schedule_of(reduced, subject[visits], stations, first)
+    first[subject[~is_visit]] = (visit - back)[~is_visit]
+    stations = np.cumsum(back[is_visit] == FIRST_VISIT) - 1
+    return schedule_of(reduced, subject[is_visit], stations, first)

@@ -85,6 +85,7 @@ def advance(
 
 @routine
 def _expand(reduced: Reduced, space: Workspace, states: States, beam: Beam) -> None:
+    """Try the proposed racks on each of this lane's parents, and keep the best children."""
     status = beam.status
     status.level += 1
     status.spare = (status.level & 1) * status.half + status.lane * (status.width + 1)
@@ -131,6 +132,7 @@ def _open_station(state: Record, slots: int, capacity: int) -> None:
 
 @routine
 def _set_ages(racks: Sets, skus: Records, state: Record, seen: bool) -> None:
+    """Give the SKUs of the state's recent racks their ages, or make them unseen again."""
     for age in range(horizon(state), 0, -1):
         for sku in members(racks, state.recent[age - 1]):
             skus[sku].age = age if seen else UNSEEN
@@ -150,7 +152,9 @@ def _offer(beam: Beam, states: States, parent: int, score: float) -> bool:
         score = np.inf
     if size(children) == status.width and score <= children[1].key:
         return False
-    key = state.key + scramble(~np.uint64(state.recent[0] ^ state.open << 24 ^ status.level << 40))
+    # Two children count as equal if they agree in their admitted orders, and in these three.
+    packed = state.recent[0] ^ (state.open << 24) ^ (status.level << 40)
+    key = state.key + scramble(~np.uint64(packed))
     seen = beam.seen[key % np.uint64(len(beam.seen))]
     if seen.key == key and score <= seen.score + 1e-9:
         return False
@@ -168,6 +172,7 @@ def _offer(beam: Beam, states: States, parent: int, score: float) -> bool:
 
 @routine
 def _log_level(beam: Beam, states: States) -> None:
+    """Log the visit and the admissions of each surviving child."""
     for entry in beam.children[1 : size(beam.children) + 1]:
         state = states.heads[entry.value]
         _log(beam, state, state.recent[0], FIRST_VISIT if state.depth == 1 else VISIT)

@@ -15,12 +15,12 @@ Floats = NDArray[np.floating]
 MEMORY = 15
 """The most visits by which the start of an order can be dated back."""
 
-_IDLE_DECAY = 0.82
-_SHORT, _LONG = 3, 4  # lines of the average order
+_IDLE_DECAY = 0.82  # what each further idle visit gains, over the one before
+_SHORT, _LONG = 3, 4  # the lines of the average order up to which, and from which, a policy holds
 
 
 class Policy(NamedTuple):
-    """The defaults suit short orders, and ``tuning`` fits them to the one at hand."""
+    """The defaults suit short orders, and ``widening.tune`` fits them to the problem at hand."""
 
     scarcity: float = 2.1  # how much dearer a line is if few racks hold its SKU
     popularity: float = 0.164  # how much cheaper if many orders ask for it
@@ -37,10 +37,34 @@ class Policy(NamedTuple):
 
 
 FOR_LONG_ORDERS = Policy(
-    1.87, 0.131, 0.727, 0.335, 0.717, 0.101, 0.186, 0.278, 0.058, 0.195, 0.135, 0.533
+    scarcity=1.87,
+    popularity=0.131,
+    concavity=0.727,
+    holding=0.335,
+    reward=0.717,
+    bonus=0.101,
+    discount=0.186,
+    single=0.278,
+    idle=0.058,
+    reserve=0.195,
+    urge=0.135,
+    caution=0.533,
 )
 
-SPREAD = Policy(0.6, 0.06, 0.05, 0.25, 0.08, 0.2, 0.15, 0.08, 0.05, 0.15, 0.04, 0.25)
+SPREAD = Policy(
+    scarcity=0.6,
+    popularity=0.06,
+    concavity=0.05,
+    holding=0.25,
+    reward=0.08,
+    bonus=0.2,
+    discount=0.15,
+    single=0.08,
+    idle=0.05,
+    reserve=0.15,
+    urge=0.04,
+    caution=0.25,
+)
 """The size of a change to each field that begins to matter."""
 
 
@@ -51,7 +75,7 @@ def default_policy(reduced: Reduced) -> Policy:
 
 
 def line_prices(reduced: Reduced, policy: Policy) -> Floats:
-    """Per SKU."""
+    """Per SKU, the price of a line: higher if few racks hold it, lower if many orders want it."""
     scarcity = 1 + np.log(reduced.racks.size / reduced.racks_by_sku.sizes())
     prices = scarcity**policy.scarcity / _popularity(reduced) ** policy.popularity
     return prices / prices[reduced.orders.items].mean()
@@ -64,7 +88,8 @@ def order_prices(reduced: Reduced, policy: Policy, line: Floats) -> Floats:
     mean = np.bincount(orders.owners(), line[orders.items]) / sizes
     paid = np.maximum(sizes - 1, 1)
     several = policy.reward * mean * paid**policy.concavity + policy.bonus * (1 - 1 / paid)
-    rivals = (reduced.orders_by_sku.sizes() * _popularity(reduced))[orders.items[orders.start[:-1]]]
+    first_sku = orders.items[orders.start[:-1]]
+    rivals = (reduced.orders_by_sku.sizes() * _popularity(reduced))[first_sku]
     return np.where(sizes > 1, several - policy.discount, abs(policy.single) * mean / rivals)
 
 

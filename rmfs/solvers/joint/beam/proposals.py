@@ -95,6 +95,7 @@ def _first_waiting(control: Record, settled: Ints, taken: Ints) -> int:
 
 @routine
 def _rank_racks(racks_by_sku: Sets, space: Workspace) -> None:
+    """A rack has the votes of all its SKUs. Those near the leader become the proposals."""
     votes, count, most = space.rack_votes, 0, 0.0
     for sku in space.voted[: space.control.voted]:
         value, racks = space.skus[sku].votes, members(racks_by_sku, sku)

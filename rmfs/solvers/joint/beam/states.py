@@ -76,6 +76,8 @@ _CONTROL = layout(
 
 
 class States(NamedTuple):
+    """Each array has a row for each partial plan."""
+
     heads: Records
     taken: Ints  # a bit per admitted order
     lines: Records  # the open lines, order by order
@@ -109,10 +111,12 @@ def empty_states(reduced: Reduced, count: int) -> States:
 
 
 def most_open_lines(reduced: Reduced) -> int:
+    """The lines of the C longest orders."""
     return int(np.sort(reduced.orders.sizes())[-reduced.slots :].sum())
 
 
 def new_workspace(reduced: Reduced, policy: Policy, premiums: Floats | float) -> Workspace:
+    """For one lane. ``premiums`` add to the orders' prices."""
     orders, racks, skus = reduced.orders.size, reduced.racks.size, reduced.racks_by_sku.size
     line = line_prices(reduced, policy)
     control = table(
@@ -147,6 +151,7 @@ def new_workspace(reduced: Reduced, policy: Policy, premiums: Floats | float) ->
 
 @routine
 def has(bits: Ints, order: int) -> int:
+    """The order's bit, 0 or 1."""
     return (bits[order >> 6] >> (order & 63)) & 1
 
 
@@ -174,7 +179,8 @@ def gather(space: Workspace, taken: Ints, sku: Record, begin: int, end: int) -> 
             sku.front += 1
         else:
             space.found[found] = order
-            found += (space.orders[order].scan != control.scan) & (1 - has(taken, order))
+            is_new = space.orders[order].scan != control.scan
+            found += is_new & (1 - has(taken, order))
             space.orders[order].scan = control.scan
         entry += 1
     control.found = found

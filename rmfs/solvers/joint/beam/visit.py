@@ -16,7 +16,8 @@ from rmfs.solvers.joint.beam.policy import MEMORY
 from rmfs.solvers.joint.beam.states import INLINE, UNSEEN, States, Workspace, gather, oldest_free
 from rmfs.solvers.joint.reduced import Reduced
 
-# A comparison in its place would compile to a branch that no processor can predict.
+# _ABSENT[age - oldest + UNSEEN] is 1 if age > oldest, and else 0. The comparison itself would
+# compile to a branch that no processor can predict.
 _ABSENT = np.repeat([0, 1], UNSEEN + 1)
 
 
@@ -72,6 +73,7 @@ def margin(control: Record, earned: float, stays_open: bool, back: int, oldest: 
 
 @routine
 def _inherit(parent: Record, state: Record, rack: int) -> None:
+    """Copy the parent, one visit later: idle slots and recent racks have aged by one."""
     state.earned, state.key, state.event = parent.earned, parent.key, parent.event
     state.waiting, state.room, state.depth = parent.waiting, parent.room, parent.depth + 1
     state.admitted, state.free[0], state.recent[0] = 0, 0, rack
@@ -82,6 +84,7 @@ def _inherit(parent: Record, state: Record, rack: int) -> None:
 
 @routine
 def _serve(skus: Records, before: Records, state: Record, lines: Records) -> None:
+    """Keep the open lines that the rack does not serve. An order with none left frees its slot."""
     kept = earlier = 0
     for index in range(len(before)):
         lines[kept] = before[index]
@@ -146,6 +149,7 @@ def _find_candidates(
 def _fill_slots(
     orders: Sets, space: Workspace, state: Record, lines: Records, admissions: Records, instant: int
 ) -> None:
+    """Admit the candidates, the best first, and then the ``instant`` orders in ``found``."""
     oldest, turnover = oldest_free(state), state.free[0] > 0
     while size(space.candidates) and state.admitted < state.room and oldest >= 0:
         order = pop(space.candidates)

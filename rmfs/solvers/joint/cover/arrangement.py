@@ -14,12 +14,14 @@ from rmfs.solvers.joint.effort import Effort
 from rmfs.solvers.joint.reduced import Reduced
 from rmfs.solvers.joint.schedule import Schedule
 
-_REACHES = (3, 12)
-_MOST_ENTRIES = 1_000_000
+_REACHES = (3, 12)  # the least and the most gaps that an interval may span and still count
+_MOST_ENTRIES = 1_000_000  # in the table of pairs
 _MOST_RACKS = 8_000
 _LEAST_WORK_PER_RACK = 20_000
 _RACKS_PER_LANE = 150
+# A wish is a pair of racks that could serve an order, and that moves try to bring together.
 _WISHES_PER_RACK = 16
+# From this share of the phase on, a row that promises no better plan is given up.
 _VERDICT_AT = 0.3
 # By this share of its length a station may grow or shrink, so that the cut falls on a weak tie.
 _CUT_LEEWAY = 0.08
@@ -41,7 +43,7 @@ def arrange(
     search = _Arrangement(orders, holders, racks, reduced.slots, effort.constants)
     if len(search.ends) == 0:
         return None
-    lanes = max(1, min(effort.lanes, racks // _RACKS_PER_LANE))
+    lanes = max(1, min(effort.lanes.count, racks // _RACKS_PER_LANE))
     work, row = effort.slice_for(share / 3, lanes), search.measured(rng.permutation(racks))
     for progress in effort.phase(until):
         if progress > _VERDICT_AT and racks + search.unserved(row) >= effort.best.moves:
@@ -72,14 +74,17 @@ class _Arrangement:
         ways = np.exp(np.bincount(orders.owners(), np.log(holders.sizes())[orders.items]))
         chance = ways * (3 * reach / racks) ** np.clip(sizes - 2, 0, MOST_LINES)
         self.floors = constants.support_floor * np.minimum(chance, racks)
+        # An order with few pairs to choose from has each of them wished for more often.
         self.appeal = entries[self.owners] ** -1.3
 
     def measured(self, racks: Ints) -> Row:
+        """The row of these racks, with its supports and ties."""
         row = new_row(self.pairs, racks, self.weights, self.floors, 0)
         measure(self.pairs, row)
         return row
 
     def unserved(self, row: Row) -> int:
+        """The orders that no short interval covers. Each will cost about one more visit."""
         return int(np.count_nonzero(self._lacking(row)) + self.too_large)
 
     def step(
@@ -99,7 +104,8 @@ class _Arrangement:
         for places in _parts(row, lanes, rng):
             seed = int(rng.integers(2**63))
             part = new_row(self.pairs, row.racks[places], self.weights, row.supports, seed)
-            part.ties[row.reach : -row.reach] = row.ties[places] * (np.diff(places, prepend=0) == 1)
+            keeps_neighbour = np.diff(places, prepend=0) == 1
+            part.ties[row.reach : -row.reach] = row.ties[places] * keeps_neighbour
             tasks.append((part, rng.random()))
 
         def anneal(task: tuple[Row, float]) -> Ints:
@@ -108,13 +114,13 @@ class _Arrangement:
             total = np.cumsum(appeal * (inside[:, 0] & inside[:, 1]))
             if total[-1] > 0:
                 count = _WISHES_PER_RACK * len(part.racks)
-                wishes = self.ends[
-                    total.searchsorted((np.arange(count) + offset) * total[-1] / count)
-                ]
+                # Evenly spaced draws give each pair its share of the wishes, by its appeal.
+                draws = (np.arange(count) + offset) * total[-1] / count
+                wishes = self.ends[total.searchsorted(draws)]
                 rearrange(self.pairs, part, wishes, temperature, work)
             return part.racks[row.reach : -row.reach]
 
-        row = self.measured(np.concatenate(effort.map(anneal, tasks)))
+        row = self.measured(np.concatenate(effort.lanes.map(anneal, tasks)))
         effort.spend(lanes * (work + 2 * len(self.ends)) + int(row.status["work"]))
         return row
 
@@ -145,6 +151,7 @@ def _parts(row: Row, lanes: int, rng: np.random.Generator) -> list[Ints]:
 
 
 def _weakest(ties: Floats, around: float, leeway: float) -> int:
+    """The place within ``leeway`` of ``around`` at which a cut loses least."""
     low = min(int(around - leeway + 0.5), len(ties) - 1)
     return low + int(ties[low : int(around + leeway + 0.5) + 1].argmin())
 

@@ -85,18 +85,18 @@ def fewest_open(racks_by_order: Sets, slots: int, rng: np.random.Generator) -> I
     orders = racks_by_order.size
     wants = np.zeros((orders, int(racks_by_order.items.max()) + 1), np.float32)
     wants[racks_by_order.owners(), racks_by_order.items] = 1
-    opens = wants @ wants.T > 0
+    opens = wants @ wants.T > 0  # whether two orders share a rack
     weights, codes = opens.astype(np.float32), rng.integers(2**52, size=orders)
     begun, done = np.zeros((2, 1, orders), bool)
     sequences, overflow = np.zeros((1, 0), np.int64), np.zeros(1)
     for finished in range(orders):
         parent, order = np.nonzero(~done)
-        counts = (begun.sum(axis=1)[:, None] + (~begun).astype(np.float32) @ weights)[parent, order]
+        newly_begun = (~begun).astype(np.float32) @ weights
+        counts = (begun.sum(axis=1)[:, None] + newly_begun)[parent, order]
         totals = overflow[parent] + np.maximum(counts - finished - slots, 0)
         best = np.argsort(totals * (orders + 1) + counts, kind="stable")[: 4 * _BEAM_WIDTH]
-        _, distinct = np.unique(
-            (done @ codes)[parent[best]] + codes[order[best]], return_index=True
-        )
+        hashes = (done @ codes)[parent[best]] + codes[order[best]]  # of the finished orders
+        _, distinct = np.unique(hashes, return_index=True)
         best = best[np.sort(distinct)[:_BEAM_WIDTH]]
         parent, order, overflow = parent[best], order[best], totals[best]
         begun, done = begun[parent] | opens[order], done[parent]
@@ -113,6 +113,7 @@ def resequence(search: Sequencing, incumbent: int, until: int) -> bool:
         source, target = below(status, len(sequence)), below(status, len(sequence))
         if status.visits == 0:  # the first step decodes the start as it is
             target = source
+        # The Metropolis rule, as the most revisits that this step may end with.
         factor = (1 - uniform(status)) ** -status.temperature
         most = int((status.offset + status.revisits) * factor - status.offset + 1e-6)
         _shift(sequence, source, target)

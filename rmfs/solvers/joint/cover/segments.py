@@ -150,6 +150,7 @@ def _short(status: Record, count: int) -> int:
 
 @routine
 def _propose_reversal(status: Record, move: Record, low: int, high: int) -> None:
+    """Reverse a segment so that the racks at these two places end up close together."""
     after = below(status, 2)
     move.left = low + after + (2 * after - 1) * _short(status, 3)
     move.middle = move.right = high + after + (2 * after - 1) * _short(status, 3)
@@ -203,27 +204,27 @@ def _origin(move: Record, turn: int, place: int) -> int:
 @routine
 def _cross(pairs: Pairs, row: Row, window: Ints, depth: int, sign: float) -> float:
     """Add or subtract the intervals that begin up to ``depth`` before the middle of the window."""
-    status, reach, count, gain, left = row.status, row.reach, 0, 1.0, ONE - ONE
+    status, reach = row.status, row.reach
+    count, gain = 0, 1.0
+    # A sketch has bit r mod 64 for each rack r of an interval, which rules most entries out.
+    left = np.uint64(0)
     for first in range(reach - 1, reach - 1 - depth, -1):
         rack = window[np.uint64(first)]
-        sketch = left = left | ONE << np.uint64(rack & 63)
+        left |= ONE << np.uint64(rack & 63)
+        sketch = left
         for last in range(reach, first + reach + 1):
             hit, other = row.hits[np.uint64(count)], window[np.uint64(last)]
-            hit.key, hit.sketch, hit.first, hit.last = (
-                pair_key(pairs, rack, other),
-                sketch,
-                first,
-                last,
-            )
+            hit.key, hit.sketch = pair_key(pairs, rack, other), sketch
+            hit.first, hit.last = first, last
             count += has_entries(pairs, hit.key)
             sketch |= ONE << np.uint64(other & 63)
     for hit in row.hits[:count]:
         weight = sign * row.weights[np.uint64(hit.last - hit.first)]
         for place in entries_of(pairs, hit.key):
             entry = pairs.entries[np.uint64(place)]
-            if entry.sketch & hit.sketch and _covered(
-                pairs, entry, window[hit.first + 1 : hit.last]
-            ):
+            if not entry.sketch & hit.sketch:
+                continue
+            if _covered(pairs, entry, window[hit.first + 1 : hit.last]):
                 change, order = row.changes[np.uint64(status.changes)], np.uint32(entry.order)
                 change.order, change.support = order, row.supports[order]
                 status.changes += 1
@@ -235,6 +236,7 @@ def _cross(pairs: Pairs, row: Row, window: Ints, depth: int, sign: float) -> flo
 
 @routine
 def _covered(pairs: Pairs, entry: Record, racks: Ints) -> bool:
+    """Whether these racks, which lie between an entry's pair, hold the rest of its order."""
     for sku in entry.inner:
         if sku == NONE:
             break

@@ -1,4 +1,11 @@
-"""When a small cover is worth finding, and what is then done with it."""
+"""When a small cover is worth finding, and what is then done with it.
+
+A *cover* is a set of racks that holds every ordered SKU. No plan has fewer moves than the smallest
+one has racks. Where a plan comes near that, it pays to choose the racks first and to order them
+afterwards.
+"""
+
+from functools import partial
 
 import numpy as np
 
@@ -18,8 +25,10 @@ _GUIDING = 0.5
 _FEWEST_VISITS = 16
 # The cover limits the plan if the first beam on it takes at most this factor more.
 _LIMITING = 1.1
-_LONG_ORDER = 3.0  # racks, on average
+# Orders that need this many racks on average are sequenced, if there are not too many of them.
+_LONG_ORDER = 3.0
 _MOST_SEQUENCED = 300
+# For shorter orders the racks are arranged in a row, if there are at least so many.
 _FEWEST_ARRANGED = 60
 _SEQUENCING_TEMPERATURE = (0.1, 0.02)
 _SEQUENCING_STEPS_PER_PAIR = 30  # of orders, in one cooling
@@ -55,29 +64,37 @@ def _smallest_cover(
 ) -> Ints:
     """Search briefly, and for much longer if the size of the cover is what limits the plan."""
     racks, holders = reduced.racks, reduced.racks_by_sku
-    forced = np.unique(holders.items[holders.start[:-1][holders.sizes() == 1]]).astype(np.int64)
+    only_holders = holders.items[holders.start[:-1][holders.sizes() == 1]]
+    forced = np.unique(only_holders).astype(np.int64)  # Every cover has these racks.
     if len(np.unique(racks.take(forced).items)) == holders.size:
         if len(forced) < len(start):
             construct(restricted(reduced, forced), Policy(), 1, effort)
         return forced
     least = len(forced) + 1
-    searches = [new_cover(racks, holders.size, start, rng) for _ in range(effort.free_lanes)]
-    best, until = start, effort.done() + _FIRST_LOOK
+    searches = [new_cover(racks, holders.size, start, rng) for _ in range(effort.lanes.free)]
+    best, first_look = start, effort.done() + _FIRST_LOOK
     work, spent = effort.slice_for(10 * _FIRST_LOOK, len(searches)), 0
     while not effort.over() and len(best) > least:
         spent += work
-        effort.map(lambda search: shrink(racks, holders, search, least, spent), searches)  # noqa: B023
+        effort.lanes.map(partial(shrink, racks, holders, least=least, until=spent), searches)
         effort.spend(work * len(searches))
         leader = min(searches, key=lambda search: search.status["best"])
         if leader.status["best"] < len(best):
             best = np.sort(leader.best[: leader.status["best"]])
             if len(best) >= _GUIDING * effort.best.moves:
                 construct(restricted(reduced, best), Policy(), 1, effort)
-        moves = effort.best.moves
-        longer = _SOLVING_UNTIL if moves == len(best) else _LIMITING_UNTIL
-        if effort.done() >= (longer if moves <= _LIMITING * len(best) else until):
+        if effort.done() >= _search_until(len(best), effort.best.moves, first_look):
             break
     return best
+
+
+def _search_until(cover: int, moves: int, first_look: float) -> float:
+    """The share of the effort at which to stop shrinking a cover of this size."""
+    if moves == cover:
+        return _SOLVING_UNTIL  # Only a smaller cover can give a better plan.
+    if moves <= _LIMITING * cover:
+        return _LIMITING_UNTIL
+    return first_look
 
 
 def _racks_by_order(reduced: Reduced, cover: Ints) -> Sets:
@@ -91,7 +108,7 @@ def _sequence(
     reduced: Reduced, cover: Ints, orders: Sets, effort: Effort, rng: np.random.Generator
 ) -> None:
     """Cool a sequence in each lane, again and again. All but the very first begin at random."""
-    lanes, start = min(effort.lanes, max(2, effort.free_lanes)), effort.done()
+    lanes, start = min(effort.lanes.count, max(2, effort.lanes.free)), effort.done()
     share = _SEQUENCING_UNTIL - start
     ample = _SEQUENCING_STEPS_PER_PAIR * orders.size**2 * len(orders.items)
     coolings = int(np.clip(share * effort.total / (lanes * ample), 1, 200))
@@ -99,7 +116,9 @@ def _sequence(
     hot, cold = _SEQUENCING_TEMPERATURE
 
     def step(search: Sequencing) -> Schedule | None:
-        found, incumbent, search.status["work"] = None, effort.best.moves, 0
+        """One slice of a lane. Returns its best plan, if that beats the best so far."""
+        search.status["work"] = 0
+        found, incumbent = None, effort.best.moves
         while incumbent > effort.bound and resequence(search, incumbent, work):
             found = _schedule(reduced, cover, search)
             incumbent = found.moves
@@ -114,7 +133,7 @@ def _sequence(
         for progress in effort.phase(start + share * cooling / coolings):
             for search in searches:
                 search.status["temperature"] = hot * (cold / hot) ** progress
-            for found in filter(None, effort.map(step, searches)):
+            for found in filter(None, effort.lanes.map(step, searches)):
                 effort.offer(found)
             effort.spend(lanes * work)
         if effort.over() or effort.best.moves <= len(cover):
@@ -122,6 +141,7 @@ def _sequence(
 
 
 def _schedule(reduced: Reduced, cover: Ints, search: Sequencing) -> Schedule:
+    """The plan of the sequence that the search decoded last."""
     first, moves = search.orders["first"].copy(), int(search.status["visits"])
     openings = np.minimum.reduceat(
         first[search.sequence], np.arange(0, len(first), reduced.capacity)
