@@ -121,7 +121,7 @@ def config_layers(
     changed = [
         {f"override {group}": option} for group, option in choices.items() if group in listed
     ]
-    return files.ask(_defaults_list, [*added, *changed])  # type: ignore[no-any-return]
+    return files.ask(_defaults_list, [*added, *changed])
 
 
 def study_layers(file: Path, folders: Sequence[str]) -> list[Layer]:
@@ -226,7 +226,7 @@ class _Files:
     def layer(self, name: str) -> Layer | None:
         if name not in self.seen:
             file = self._find(name)
-            self.seen[name] = file and self._read(name, file)
+            self.seen[name] = self._read(name, file) if file else None
         return self.seen[name]
 
     def _find(self, name: str) -> Path | None:

@@ -14,12 +14,12 @@ from hydra.errors import HydraException
 
 from rmfs.config.compose import own_hydra
 from rmfs.config.templates import substitute
-from rmfs.config.values import Interval, LogList, Spelled, Values, check_length, listed, spelled
+from rmfs.config.values import Interval, LogList, Values, check_length, listed, mapped, spelled
 from rmfs.model.errors import InputError
 
-NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
+_NUMBER = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
 QUOTED = re.compile(r"""('(?:\\.|[^'])*'|"(?:\\.|[^"])*")""")
-_RANGE = re.compile(rf"(?<![\w./])({NUMBER})\s*\.\.\s*({NUMBER})(?![\w./])")
+_RANGE = re.compile(rf"(?<![\w./])({_NUMBER})\s*\.\.\s*({_NUMBER})(?![\w./])")
 _LONE_RANGE = re.compile(rf"{_RANGE.pattern}|tag\([\w\s,]*,\s*{_RANGE.pattern}\)")
 _SORTED_RANGE = re.compile(r"(?:(?<=sort\()|(?<=sweep=))range\([^()]*\)")
 _FUNCTION = re.compile(r"(?<!choice)\(")
@@ -51,11 +51,11 @@ def parse_values(key: str, text: str, options: Sequence[str] = ()) -> Values:
             "1..8 or range(1,9), or text in quotes."
         ) from None
     if isinstance(parsed, types.Glob):
-        patterns = types.Glob(hidden.restore(parsed.include), hidden.restore(parsed.exclude))
-        return patterns.filter(list(options))
+        patterns = mapped(hidden.restore, [parsed.include, parsed.exclude])
+        return types.Glob(*patterns).filter(list(options))
     if isinstance(parsed, types.Sweep):
         return _swept(key, parsed, hidden)
-    return [hidden.restore(parsed)]
+    return [mapped(hidden.restore, parsed)]
 
 
 def _parse(text: str) -> Any:
@@ -75,15 +75,11 @@ class _Hidden(list[Any]):
 
     def hide_spelling(self, match: re.Match[str]) -> str:
         value = spelled(match[0], _parse(match[0]))
-        return self.hide(value) if isinstance(value, Spelled) else match[0]
+        return self.hide(value)
 
     def restore(self, value: Any) -> Any:
         if isinstance(value, types.QuotedString):
             value = value.text
-        if isinstance(value, dict):
-            return {self.restore(name): self.restore(item) for name, item in value.items()}
-        if isinstance(value, list):
-            return [self.restore(item) for item in value]
         if not isinstance(value, str) or not self:
             return value
         if whole := _STAND_IN.fullmatch(value):
@@ -125,7 +121,7 @@ def _swept(key: str, sweep: Any, hidden: _Hidden) -> Values:
         values = Interval(numbers[0], numbers[1], is_log)
     else:
         is_range = isinstance(sweep, types.RangeSweep)
-        values = _steps(key, sweep) if is_range else hidden.restore(sweep.list)
+        values = _steps(key, sweep) if is_range else mapped(hidden.restore, sweep.list)
         if sweep.shuffle:
             values = random.Random().sample(listed(key, values), len(values))
         if is_log:

@@ -111,6 +111,12 @@ def is_text(key: str) -> bool:
     return False
 
 
+def wants_text(key: str) -> bool:
+    """Whether ``1.10`` is a name for this key, and no number."""
+    is_list = holds_list(key) and key != "measures"
+    return is_list or is_text(key) or key in FILE_KEYS or KEY_TYPES.get(key) == (str,)
+
+
 def defaults(schema: Any) -> Flat:
     """The defaults that are written in the dataclasses."""
     leaves = _leaves(schema)

@@ -1,6 +1,5 @@
-"""A user's own keys, told apart from ours and from misspelt ones of ours."""
+"""A user's own keys, told apart from ours."""
 
-import difflib
 import re
 from collections.abc import Iterable
 from typing import Any
@@ -27,8 +26,8 @@ SHARED = [key for key in KEY_TYPES if not is_reserved(key)]
 """Our keys whose names a user may have given to a key of their own."""
 
 _NAME = re.compile(r"[^\W\d][\w-]*(?:\.[\w-]+)*")
-_NESTED = [key for key in KEY_TYPES if "." in key]
-_PLAIN = [*(key for key in KEY_TYPES if "." not in key), *GROUPS, *STUDY_KEYS]
+NESTED = [key for key in KEY_TYPES if "." in key]
+PLAIN = [*(key for key in KEY_TYPES if "." not in key), *GROUPS, *STUDY_KEYS]
 
 
 def fits(key: str, value: Any) -> bool:
@@ -61,7 +60,7 @@ def check_key(key: str) -> None:
     """Refuse what can be neither our key nor the user's. Components check their parameters."""
     if key == "experiment":
         raise InputError("experiment cannot be set here. A study extends another by defaults.")
-    if key in _PLAIN or key in _NESTED or is_parameter(key) or is_entry(key):
+    if key in PLAIN or key in NESTED or is_parameter(key) or is_entry(key):
         return
     if key.startswith("measures."):
         raise InputError(
@@ -81,35 +80,7 @@ def check_no_column(key: str) -> None:
 
 def unknown_key(key: str, own: Iterable[str] = ()) -> InputError:
     group = key.partition(".")[0]
-    if siblings := [name for name in (*_NESTED, *own) if name.startswith(f"{group}.")]:
+    if siblings := [name for name in (*NESTED, *own) if name.startswith(f"{group}.")]:
         return unknown("key", key, siblings)
-    groups = dict.fromkeys(f"{name.partition('.')[0]}.*" for name in _NESTED)
-    return unknown("key", key, [*_PLAIN, *own, *groups], also=_NESTED)
-
-
-def resembled(key: str, *, leaves: bool = True) -> str | None:
-    """Our key that this one may be a slip for. With ``leaves``, also one that lacks its group."""
-    root, _, leaf = key.partition(".")
-    if siblings := [name for name in _NESTED if leaf and name.startswith(f"{root}.")]:
-        return _closest(leaf, {name.partition(".")[2]: name for name in siblings})
-    if leaf:
-        homes = {name.partition(".")[0]: name for name in _NESTED if name.endswith(f".{leaf}")}
-        return _closest(root, homes | {group: f"{group}.{leaf}" for group in GROUPS})
-    names = {name: name for name in _PLAIN}
-    if leaves:
-        nested = (name for name in _NESTED if name not in ("backend.name", "analysis.x"))
-        names = {name.partition(".")[2]: name for name in nested} | names
-        names |= {name.replace(".", "_"): name for name in _NESTED}
-    return _closest(key, names)
-
-
-def _closest(word: str, keys: dict[str, str]) -> str | None:
-    """The key of the most similar name. Case and doubled letters do not count."""
-
-    def plain(name: str) -> str:
-        return re.sub(r"(.)\1+", r"\1", name.lower())
-
-    if same := [key for name, key in keys.items() if plain(name) == plain(word)]:
-        return same[0]
-    close = difflib.get_close_matches(word.lower(), keys, n=1, cutoff=0.75)
-    return keys[close[0]] if close else None
+    groups = dict.fromkeys(f"{name.partition('.')[0]}.*" for name in NESTED)
+    return unknown("key", key, [*PLAIN, *own, *groups], also=NESTED)

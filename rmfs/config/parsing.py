@@ -6,18 +6,17 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from rmfs.config.grammar import NUMBER, QUOTED, parse_values
-from rmfs.config.keys import FILE_KEYS, KEY_TYPES, holds_list, is_own, is_text, typed
+from rmfs.config.grammar import QUOTED, parse_values
+from rmfs.config.keys import FILE_KEYS, KEY_TYPES, holds_list, is_own, is_text, typed, wants_text
 from rmfs.config.schema import COMPONENTS
 from rmfs.config.templates import has_template, literal, substitute
-from rmfs.config.values import Interval, LogList, Values, is_swept, joined, listed, unspelled
+from rmfs.config.values import Interval, LogList, Values, first, is_swept, joined, listed, unspelled
 from rmfs.model.errors import InputError
 
 SWEEP = re.compile(r".*\d\s*\.\.\s*[-+]?\d.*|(range|choice|interval|tag|sort|shuffle)\(.*\)")
 """A text that is a sweep even where a comma would not make it one."""
 
 _PROSE = re.compile(r"\w\s+\w")
-_CONSTANTS = {"null": None, "true": True, "false": False, "inf": float("inf"), "nan": float("nan")}
 
 
 def read_values(key: str, value: Any, options: Sequence[str], *, typed_in: bool) -> Values:
@@ -50,8 +49,7 @@ def read_values(key: str, value: Any, options: Sequence[str], *, typed_in: bool)
 def settled(key: str, value: Any) -> Any:
     """A value in its key's type, and a path from the root, so that it holds in any folder."""
     kinds = KEY_TYPES.get(key, ())
-    wants_text = key in FILE_KEYS or is_text(key) or kinds == (str,) or is_list_of_text(key)
-    value = unspelled(value, as_text=wants_text)
+    value = unspelled(value, as_text=wants_text(key))
     if key in FILE_KEYS and isinstance(value, str):
         return _from_the_root(value)
     if not kinds or key == "measures" or has_template(value):
@@ -60,19 +58,16 @@ def settled(key: str, value: Any) -> Any:
     return typed(key, scalar(key, value) if is_in_doubt else value)
 
 
-def is_list_of_text(key: str) -> bool:
-    return holds_list(key) and key != "measures"
-
-
 def scalar(key: str, text: str) -> Any:
-    """The number, truth value or null that a text spells, if the key takes that; else the text."""
-    value = _CONSTANTS.get(text.strip().lower(), text)
-    if re.fullmatch(NUMBER, text.strip()):
-        value = float(text) if re.search("[.eE]", text) or len(text) > 30 else int(text)
+    """The number or truth value that a text spells, if the key takes that; else the text."""
+    value: Any = text
+    if re.fullmatch(r"\d{1,30}", text.strip()):
+        value = int(text)  # Hydra takes 007 for text.
+    elif re.fullmatch(r"\s*[\w.+-]+\s*", text) and not SWEEP.fullmatch(text):
+        value = unspelled(first(parse_values(key, text)))
     kinds = KEY_TYPES.get(key, ())
-    if value is None:
-        return None if type(None) in kinds and str not in kinds else text
-    return value if type(value) in kinds or (type(value) is int and float in kinds) else text
+    fits = type(value) in kinds or (type(value) is int and float in kinds)
+    return value if fits and (value is not None or str not in kinds) else text
 
 
 def holds_keys(key: str, value: Any) -> bool:

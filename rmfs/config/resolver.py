@@ -17,6 +17,7 @@ from rmfs.config.parsing import scalar, settled
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Study
 from rmfs.config.templates import has_template, literal, referred, substitute
+from rmfs.config.values import mapped
 from rmfs.model.arithmetic import evaluate, refusal
 from rmfs.model.errors import InputError
 
@@ -64,7 +65,7 @@ class Resolver:
         """OmegaConf takes milliseconds, so it sees only the keys needed, once per set of values."""
         needed, new = list(keys), keys
         while new:
-            values = _rewritten([config[key] for key in new])
+            values = [mapped(_rewritten, config[key]) for key in new]
             new = [key for key in referred(values, config) if key not in needed]
             needed += new
         context = {key: config[key] for key in needed}
@@ -104,9 +105,7 @@ class _Interpolation:
             raise InputError(f"Cannot resolve {key}={self.context.get(key)}: {cause}.") from None
         # A key that names a file is a label, so its column shows what was typed.
         naming = referred([self.context[key] for key in keys if key in FILE_KEYS], self.context)
-        if any(self.texts[key] for key in naming):
-            found |= {key: self.texts[key] for key in naming if self.texts[key]}
-        return found
+        return found | {key: self.texts[key] for key in naming if self.texts[key]}
 
     def _place(self, key: str) -> str:
         """A key with further keys below it, such as ``shift``, has its value beside them."""
@@ -121,7 +120,7 @@ class _Interpolation:
 
         tree = {}
         for key, value in self.context.items():
-            value = self.texts[key] or _rewritten(value)
+            value = self.texts[key] or mapped(_rewritten, value)
             if key in places or not under(key, self.context):
                 tree[self._place(key)] = substitute(value, placed) if type(value) is str else value
         return nest(tree)
@@ -129,21 +128,18 @@ class _Interpolation:
     def _settled(self, key: str, value: Any) -> Any:
         name = self.study.name_of(key)
         if name in FILE_KEYS and isinstance(value, str):
-            return os.path.abspath(os.path.expanduser(value))  # noqa: PTH100, PTH111
-        if isinstance(value, str) and name in KEY_TYPES:
+            path = Path(self.study.working_folder, os.path.expanduser(value))  # noqa: PTH111
+            return os.path.normpath(path)
+        if isinstance(value, str) and name in KEY_TYPES and value not in self.numbers:
             value = scalar(name, value)  # An environment variable is text, whatever it spells.
         if not is_text(name):
-            value = self._as_numbers(value)
+            value = mapped(self._as_number, value)
         try:
             return settled(name, value)
         except InputError as error:
             raise InputError(f"{error} It comes from {key}={self.context[key]}.") from None
 
-    def _as_numbers(self, value: Any) -> Any:
-        if isinstance(value, dict):
-            return {name: self._as_numbers(item) for name, item in value.items()}
-        if isinstance(value, list):
-            return [self._as_numbers(item) for item in value]
+    def _as_number(self, value: Any) -> Any:
         return self.numbers.get(value, value) if isinstance(value, str) else value
 
     def _variable(self, name: str, *default: Any) -> str | None:
@@ -157,7 +153,7 @@ class _Interpolation:
 
     def _eval(self, formula: str, *operands: Any) -> Any:
         """Each operand stands in brackets, so that -2 squared is 4."""
-        for operand in map(str, self._as_numbers(list(operands))):
+        for operand in map(str, map(self._as_number, operands)):
             text = str(int(operand)) if operand.isdecimal() else operand
             formula = formula.replace("#", text if text.isalnum() else f"({text})", 1)
         return evaluate(formula)
@@ -165,10 +161,6 @@ class _Interpolation:
 
 def _rewritten(value: Any) -> Any:
     """Each ``${...}`` in a form that OmegaConf can resolve outside a Hydra job."""
-    if isinstance(value, Mapping):
-        return {key: _rewritten(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_rewritten(item) for item in value]
     return substitute(value, _rewritten_interpolation) if isinstance(value, str) else value
 
 

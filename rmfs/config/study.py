@@ -1,5 +1,6 @@
 """What a user asks for: values per key and explicit cases, before any default is filled in."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import chain
@@ -17,10 +18,10 @@ from rmfs.config.keys import (
     holds_list,
     is_own,
     is_parameter,
-    is_text,
+    wants_text,
 )
 from rmfs.config.own_keys import SHARED, check_key, check_no_column, fits
-from rmfs.config.parsing import SWEEP, are_mappings, holds_keys, is_list_of_text, read_values
+from rmfs.config.parsing import SWEEP, are_mappings, holds_keys, read_values
 from rmfs.config.schema import COMPONENTS, GROUPS
 from rmfs.config.targets import target_name
 from rmfs.config.templates import has_template, referred
@@ -55,6 +56,7 @@ class Study:
         claimed: The user's own keys that have the name of one of ours.
         spellings: For each own key, how each of its numbers was written.
         environment: The environment variables that interpolations have read.
+        working_folder: Where a path that an interpolation gives starts from.
         multirun: Whether ``hydra.mode`` stands in for ``-m``.
         globbed: The groups whose options ``glob()`` chose.
         used_as_own: The names that a file or keyword claims by setting them.
@@ -74,6 +76,7 @@ class Study:
     claimed: list[str] = field(default_factory=list)
     spellings: dict[str, dict[str, str]] = field(default_factory=dict)
     environment: dict[str, str | None] = field(default_factory=dict)
+    working_folder: str = field(default_factory=os.getcwd)
     multirun: bool = False
     globbed: set[str] = field(default_factory=set)
     used_as_own: list[str] = field(default_factory=list)
@@ -155,7 +158,7 @@ class Study:
             known = self.spellings.setdefault(key, {})
             if known.setdefault(repr(unspelled(value)), str(value)) != str(value):
                 return str(value)
-        return unspelled(value, as_text=is_text(key) or is_list_of_text(self.name_of(key)))
+        return unspelled(value, as_text=wants_text(self.name_of(key)))
 
     def spelling(self, key: str, value: Any) -> str | None:
         """How the value was written, if that is not the usual way."""
@@ -216,8 +219,11 @@ class Study:
         takes_value = name in KEY_TYPES or name in STUDY_KEYS or is_parameter(name)
         options = [] if takes_value else group_options(key, self.folders)
         self.globbed.discard(key)
-        if key in COMPONENTS and isinstance(value, str) and value.lstrip().startswith("glob("):
-            self.globbed.add(key)
+        if isinstance(value, str) and value.lstrip().startswith("glob("):
+            if key in COMPONENTS:
+                self.globbed.add(key)
+            elif origin == ADDED:  # The + says that the group is the user's.
+                options = group_options(key, self.folders, ours=False) or options
         if not options and (takes_value or not are_mappings(value)):
             check_key(key)
         values = read_values(name, value, options, typed_in=typed_in)

@@ -49,7 +49,7 @@ def read_studies(
             "the folder to ours with --config-dir."
         )
     naming = [text for text in overrides if text.lstrip("+").startswith("experiment=")]
-    files = _find(naming[-1].partition("=")[2], folders) if naming else []
+    files: Sequence[Path | None] = _find(naming[-1].partition("=")[2], folders) if naming else []
     others = [text for text in overrides if text not in naming]
     return [_read(file, folders, primary, others, keywords or {}) for file in files or [None]]
 

@@ -1,6 +1,6 @@
 """The values of one key: a list, a range or an interval."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,12 +48,21 @@ def spelled(text: str, value: Any) -> Any:
 
 
 def unspelled(value: Any, *, as_text: bool = False) -> Any:
-    """Each ``Spelled`` as its value or as its text, also inside lists and mappings."""
-    if isinstance(value, Spelled):
-        return value.text if as_text else value.value
+    """Each ``Spelled`` as its value or as its text."""
+
+    def plain(item: Any) -> Any:
+        if not isinstance(item, Spelled):
+            return item
+        return item.text if as_text else item.value
+
+    return mapped(plain, value)
+
+
+def mapped(change: Callable[[Any], Any], value: Any) -> Any:
+    """A value changed, or else each item and key in its lists and mappings."""
     if type(value) is dict:
-        return {unspelled(k, as_text=True): unspelled(v, as_text=as_text) for k, v in value.items()}
-    return [unspelled(item, as_text=as_text) for item in value] if type(value) is list else value
+        return {change(key): mapped(change, item) for key, item in value.items()}
+    return [mapped(change, item) for item in value] if type(value) is list else change(value)
 
 
 def joined(key: str, parts: Sequence[Values]) -> Values:

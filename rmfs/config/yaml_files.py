@@ -26,15 +26,16 @@ def search_path(folders: Sequence[str]) -> list[Path]:
     return [*map(Path, folders), packaged("conf")]
 
 
-def group_files(group: str, folders: Sequence[str]) -> list[Path]:
+def group_files(group: str, folders: Sequence[str], *, ours: bool = True) -> list[Path]:
     """The files of a config group. A results folder is no group, though it has a config.yaml."""
-    homes = [root / group.partition("@")[0] for root in search_path(folders)]
+    roots = search_path(folders) if ours else map(Path, folders)
+    homes = [root / group.partition("@")[0] for root in roots]
     homes = [home for home in homes if home.is_dir() and not (home / "provenance.json").exists()]
     return [file for home in homes for file in home.glob("*.y*ml") if file.suffix in SUFFIXES]
 
 
-def group_options(group: str, folders: Sequence[str]) -> list[str]:
-    return sorted({file.stem for file in group_files(group, folders)})
+def group_options(group: str, folders: Sequence[str], *, ours: bool = True) -> list[str]:
+    return sorted({file.stem for file in group_files(group, folders, ours=ours)})
 
 
 def find_file(name: str, roots: Sequence[Path]) -> Path | None:

@@ -7,13 +7,13 @@ from pathlib import Path
 
 from rmfs.config.grammar import parse_values
 from rmfs.config.keys import FILE_KEYS, Flat, holds_for_sweep
-from rmfs.config.own_groups import group_keys
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Grid, Study
 from rmfs.config.templates import literal
 from rmfs.config.values import first, is_swept, listed
 from rmfs.io.readers.instance_folder import read_folder
 from rmfs.model.errors import InputError, listing, unknown
+from rmfs.sweep.designs.own_groups import group_keys
 
 
 class Grids:

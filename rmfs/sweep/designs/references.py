@@ -1,9 +1,12 @@
 """Checks on which keys refer to which. They keep typos loud, though any key can be added."""
 
+import difflib
+import re
 from collections.abc import Iterator
 
 from rmfs.config.keys import Flat, holds_for_sweep, is_reserved
-from rmfs.config.own_keys import resembled, unknown_key
+from rmfs.config.own_keys import NESTED, PLAIN, unknown_key
+from rmfs.config.schema import GROUPS
 from rmfs.config.study import ADDED, TYPED, Study
 from rmfs.config.templates import followers, referred
 from rmfs.config.values import first
@@ -30,7 +33,7 @@ def check_own_keys(grids: Grids, defaults: list[Flat]) -> Iterator[str]:
     choosing = {*study.groups, *(label.partition("=")[0] for label in study.presets)}
     declared = {key for keys in (*defaults, *study.presets.values()) for key in keys}
     for key in given:
-        is_new = key not in declared and (key not in choosing or resembled(key))
+        is_new = key not in declared and (key not in choosing or _resembled(key))
         if study.origins.get(key) == TYPED and is_new:
             known = sorted(name for name in {*declared, *given} - {key} if study.is_own(name))
             raise InputError(f"{unknown_key(key, known)} To add a key of your own, write +{key}=.")
@@ -42,11 +45,17 @@ def check_own_keys(grids: Grids, defaults: list[Flat]) -> Iterator[str]:
                 kind, fix = "key", "To use that one, leave out any +, and rename yours."
             yield f"{key} is taken as your own key, though rmfs has a {kind} of this name. {fix}"
 
+    for group in study.groups:
+        ours = set(group_options(group, []))
+        theirs = set(group_options(group, study.folders, ours=False))
+        if ours and theirs and (study.origins.get(group) == ADDED or ours & theirs):
+            yield f"Your files for {group} come before those of rmfs: {listing(sorted(ours))}."
+
     used = {*choosing, *referred([grids.all, defaults], [*given, *in_config])}
     idle = {key: _meant(grids, key, key in defaults[0]) for key in given if key not in used}
     for key in in_config:
-        if key not in used and key not in study.claimed and resembled(key, leaves=False):
-            idle[key] = resembled(key, leaves=False)
+        if key not in used and key not in study.claimed and _resembled(key, leaves=False):
+            idle[key] = _resembled(key, leaves=False)
     if idle:
         hints = [f"Did you mean '{meant}'?" for meant in idle.values() if meant]
         hints.append(f"Another key can follow it, as in 'K=${{{next(iter(idle))}}}'.")
@@ -58,7 +67,7 @@ def _meant(grids: Grids, key: str, is_declared: bool) -> str | None:
     study = grids.study
     if options := group_options(key, study.folders):
         raise unknown(key, first(next(grid[key] for grid in grids.all if key in grid)), options)
-    meant = None if key in study.claimed else resembled(key)
+    meant = None if key in study.claimed else _resembled(key)
     origin = study.origins.get(key, ADDED)
     is_vouched_for = is_declared or origin in (TYPED, ADDED)
     if meant and not is_vouched_for and (is_reserved(meant) or "." in key):
@@ -78,3 +87,31 @@ def check_sweep_keys(study: Study, config: Flat, varying: list[str]) -> None:
                 f"{key} holds for the whole sweep, so it cannot follow a key that varies: "
                 f"{key}={config[key]}. Give it one value."
             )
+
+
+def _resembled(key: str, *, leaves: bool = True) -> str | None:
+    """Our key that this one may be a slip for. With ``leaves``, also one that lacks its group."""
+    root, _, leaf = key.partition(".")
+    if siblings := [name for name in NESTED if leaf and name.startswith(f"{root}.")]:
+        return _closest(leaf, {name.partition(".")[2]: name for name in siblings})
+    if leaf:
+        homes = {name.partition(".")[0]: name for name in NESTED if name.endswith(f".{leaf}")}
+        return _closest(root, homes | {group: f"{group}.{leaf}" for group in GROUPS})
+    names = {name: name for name in PLAIN}
+    if leaves:
+        nested = (name for name in NESTED if name not in ("backend.name", "analysis.x"))
+        names = {name.partition(".")[2]: name for name in nested} | names
+        names |= {name.replace(".", "_"): name for name in NESTED}
+    return _closest(key, names)
+
+
+def _closest(word: str, keys: dict[str, str]) -> str | None:
+    """The key of the most similar name. Case and doubled letters do not count."""
+
+    def plain(name: str) -> str:
+        return re.sub(r"(.)\1+", r"\1", name.lower())
+
+    if same := [key for name, key in keys.items() if plain(name) == plain(word)]:
+        return same[0]
+    close = difflib.get_close_matches(word.lower(), keys, n=1, cutoff=0.75)
+    return keys[close[0]] if close else None

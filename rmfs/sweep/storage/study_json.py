@@ -17,7 +17,7 @@ BEFORE_THE_KEY = {"floor.queue": None}
 
 _FIELDS = (
     *("file", "values", "cases", "defined", "composed", "folders", "primary", "groups"),
-    *("presets", "layers", "origins", "claimed", "spellings", "environment"),
+    *("presets", "layers", "origins", "claimed", "spellings", "environment", "working_folder"),
 )
 
 
