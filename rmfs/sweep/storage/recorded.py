@@ -3,12 +3,13 @@
 from pathlib import Path
 
 from rmfs.config.compose import compose
-from rmfs.config.keys import Flat, defaults, is_own
-from rmfs.config.schema import COMPONENTS, CellConfig, SweepConfig
+from rmfs.config.keys import Flat, is_own
+from rmfs.config.schema import COMPONENTS
 from rmfs.config.study import Study
 from rmfs.model.errors import InputError
 from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.storage.folder import Provenance, read_provenance
+from rmfs.sweep.storage.paths import find_moves, moved
 from rmfs.sweep.storage.provenance import fingerprints
 from rmfs.sweep.storage.study_json import BEFORE_THE_KEY, study_from_json
 
@@ -17,20 +18,34 @@ _BEFORE_THE_CHOICE = {"storage": "random"}
 
 
 def recorded_study(folder: Path) -> tuple[Study, Provenance]:
-    """Without its ``out``, so that running it leaves the folder alone."""
-    provenance = read_provenance(folder)
+    """The study and the provenance, both with the paths that their files have today.
+
+    The study has no ``out``, so that running it leaves the folder alone. The provenance has the
+    further entry ``moves``, from the recorded paths to today's.
+
+    Raises:
+        InputError: If the folder is not that of a sweep.
+    """
+    recorded = read_provenance(folder)
     try:
-        study = study_from_json(provenance["study"])
+        moves = find_moves(folder, recorded)
+        provenance = moved(recorded, moves) | {"moves": moves}
+        working = {"working_folder": provenance.get("working_folder", str(Path.cwd()))}
+        study = study_from_json(working | provenance["study"])
     except (KeyError, TypeError, AttributeError):
         raise InputError(f"{folder} records no sweep. Name a sweep's results folder.") from None
     # Keys that are newer than the folder take their defaults.
     today = compose(_BEFORE_THE_CHOICE, [], {})
-    newer = {key: value for key, value in today.items() if not is_own(key)}
-    newer |= defaults(CellConfig) | defaults(SweepConfig) | BEFORE_THE_KEY
+    newer = {key: value for key, value in today.items() if not is_own(key)} | BEFORE_THE_KEY
     study.composed = {label: _filled(config, newer) for label, config in study.composed.items()}
     study.assign("out", None)
     study.assign("overwrite", False)
-    study.add_folder(Path.cwd())
+    if not Path(study.working_folder).is_dir():
+        study.working_folder = str(Path.cwd())
+    # Modules may have stayed where they were while the inputs moved.
+    for place in (*recorded["study"].get("folders", ()), "."):
+        if Path(place).is_dir():
+            study.add_folder(Path(place))
     return study, provenance
 
 
