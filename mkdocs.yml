@@ -24,6 +24,7 @@ nav:
       - reference/own-keys.md
       - reference/study-files.md
       - reference/results-folder.md
+      - reference/repeating.md
       - reference/cluster.md
       - reference/sensitivity.md
       - reference/files.md

@@ -59,7 +59,7 @@ def _choose(table: pd.DataFrame, conditions: list[str], naming: list[str]) -> di
         key, _, value = condition.partition("=")
         if key not in table:
             raise unknown("column", key, [*naming, "rep", "run"], also=map(str, table.columns))
-        matches = table[key].map(_text) == _text(value)
+        matches = table[key].map(lambda held, typed=value: _is_written_as(held, typed))
         if not matches.any():
             held = listing(table[key].map(_text).unique())
             raise InputError(f"No run has {condition}. Choose {key} from: {held}.")
@@ -74,14 +74,24 @@ def _choose(table: pd.DataFrame, conditions: list[str], naming: list[str]) -> di
 
 
 def _text(value: Any) -> str:
-    """One spelling for a value from the table or from the command line."""
+    """A value of the table as one would type it. A name such as ``1.10`` keeps its spelling."""
     if pd.isna(value):
         return "null"
-    text = str(value)
+    if isinstance(value, str):
+        return value
+    return str(value).lower().removesuffix(".0")
+
+
+def _is_written_as(held: Any, typed: str) -> bool:
+    """Only a number has several spellings, such as ``0.9`` and ``0.90``."""
+    if isinstance(held, str):
+        return held == typed
+    if typed.lower() == _text(held):
+        return True
     try:
-        return str(int(text)) if text.isdecimal() else repr(float(text)).removesuffix(".0")
+        return bool(held == (int(typed) if typed.isdecimal() else float(typed)))
     except ValueError:
-        return text.lower() if text in ("True", "False") else text
+        return False
 
 
 def _export(
@@ -90,7 +100,11 @@ def _export(
     sweep = expand(recorded_study(folder)[0])
     rep = int(run["rep"])
     # The key finds the cell unless the code has changed since. The replay then still checks it.
-    named = (c for c in sweep.cells if all(_text(c.columns[k]) == _text(run[k]) for k in naming))
+    named = (
+        cell
+        for cell in sweep.cells
+        if all(_is_written_as(run[key], _text(cell.columns[key])) for key in naming)
+    )
     cell = next((c for c in sweep.cells if c.key(rep) == run["run"]), None) or next(named, None)
     if cell is None:
         raise InputError("Its files or code have changed.")

@@ -4,7 +4,6 @@ import contextlib
 from dataclasses import replace
 from pathlib import Path
 
-from rmfs.analysis.data.results import read_results
 from rmfs.cli import sweep as sweep_command
 from rmfs.cli.arguments import command_line, subject
 from rmfs.model.errors import listing, writing
@@ -12,6 +11,7 @@ from rmfs.sweep.designs.expansion import Sweep, expand
 from rmfs.sweep.execution.progress import say
 from rmfs.sweep.storage.agreement import agreement, recorded_runs
 from rmfs.sweep.storage.folder import new_folder
+from rmfs.sweep.storage.provenance import data_files
 from rmfs.sweep.storage.recorded import changes, recorded_study
 
 
@@ -30,23 +30,21 @@ def main(arguments: list[str]) -> int:
     if sweep.config.dry_run:
         return sweep_command.run(sweep, command)
 
-    before = recorded_runs(folder, provenance)  # The new results may take their place.
+    before = recorded_runs(folder, provenance["moves"])  # The new results may take their place.
     status, out = _run(sweep, command)
     earlier_dimensions = provenance.get("analysis", {}).get("by", [])
-    print(agreement(before, read_results(out), [*earlier_dimensions, *sweep.dimensions]))
+    print(agreement(before, recorded_runs(out, {}), [*earlier_dimensions, *sweep.dimensions]))
     return status
 
 
 def _run(sweep: Sweep, command: str) -> tuple[int, Path]:
     """The exit status, and the folder of the new results."""
-    config, place = sweep.config, Path.cwd()
     with writing("outputs", "Choose another out=."):
-        out = Path(config.out or new_folder(sweep.study.name)).expanduser()
-    if sweep.data_files or any(target.code for target in sweep.targets):
-        place = Path(sweep.study.working_folder)
-    if place != Path.cwd():
-        out = out.absolute()
-        config = replace(config, cache=config.cache and str(Path(config.cache).expanduser().absolute()))
+        out = Path(sweep.config.out or new_folder(sweep.study.name)).expanduser()
+    place, cache = Path.cwd(), sweep.config.cache
+    if data_files(sweep):
+        place, out = Path(sweep.study.working_folder), out.absolute()
+        cache = cache and str(Path(cache).expanduser().absolute())
+    config = replace(sweep.config, out=str(out), cache=cache)
     with contextlib.chdir(place):
-        status = sweep_command.run(replace(sweep, config=replace(config, out=str(out))), command)
-    return status, out
+        return sweep_command.run(replace(sweep, config=config), command), out

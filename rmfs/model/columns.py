@@ -96,6 +96,9 @@ PARAMETERS, MEASURES, BOOKKEEPING = (
     tuple(column.name for column in _TABLE if column.kind is kind) for kind in Kind
 )
 
+WALL_TIMES = ("seconds", "decision_mean_s", "decision_max_s")
+"""The columns that measure the computer, and so differ when a run is repeated."""
+
 # This list never grows. A user's key may be older than any other column, and so keeps such a name.
 RESERVED_FOR_KEYS = frozenset(
     "case point rep rack_moves lower_bound gap_pct optimal lines_per_visit rounds "  # noqa: SIM905

@@ -1,5 +1,6 @@
 """Whether a repeated sweep gave the numbers that its results folder holds."""
 
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,21 +12,24 @@ from rmfs.analysis.data.results import read_results
 from rmfs.config.keys import FILE_KEYS
 from rmfs.model.columns import WALL_TIMES
 from rmfs.model.errors import counted, listing
-from rmfs.sweep.storage.folder import Provenance
-from rmfs.sweep.storage.paths import PACK, moved
+from rmfs.sweep.storage.folder import read_provenance
+from rmfs.sweep.storage.paths import PACK, Moves, moved
 
 _NOT_COMPARED = (*WALL_TIMES, *FILE_KEYS, "reused", "run", "error")
 
 
-def recorded_runs(folder: Path, provenance: Provenance) -> pd.DataFrame:
-    """A folder's results, with the paths that its input files have today."""
-    table, moves = read_results(folder), provenance["moves"]
+def recorded_runs(folder: Path, moves: Moves) -> pd.DataFrame:
+    """A folder's results, with the absolute paths that its input files have today."""
+    table, working = read_results(folder), read_provenance(folder).get("working_folder", "")
+
+    def today(shown: str) -> str:
+        # A path in the table starts from the working folder, or from the top of a pack.
+        recorded = (os.path.normpath(Path(start, shown)) for start in (working, PACK))
+        places = (Path(moved(path, moves)) for path in recorded)
+        return str(next((place for place in places if place.is_file()), shown))
+
     for key in table.columns.intersection(FILE_KEYS):
-        today = {path: moved(path, moves) for path in table[key].dropna().unique()}
-        if PACK in moves:
-            files = (path for path in today if Path(moves[PACK], str(path)).is_file())
-            today |= {path: str(Path(moves[PACK], path)) for path in files}
-        table[key] = table[key].map(today)
+        table[key] = table[key].map({path: today(str(path)) for path in table[key].unique()})
     return table
 
 

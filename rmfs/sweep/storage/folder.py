@@ -35,7 +35,8 @@ class Folder:
     def commit(self, provenance: Provenance, keep: Collection[str] = ()) -> None:
         """Move the draft into place. Of earlier files, only those that we wrote are removed."""
         new = self.drafted()
-        record = {"format": FORMAT, **provenance, "files": sorted({*new, *keep})}
+        record = {"format": FORMAT, "folder": str(self.path.resolve()), **provenance}
+        record["files"] = sorted({*new, *keep})
         text = json.dumps(record, indent=2, ensure_ascii=False, default=target_name)
         (self.draft / PROVENANCE).write_text(text + "\n", "utf-8", "backslashreplace")
         for name in [*new, PROVENANCE]:

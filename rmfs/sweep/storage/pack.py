@@ -23,7 +23,7 @@ from rmfs.model.errors import InputError, listing, writing
 from rmfs.sweep.designs.expansion import Sweep, expand
 from rmfs.sweep.storage.folder import PROVENANCE, Provenance
 from rmfs.sweep.storage.paths import PACK, Moves, absolute_paths, moved, moved_text
-from rmfs.sweep.storage.provenance import input_files
+from rmfs.sweep.storage.provenance import data_files, input_files
 from rmfs.sweep.storage.recorded import changes, recorded_study
 
 _BINARY = (".png", ".pdf")
@@ -47,7 +47,8 @@ def pack(folder: Path, out: Path) -> list[str]:
     """
     study, provenance = recorded_study(folder)
     try:
-        sweep = expand(study)
+        with contextlib.chdir(study.working_folder):
+            sweep = expand(study)
     except InputError as error:
         raise InputError(f"Cannot pack {folder}, since it could not be repeated. {error}") from None
     warnings = []
@@ -208,8 +209,8 @@ def _indexes(study: Study) -> Iterator[Path]:
 
 def _data_roots(sweep: Sweep) -> Iterator[Path]:
     """Code that opens ``../data/a.csv`` needs the folder above its own."""
-    for file in sweep.data_files:
-        for parent in file.path.parents:
+    for file in data_files(sweep):
+        for parent in file.parents:
             if parent.name == "..":
                 yield Path(os.path.normpath(parent))
 

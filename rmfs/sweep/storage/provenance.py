@@ -13,7 +13,9 @@ from typing import Any
 import yaml
 
 from rmfs import __version__
+from rmfs.config.keys import FILE_KEYS
 from rmfs.sweep.designs.expansion import Sweep
+from rmfs.sweep.plugins.components import Component
 from rmfs.sweep.plugins.own_code import deciding_code
 from rmfs.sweep.storage.study_json import study_to_json
 
@@ -29,12 +31,35 @@ def describe(sweep: Sweep, command: str | None) -> dict[str, Any]:
     }
 
 
+def input_files(sweep: Sweep) -> list[str]:
+    """The files that a key names, and the data files that components declare."""
+    paths = {path for files in sweep.files for path in (files.orders, files.racks)}
+    # A key that the user sets is a column. One that only a config.yaml sets is not.
+    configs = [*(cell.columns for cell in sweep.cells), *sweep.study.composed.values()]
+    for key in set(FILE_KEYS) - {"orders", "racks", *sweep.study.claimed}:
+        paths |= {config.get(key) for config in configs}
+    for data in data_files(sweep):
+        paths |= {str(file) for file in (data, *data.rglob("*"))}
+    files = (path for path in paths if isinstance(path, str) and Path(path).is_file())
+    return sorted(set(map(os.path.abspath, files)))
+
+
+def data_files(sweep: Sweep) -> set[Path]:
+    """The files and folders that the sweep's components declare."""
+    found = set()
+    components = [component for cell in sweep.cells for component in cell.components]
+    while components:
+        component = components.pop()
+        found |= {file.path for file in component.data}
+        components += [
+            part for part in component.parameters.values() if isinstance(part, Component)
+        ]
+    return found
+
+
 def fingerprints(sweep: Sweep) -> dict[str, dict[str, str]]:
-    paths = {path for files in sweep.files for path in (files.orders, files.racks) if path}
-    layouts = (cell.columns.get("floor.layout") for cell in sweep.cells)
-    paths |= {path for path in set(layouts) if path and Path(path).is_file()}
     return {
-        "inputs": {path: _file_digest(path) for path in sorted(paths)},
+        "inputs": {path: file_digest(path) for path in input_files(sweep)},
         "code": {"rmfs": deciding_code()} | {t.name: t.code for t in sweep.targets if t.code},
     }
 
@@ -59,7 +84,7 @@ def to_yaml(config: dict[str, Any]) -> str:
     return str(yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
 
 
-def _file_digest(path: str | Path) -> str:
+def file_digest(path: str | Path) -> str:
     with Path(path).open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

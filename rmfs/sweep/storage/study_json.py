@@ -4,6 +4,7 @@ Version 1 has no ``version``. It told which layer wins by ``overruling``, and kn
 """
 
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from typing import Any
 
 from rmfs.config.own_keys import SHARED
@@ -31,7 +32,7 @@ def study_from_json(data: Mapping[str, Any]) -> Study:
     version = data.get("version", 1)
     if version > VERSION:
         raise InputError("A newer version of rmfs wrote these results. Upgrade rmfs.")
-    stored = {name: data[name] for name in _FIELDS if name in data}
+    stored = {name: deepcopy(data[name]) for name in _FIELDS if name in data}
     study = Study(**_with_grids(stored, values_from_json))
     if version == 1:
         study.layers = _layers(study, data.get("overruling", {}))
