@@ -1,6 +1,5 @@
 """What the user typed stays text until a key needs a number."""
 
-
 import pandas as pd
 import pytest
 
