@@ -1,5 +1,5 @@
 """From a table of runs to statistics, figures and a report.
 
 Nothing is imported here, so that the command line and the workers start without SciPy or
-matplotlib. ``output.write_analysis`` does everything; each statistic has a module of its own.
+matplotlib. ``writing.write_analysis`` does everything; each statistic has a module of its own.
 """

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from rmfs.model.columns import MEASURES
+from rmfs.model.columns import MEASURES, RESERVED_FOR_KEYS
 from rmfs.model.errors import InputError, require_between, unknown
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _FORMATS = ("png", "pdf", "svg")
 _STYLES = {"colour": "colour", "color": "colour", "grey": "grey", "gray": "grey"}
@@ -19,14 +22,13 @@ class AnalysisOptions:
     """What to analyse and how: the ``analysis.*`` keys.
 
     Attributes:
-        measure: The numeric column to analyse.
-        better: Which end of the measure wins, ``lower`` or ``higher``. By default ``higher`` for
-            ``lines_per_visit``, ``orders_per_hour``, ``picker_busy_pct``, ``score`` and
-            ``optimal``, and ``lower`` for anything else.
+        measure: The numeric column to analyse, or several: ``"rack_moves,on_time_pct"`` or a list.
+        better: Which end of each measure wins, ``lower`` or ``higher``. A built-in column knows
+            its own, and a user's measure may declare it. For any other it is ``lower``.
         alpha: The level of every test. Intervals cover 1 - alpha.
         family: What Holm's method corrects over: each ``panel`` (all pairs at all
             values of x) or the whole ``sweep``.
-        difference: The difference worth detecting, in percent of the baseline's mean.
+        difference: The smallest difference that matters, in percent of the baseline's mean.
         power: The wanted chance of detecting that difference.
         strategies: The order of the strategies. The first is the baseline.
         by: The dimensions, in the order swept. Inferred from the table if empty.
@@ -45,6 +47,10 @@ class AnalysisOptions:
         formats: The files of each figure, out of ``png``, ``pdf`` and ``svg``.
         style: ``colour``, or ``grey`` for print without colour.
         font: The name of an installed font for the figures.
+        labels: The names to show for columns, strategies and other values, such as
+            ``{"sim": "Similarity", "K": "SKUs per rack"}``. The CSV files keep the real names.
+        target: The percentage that a fleet must reach in a sweep of ``robots``. By default 98% of
+            orders on time in a shift, and otherwise pickers that are 90% busy.
 
     Raises:
         InputError: If a value is out of range or of the wrong kind.
@@ -56,8 +62,8 @@ class AnalysisOptions:
         5.0
     """
 
-    measure: str = "rack_moves"
-    better: str | None = None
+    measure: str | tuple[str, ...] = "rack_moves"
+    better: str | tuple[str, ...] | None = None
     alpha: float = 0.05
     family: str = "panel"
     difference: float = 5.0
@@ -77,13 +83,16 @@ class AnalysisOptions:
     formats: tuple[str, ...] = ("png", "pdf")
     style: str = "colour"
     font: str | None = None
+    labels: dict[str, str] = field(default_factory=dict, hash=False)
+    target: float | None = None
 
     def __post_init__(self) -> None:
         require_between("analysis.alpha", self.alpha, 0, 0.5)
         require_between("analysis.difference", self.difference, 0)
         require_between("analysis.power", self.power, self.alpha, 1)
-        if self.better not in (None, "lower", "higher"):
-            raise InputError(f"analysis.better must be lower or higher, not {self.better!r}.")
+        if self.target is not None:
+            require_between("analysis.target", self.target, 0, 100, closed=True)
+        self._check_measures()
         if self.family not in ("panel", "sweep"):
             raise InputError(f"analysis.family must be panel or sweep, not {self.family!r}.")
         for key in ("figures", "report", "bound"):
@@ -92,12 +101,51 @@ class AnalysisOptions:
                 raise InputError(f"analysis.{key} must be true or false, not {value!r}.")
         for key in ("strategies", "by", "order", "formats"):
             object.__setattr__(self, key, _names(key, getattr(self, key)))
-        if not isinstance(self.compare, str) or self.compare in ("rep", self.measure, *MEASURES):
+        object.__setattr__(self, "labels", _labels(self.labels))
+        no_keys = ("rep", *self.measures(), *RESERVED_FOR_KEYS.intersection(MEASURES))
+        if not isinstance(self.compare, str) or self.compare in no_keys:
             raise InputError(
                 f"analysis.compare must name a key, such as C or strategy, not {self.compare!r}. "
                 "To test another result column, set analysis.measure."
             )
         self._check_figures()
+
+    def _check_measures(self) -> None:
+        for key in ("measure", "better"):
+            if isinstance(getattr(self, key), list | tuple):
+                object.__setattr__(self, key, _listed(getattr(self, key)))
+        measures = self.measures()
+        if not measures or not all(measures):
+            raise InputError(
+                f"analysis.measure must name a column, or several as in rack_moves,seconds, not "
+                f"{self.measure!r}."
+            )
+        _refuse_repeats("measure", measures)
+        for end in _listed(self.better):
+            if end not in ("lower", "higher"):
+                raise InputError(f"analysis.better must be lower or higher, not {end!r}.")
+
+    def measures(self, columns: Iterable[str] = ()) -> tuple[str, ...]:
+        """The names of the measures. That of one of these columns may hold a comma."""
+        if isinstance(self.measure, str) and self.measure in list(columns):
+            return (self.measure,)
+        return _listed(self.measure)
+
+    def by_measure(self, columns: Iterable[str] = ()) -> list["AnalysisOptions"]:
+        """These options once for each measure, with that measure alone.
+
+        Raises:
+            InputError: If ``better`` is set, but not once for each measure.
+        """
+        measures = self.measures(columns)
+        ends = _listed(self.better) or (None,) * len(measures)
+        if len(ends) != len(measures):
+            raise InputError(
+                f"analysis.better needs lower or higher once for each of {', '.join(measures)}, "
+                f"as in analysis.better={','.join(['lower'] * len(measures))}."
+            )
+        pairs = zip(measures, ends, strict=True)
+        return [replace(self, measure=(name,), better=end) for name, end in pairs]
 
     def _check_figures(self) -> None:
         if self.width is not None and not 2 <= (self.width_inches or 0) <= 30:
@@ -124,13 +172,51 @@ def _names(key: str, value: Any) -> tuple[str, ...]:
     """One name or any sequence of them, as a tuple."""
     several = isinstance(value, Iterable) and not isinstance(value, str)
     names = tuple(str(name) for name in (value if several else [value]))
-    for name in names:
-        if names.count(name) > 1:
-            raise InputError(f"analysis.{key} names '{name}' twice. List each once.")
+    _refuse_repeats(key, names)
     return names
 
 
+def _refuse_repeats(key: str, names: tuple[str, ...]) -> None:
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"analysis.{key} names '{name}' twice. List each once.")
+
+
+def _listed(value: Any) -> tuple[str, ...]:
+    """The names in a list, or in a text between commas."""
+    if value is None:
+        return ()
+    if isinstance(value, list | tuple):
+        return tuple(map(str, value))
+    return tuple(name.strip() for name in str(value).split(","))
+
+
+def _labels(labels: Any, prefix: str = "") -> dict[str, str]:
+    """A flat copy: YAML may have nested ``floor.speed`` as ``{floor: {speed: …}}``."""
+    if not isinstance(labels, Mapping):
+        raise InputError(
+            f"analysis.labels must map names to labels, not {labels!r}. Write it like "
+            "analysis.labels.sim=Similarity."
+        )
+    flat: dict[str, str] = {}
+    for name, text in labels.items():
+        if isinstance(text, Mapping):
+            flat |= _labels(text, f"{prefix}{name}.")
+        elif text is not None:
+            flat[f"{prefix}{name}"] = str(text)
+    return flat
+
+
 DEFAULTS = AnalysisOptions()
+
+
+class Source(NamedTuple):
+    """One of several merged results: its runs, and the keys that shape its Holm families alone."""
+
+    table: "pd.DataFrame"
+    by: tuple[str, ...]
+    x: str | None
+    family: str
 
 
 @dataclass(frozen=True)
@@ -149,6 +235,8 @@ class About:
         plan_figures: PNG files of that plan, each with its caption.
         convergence: CSV files with a row per improvement: ``run``, ``seconds``, ``rack_moves``.
         swept: The values of each swept key, in the order given.
+        directions: ``lower`` or ``higher`` for each column whose measure declared the better end.
+        sources: For merged results, each folder or file as it would be analysed alone.
     """
 
     provenance: Mapping[str, Any] = field(default_factory=dict)
@@ -161,3 +249,5 @@ class About:
     plan_figures: Mapping[Path, str] = field(default_factory=dict)
     convergence: tuple[Path, ...] = ()
     swept: Mapping[str, Sequence[Any]] = field(default_factory=dict)
+    directions: Mapping[str, str] = field(default_factory=dict)
+    sources: tuple[Source, ...] = ()

@@ -9,12 +9,14 @@ import pandas as pd
 
 from rmfs.analysis.data.results import write_csv
 from rmfs.analysis.options import About, AnalysisOptions
+from rmfs.analysis.report.contents import contents
 from rmfs.analysis.report.latex import as_latex
 from rmfs.analysis.report.markup import as_markdown
+from rmfs.analysis.report.page import render
 from rmfs.analysis.report.tables.catalogue import paper_tables, report_tables
 from rmfs.analysis.report.tables.tabular import Table
 from rmfs.analysis.report.terminal import terminal_text
-from rmfs.analysis.statistics import Statistics, analyze
+from rmfs.analysis.stats.compute import Statistics, analyze
 
 if TYPE_CHECKING:
     from rmfs.plotting.rendering import RenderedFigure
@@ -35,9 +37,7 @@ def write_analysis(results: pd.DataFrame, out: Path, options: AnalysisOptions, a
     about = statistics.about
     statistics = replace(statistics, about=replace(about, notes=(*about.notes, *notes)))
     if options.report:
-        from rmfs.analysis.report.page import render_report
-
-        page = render_report(statistics, report_tables(statistics, tables), figures)
+        page = render(contents(statistics, report_tables(statistics, tables), figures))
         (out / "report.html").write_text(page, encoding="utf-8", errors="replace")
     return terminal_text(statistics)
 

@@ -42,7 +42,9 @@ def _in_full(override: str) -> str:
     """Here the name of the group may be left out, and so may the brackets of a list."""
     key, equals, value = override.removeprefix("analysis.").partition("=")
     types = key_types(AnalysisOptions)
+    if key.startswith("labels."):
+        return f"analysis.{key}{equals}{value}"
     if key not in types or not equals:
         return override
-    bare_list = tuple in types[key] and not value.startswith("[")
+    bare_list = types[key] == (tuple,) and not value.startswith("[")
     return f"analysis.{key}=[{value}]" if bare_list else f"analysis.{key}={value}"

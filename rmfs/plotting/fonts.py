@@ -29,6 +29,14 @@ def with_fallbacks(families: Sequence[str], texts: Iterable[str]) -> tuple[list[
     return found, missing
 
 
+def has_cff_outlines(family: str) -> bool:
+    """Whether a family is an OpenType font with PostScript outlines, and so no TrueType font."""
+    font = font_manager.get_font(fontManager.findfont(FontProperties(family=[family])))
+    # The table "maxp" has version 0.5 in such a font, and 1.0 in a TrueType font.
+    profile = font.get_sfnt_table("maxp")
+    return profile is None or profile["version"][0] == 0
+
+
 def installed_family(name: str) -> str:
     """The family of this name, in whatever case.
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import logging
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from typing import Any, NamedTuple
 
@@ -13,7 +13,7 @@ from matplotlib.ticker import LogLocator, NullLocator, StrMethodFormatter
 
 from rmfs.analysis.data.labels import one_line
 from rmfs.model.errors import listing
-from rmfs.plotting.fonts import with_fallbacks
+from rmfs.plotting.fonts import has_cff_outlines, with_fallbacks
 
 INK, GREY, FAINT = "#222222", "#6b6b6b", "#e6e6e6"
 SMALL = "small"
@@ -50,9 +50,12 @@ def appearance(texts: Iterable[str], *, grey: bool = False) -> Iterator[frozense
     for logger in ("fontTools", "matplotlib.font_manager"):
         logging.getLogger(logger).setLevel(logging.ERROR)
     families, missing = with_fallbacks(matplotlib.rcParams["font.family"], texts)
+    # Journals refuse Type 3 fonts, but Type 42 is for TrueType: some viewers show nothing for a
+    # font with other outlines, as most Chinese fonts have.
+    font_type = 3 if any(map(has_cff_outlines, families)) else 42
     token = _appearance.set(_Appearance(_GREYS if grey else _COLOURS, frozenset(missing)))
     try:
-        with matplotlib.rc_context({"font.family": families}):
+        with matplotlib.rc_context({"font.family": families, "pdf.fonttype": font_type}):
             yield frozenset(missing)
     finally:
         _appearance.reset(token)
@@ -86,6 +89,12 @@ def styles(methods: Iterable[Any]) -> Looks:
         }
         for name, slot in slots.items()
     }
+
+
+def labelled_styles(methods: Iterable[Any], name: Callable[[Any], str]) -> Looks:
+    """The `styles`, each with the method's name for the legend."""
+    looks = styles(methods)
+    return {method: {**looks[method], "label": literal(name(method), 40)} for method in looks}
 
 
 def literal(text: object, most: int = 60) -> str:

@@ -11,7 +11,7 @@ from rmfs.analysis.data.dimensions import determines, leading_columns
 from rmfs.analysis.data.filters import Condition, Where, conditions, filtered
 from rmfs.analysis.data.merging import SOURCE, Results, merge
 from rmfs.analysis.data.results import read_results
-from rmfs.analysis.options import About, AnalysisOptions
+from rmfs.analysis.options import About, AnalysisOptions, Source
 from rmfs.config.keys import defaults, flatten
 from rmfs.config.schema import CellConfig
 from rmfs.io.readers.options import ReadOptions
@@ -31,6 +31,7 @@ class _Stored(NamedTuple):
     results: Results
     options: Mapping[str, Any]
     about: About
+    synonyms: Mapping[str, str]
 
 
 def about(provenance: Provenance, folder: Path | None = None) -> About:
@@ -46,6 +47,7 @@ def about(provenance: Provenance, folder: Path | None = None) -> About:
         plan=provenance.get("plan") or {},
         plan_figures={path: figures[name] for name in figures for path in _held(folder, name)},
         convergence=_held(folder, "convergence.csv"),
+        directions=provenance.get("directions") or {},
         swept={
             key: values for key, values in _config(provenance).items() if isinstance(values, list)
         },
@@ -91,14 +93,17 @@ def reanalyze(
     stored = [_read(path, read) for path in {path.resolve(): path for path in paths}.values()]
     if not stored:
         raise InputError("Name at least one results folder or CSV file.")
+    wanted, changes = _under_our_names(stored, wanted, changes)
     options = _options(stored, changes)
     table, facts = stored[0].results.table, stored[0].about
     if len(stored) > 1:
         named = {options.compare, options.x, *options.by, *(one.column for one in wanted)}
         apart = SOURCE in named and not any(SOURCE in one.results.table for one in stored)
-        table, by, notes = merge([one.results for one in stored], options.measure, apart=apart)
+        measures = options.measures(name for one in stored for name in one.results.table)
+        table, by, notes, parts = merge([one.results for one in stored], measures, apart=apart)
         options = replace(options, by=options.by or (*by, "strategy"))
-        facts = _about_all(stored, table, notes)
+        alone = [_as_source(one, part, changes) for one, part in zip(stored, parts, strict=True)]
+        facts = replace(_about_all(stored, table, notes), sources=tuple(alone))
     if wanted:
         table, facts = _kept(table, facts, wanted)
         if "strategies" not in changes:
@@ -129,7 +134,9 @@ def _read(path: Path, read: ReadOptions | None) -> _Stored:
     ours = is_folder and (home / PROVENANCE).exists()
     sweep = read_provenance(home) if ours else {}
     facts = about(sweep, home if is_folder else None)
-    facts = replace(facts, alerts=(*facts.alerts, *warnings))
+    synonyms = table.attrs.pop("synonyms", {})
+    taken = [f"The column {theirs} is taken as the {ours}." for theirs, ours in synonyms.items()]
+    facts = replace(facts, alerts=(*facts.alerts, *warnings), notes=(*facts.notes, *taken))
     options, results = sweep.get("analysis", {}), Results(str(path), table)
     if "analysis" in sweep:
         config = _config(sweep)
@@ -137,7 +144,7 @@ def _read(path: Path, read: ReadOptions | None) -> _Stored:
         derived = tuple(key for key in leading_columns(table) if "${" in str(config.get(key, "${")))
         by = tuple(options.get("by", ()))
         results = Results(str(path), table, by, _settings(config, derived), derived)
-    return _Stored(path, home if ours else None, results, options, facts)
+    return _Stored(path, home if ours else None, results, options, facts, synonyms)
 
 
 def _config(provenance: Provenance) -> dict[str, Any]:
@@ -153,6 +160,28 @@ def _settings(config: Mapping[str, Any], derived: Sequence[str]) -> dict[str, An
     return {k: v for k, v in settings.items() if k not in idle and not isinstance(v, list)}
 
 
+def _under_our_names(
+    stored: Sequence[_Stored], wanted: Sequence[Condition], changes: Mapping[str, Any]
+) -> tuple[list[Condition], dict[str, Any]]:
+    """The conditions and keys with ``instance`` in place of a file's own ``problem``, and so on."""
+    ours = {theirs: name for one in stored for theirs, name in one.synonyms.items()}
+
+    def renamed(value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [renamed(name) for name in value]
+        return ours.get(value, value)
+
+    keys = {key: renamed(changes[key]) for key in ("by", "x", "compare") if key in changes}
+    return [one._replace(column=renamed(one.column)) for one in wanted], {**changes, **keys}
+
+
+def _as_source(stored: _Stored, table: pd.DataFrame, changes: Mapping[str, Any]) -> Source:
+    """The dimensions, x and family with which these results would be analysed alone."""
+    by = (*stored.options["by"], "strategy") if "by" in stored.options else ()
+    family = changes.get("family") or stored.options.get("family", "panel")
+    return Source(table, by, stored.options.get("x"), family)
+
+
 def _options(stored: Sequence[_Stored], changes: Mapping[str, Any]) -> AnalysisOptions:
     options = dict(next((one.options for one in stored if one.options), {}))
     if len(stored) > 1:
@@ -164,7 +193,8 @@ def _options(stored: Sequence[_Stored], changes: Mapping[str, Any]) -> AnalysisO
     for key, dependent in (("compare", "order"), ("measure", "better")):
         if changes.get(key, options.get(key)) != options.get(key):
             options.pop(dependent, None)
-    return AnalysisOptions(**{**options, **changes})
+    chosen = AnalysisOptions(**{**options, **changes})
+    return replace(chosen, labels={**options.get("labels", {}), **chosen.labels})
 
 
 def _about_all(stored: Sequence[_Stored], table: pd.DataFrame, notes: list[str]) -> About:
@@ -190,6 +220,7 @@ def _about_all(stored: Sequence[_Stored], table: pd.DataFrame, notes: list[str])
         alerts=tuple(f"{one.results.name}: {text}" for one in stored for text in one.about.alerts),
         convergence=tuple(path for one in stored for path in one.about.convergence),
         swept=swept,
+        directions={name: end for one in stored for name, end in one.about.directions.items()},
     )
 
 
@@ -200,6 +231,7 @@ def _kept(
     if len(kept) == len(table):
         return kept, facts
     which = f"Only the runs with {' and '.join(map(str, wanted))}: {len(kept):,} of {len(table):,}."
+    which += " Holm's correction counts only the tests on these."
     notes = (which, *_unfinished("The sweep", table, facts), *facts.notes)
     # The best plan of all the runs need not be among these.
     return kept, replace(facts, notes=notes, expected_runs=None, plan={}, plan_figures={})

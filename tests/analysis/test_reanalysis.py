@@ -1,6 +1,7 @@
 """``rmfs analyze`` on made-up results folders: merging, filtering and comparing."""
 
 import json
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -149,3 +150,66 @@ def test_the_first_value_swept_is_the_baseline(folder, analyze):
     folder("a", ("sim",), storage=["random", "popular"])
     assert list(analyze("a compare=storage")[0]["baseline"]) == ["random"]
     assert list(analyze("a compare=storage order=popular,random")[0]["baseline"]) == ["popular"]
+
+
+def test_merging_makes_no_win_out_of_the_same_numbers(folder, analyze):
+    # Along C, each cell of the wide sweep would be a family of its own.
+    wide = folder("wide", reps=5, S=[1, 2], C=2, K=[3, 3.1, 3.2, 3.3])
+    folder("long", reps=5, S=3, C=list(range(1, 11)), K=4)
+    alone = analyze("wide")[0]
+    assert (alone["p_t"] < 0.05).sum() > alone["winner"].notna().sum()
+    for choice in ("", "x=C", "x=S"):
+        pairs, said = analyze(f"long wide {choice}")
+        merged = pairs[pairs["K"].isin(wide["K"])]
+        assert (merged["p_t_holm"].to_numpy() >= alone["p_t_holm"].to_numpy() - 1e-12).all()
+        assert list(merged["winner"].notna()) == list(alone["winner"].notna())
+        assert "keep its correction" in said
+
+
+def test_merged_sweeps_along_one_key_are_one_family(folder, analyze):
+    folder("a", K=[1, 2])
+    folder("b", K=[3, 4, 5])
+    assert set(analyze("a b")[0]["family_size"]) == {5}
+
+
+def test_an_x_that_shrinks_the_families_is_said(folder, analyze):
+    folder("a", S=[1, 2], K=[1, 2, 3])
+    assert "smaller than x=K would: 3 families in place of 2" in analyze("a x=S")[1]
+    assert "smaller" not in analyze("a x=K")[1] + analyze("a x=S family=sweep")[1]
+
+
+def test_a_file_s_own_headings_work_in_keys(folder, analyze):
+    rows = [f"{problem},{solver},{cost}" for problem in "pqr" for solver, cost in ("a7", "b9")]
+    Path("theirs.csv").write_text("\n".join(["problem,solver,cost", *rows]))
+    pairs, said = analyze("theirs.csv measure=cost where=problem=p,q x=problem")
+    assert list(pairs["instance"]) == ["p", "q"]
+    assert "the mean ranks are a 1.00, b 2.00" in said
+
+
+def test_a_measure_s_declared_direction_is_kept_with_its_folder(folder, analyze):
+    table = folder("a")
+    write_csv(table.assign(fill=table["rack_moves"]), "a/results.csv")
+    pairs, said = analyze("a measure=fill")
+    assert said.startswith("Warning: rmfs does not know the measure fill, and counts lower as")
+    assert "analysis.better=higher" in said
+    assert list(pairs["winner"]) == ["sim"]
+    assert "Warning" not in analyze("a measure=fill better=lower")[1]
+    provenance = json.loads(Path("a/provenance.json").read_text())
+    Path("a/provenance.json").write_text(
+        json.dumps(provenance | {"directions": {"fill": "higher"}})
+    )
+    pairs, said = analyze("a measure=fill")
+    assert list(pairs["winner"]) == ["assoc"]
+    assert "Warning" not in said
+
+
+@pytest.mark.parametrize(
+    "labels", ["analysis.labels.sim=Alike", "labels.sim=Alike", "labels={sim:Alike}"]
+)
+def test_labels_name_the_strategies_in_words_but_not_in_the_data(folder, analyze, labels):
+    folder("a", K=[5, 6])
+    pairs, said = analyze(f"a {labels} labels.simm=Typo")
+    assert said.startswith("- Over all 2 cells, Alike beats assoc by")
+    assert "analysis.labels names simm, which is no column" in said
+    assert set(pairs["winner"]) == {"sim"}
+    assert "Alike" in Path("out/tables/overall.tex").read_text()

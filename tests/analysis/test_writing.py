@@ -11,7 +11,6 @@ import pytest
 from rmfs.analysis.data.results import read_results, write_csv
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.writing import write_analysis
-from rmfs.plotting.results import means
 
 DRAWN = AnalysisOptions(formats=("svg",), report=False)
 QUICK = AnalysisOptions(figures=False)
@@ -88,17 +87,12 @@ def test_small_and_odd_tables(grid, tmp_path, build, finding, figure):
     results = build(grid).drop(columns="seconds", errors="ignore")
     assert finding in analyse(results, tmp_path, AnalysisOptions(bound=True, formats="png"))
     assert {"summary.csv", "comparisons.csv", "report.html"} <= set(contents(tmp_path))
-    drawn = {path.stem for path in tmp_path.glob("figures/*")} - {"variance", "difference"}
+    drawn = {path.stem for path in tmp_path.glob("figures/*")} - {
+        "variance",
+        "difference",
+        "overall",
+    }
     assert drawn == ({figure} if figure else set())
-
-
-@pytest.mark.slow
-def test_panels_past_the_cap_are_announced(grid, tmp_path, monkeypatch):
-    monkeypatch.setattr(means, "MOST_PANELS", 1)
-    results = grid(("sim",), demand=["paper", "sparse"], S=[1, 2], K=[1, 2]).drop(columns="seconds")
-    analyse(results[:-5], tmp_path, AnalysisOptions(formats="png"))
-    assert len(list(tmp_path.glob("figures/curves*.png"))) == 3
-    assert "first 3 of 4 panels" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.slow
@@ -196,3 +190,60 @@ def test_a_set_of_instances_gets_ranks_convergence_and_their_figures(grid, tmp_p
         *(f"tables/{name}.tex" for name in ("ranks", "rank_pairs", "instances", "convergence")),
         *(f"figures/{name}.svg" for name in ("critical_difference", "profile", "convergence")),
     }
+
+
+def test_the_overall_verdict_comes_first_and_says_where_cells_disagree(grid, tmp_path):
+    text = analyse(grid(noise=0.3, K=[1, 5, 6, 7]), tmp_path)
+    assert text.startswith("- Over all 4 cells, sim beats assoc by")
+    assert "disagree in sign: sim has the better mean in 3 of the 4 that differ" in text
+    assert list(pd.read_csv(tmp_path / "overall_by.csv")["value"]) == [1, 5, 6, 7]
+
+
+@pytest.mark.parametrize("order", [("a", "b"), ("b", "a")])
+def test_findings_and_tables_give_one_percentage_and_say_of_what(cell, tmp_path, order):
+    results = cell(a=[100, 101, 99], b=[125, 127, 124])
+    text = analyse(results, tmp_path, replace(QUICK, strategies=order))
+    percent = abs(pd.read_csv(tmp_path / "comparisons.csv")["improvement_pct"].item())
+    assert f"a beats b by {percent:.1f}% of {order[0]}'s rack moves" in text
+
+
+@pytest.mark.parametrize("dimensions", [{}, {"K": [6, 7]}, {"instance": ["p", "q"]}])
+def test_a_win_beside_failed_runs_says_so_in_the_same_sentence(grid, tmp_path, dimensions):
+    results = grid(reps=8, **dimensions)
+    results.loc[:1, "status"] = "timeout"
+    wins = [part for part in analyse(results, tmp_path).split(". ") if "sim beats assoc" in part]
+    assert wins
+    assert all(f"2 of {len(results) // 2} runs of sim failed" in sentence for sentence in wins)
+    assert pd.read_csv(tmp_path / "winners.csv")["leader"][0] == "assoc"
+
+
+@pytest.mark.parametrize(("seconds", "said"), [(0.02, True), (8, False)])
+def test_very_different_times_under_one_limit_are_said(grid, tmp_path, seconds, said):
+    results = grid().assign(time_limit=10, seconds=[seconds] * 5 + [10] * 5)
+    assert (
+        "very different times: sim 0.020 s, assoc 10.00 s" in analyse(results, tmp_path)
+    ) is said
+
+
+def test_unfilled_orders_are_a_caveat_where_they_never_vary(grid, tmp_path):
+    analyse(grid(robots=[2, 4]).assign(stock=True, unfilled=295), tmp_path)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "295 orders unfilled in every run" in page.partition("What the answer assumes")[2]
+
+
+@pytest.mark.slow
+def test_several_measures_add_files_and_leave_those_of_the_first(grid, tmp_path):
+    results = grid(K=[1, 4])
+    results = results.assign(
+        **{"fill/rate": results["rack_moves"] ** 2, "cost": results["seconds"]}
+    )
+    analyse(results, tmp_path / "one")
+    measures = {"measure": "rack_moves,fill/rate,cost", "better": "lower,higher,lower"}
+    analyse(results, tmp_path / "three", replace(QUICK, **measures))
+    analyse(results, tmp_path / "other", replace(QUICK, measure="fill/rate", better="higher"))
+    one, three = contents(tmp_path / "one"), contents(tmp_path / "three")
+    assert all(one[name] == three[name] for name in one if "/" not in name and ".csv" in name)
+    assert {"tables/measure-2.tex", "tables/measure-3.tex", "tradeoff.csv"} <= set(three)
+    stacked = pd.read_csv(tmp_path / "three/measures.csv", index_col="measure")
+    alone = pd.read_csv(tmp_path / "other/comparisons.csv")
+    assert stacked.loc["fill/rate"].reset_index(drop=True).equals(alone)

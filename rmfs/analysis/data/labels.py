@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
@@ -11,14 +12,47 @@ import pandas as pd
 from rmfs.model.columns import COLUMNS, MEASURES
 
 
-def words(column: str) -> str:
-    """The name of a column on an axis."""
-    return COLUMNS[column].title if column in COLUMNS else column
+@dataclass(frozen=True)
+class Names:
+    """What columns and values are called in figures, tables and sentences.
 
+    ``labels`` is ``analysis.labels``. It wins over the titles of the built-in columns.
+    """
 
-def phrase(column: str) -> str:
-    """The name of a measure within a sentence."""
-    return words(column).lower() if column in MEASURES else column
+    labels: Mapping[str, str] = field(default_factory=dict)
+
+    def axis(self, column: str) -> str:
+        """A column on an axis or above a table: ``Finish time (s)``."""
+        if column in self.labels:
+            return self.labels[column]
+        return COLUMNS[column].title if column in COLUMNS else column
+
+    def phrase(self, column: str, *, unit: bool = True) -> str:
+        """A measure within a sentence: ``finish time (s)``."""
+        if column in self.labels or column not in MEASURES:
+            return self.key(column)
+        known = COLUMNS[column]
+        return (known.title if unit else known.label).lower()
+
+    def key(self, column: str) -> str:
+        """A key where there is little room: ``K``."""
+        return self.labels.get(column, column)
+
+    def value(self, column: str, value: Any) -> str:
+        """A key's value on a tick or in a table: ``sim``, or ``2``."""
+        text = label(value)
+        return self.labels.get(f"{column}={text}") or self.labels.get(text, text)
+
+    def method(self, column: str, value: Any) -> str:
+        """A value of the compared key: ``sim``, or ``C=2``."""
+        text = self.value(column, value)
+        if column == "strategy" or text != label(value):
+            return text
+        return f"{self.key(column)}={text}"
+
+    def place(self, columns: Iterable[str], row: Any) -> str:
+        """These keys with their values in a row: ``S=2, K=3``."""
+        return ", ".join(f"{self.key(name)}={self.value(name, row[name])}" for name in columns)
 
 
 def label(value: Any) -> str:
@@ -38,11 +72,6 @@ def one_line(text: str) -> str:
 def place(names: Iterable[str], values: Iterable[Any]) -> str:
     """``S=2, K=3``."""
     return ", ".join(f"{name}={label(value)}" for name, value in zip(names, values, strict=True))
-
-
-def method_name(key: str, value: Any) -> str:
-    """A value of the compared key as people read it: ``sim``, or ``C=2``."""
-    return str(value) if key == "strategy" else place([key], [value])
 
 
 def decimals(size: float) -> int:

@@ -60,19 +60,24 @@ class Results:
 
 
 class Merged(NamedTuple):
-    """The runs, the columns that tell their cells apart, and what a reader should know."""
+    """The runs, the columns that tell their cells apart, and what a reader should know.
+
+    ``parts`` has each part's runs with the columns of the merged table.
+    """
 
     table: pd.DataFrame
     dimensions: list[str]
     notes: list[str]
+    parts: list[pd.DataFrame]
 
 
-def merge(parts: Sequence[Results], measure: str, *, apart: bool = False) -> Merged:
+def merge(parts: Sequence[Results], measures: Sequence[str], *, apart: bool = False) -> Merged:
     """One table, in which a run that several parts hold counts once.
 
     Args:
         parts: The results to join.
-        measure: The column in which two copies of a run must agree if ``rack_moves`` is absent.
+        measures: The columns to analyse. Without ``rack_moves``, two copies of a run must agree
+            in the first.
         apart: Whether to keep the parts apart, with their names in the dimension ``source``.
 
     Raises:
@@ -91,12 +96,15 @@ def merge(parts: Sequence[Results], measure: str, *, apart: bool = False) -> Mer
     table = table[list(dict.fromkeys([*first, "strategy", "rep", *table.columns]))]
     origin = np.repeat(np.arange(len(parts)), [len(t) for t in tables])
     names = np.array([part.name for part in parts], dtype=object)
-    table = _each_run_once(table, origin, names, keys, measure)
-    once = f"; {counted(len(origin) - len(table), 'repeat')} of the same runs left out"
-    notes.insert(0, f"Merged {listing(names)}{once * (len(table) < len(origin))}.")
-    dimensions = _dimensions(table, parts, first, measure, [SOURCE] * apart)
+    alone = [table[origin == index] for index in range(len(parts))]
+    table = _each_run_once(table, origin, names, keys, measures[0])
+    merged = f"Merged {listing(names)}"
+    if repeats := len(origin) - len(table):
+        merged += f"; {counted(repeats, 'repeat')} of the same runs left out"
+    notes.insert(0, f"{merged}.")
+    dimensions = _dimensions(table, parts, first, measures, [SOURCE] if apart else [])
     notes += _confounded(table, parts, first, dimensions)
-    return Merged(table, dimensions, notes)
+    return Merged(table, dimensions, notes, alone)
 
 
 def _completed(
@@ -163,12 +171,16 @@ def _each_run_once(
 
 
 def _dimensions(
-    table: pd.DataFrame, parts: Sequence[Results], keys: list[str], measure: str, own: list[str]
+    table: pd.DataFrame,
+    parts: Sequence[Results],
+    keys: list[str],
+    measures: Sequence[str],
+    own: list[str],
 ) -> list[str]:
     """What any sweep varied, and the keys in which the parts differ. Seeds add replications."""
     kept = list(dict.fromkeys([*(n for part in parts for n in part.dimensions or ()), *own]))
     if any(part.dimensions is None for part in parts):
-        return infer_dimensions(table, [measure], kept)[0]
+        return infer_dimensions(table, measures, kept)[0]
     followers = set().union(*(part.followers for part in parts))
     others = [n for n in keys if n not in (*kept, "seed") and not n.startswith("unit.")]
     for name in sorted(others, key=lambda name: (name in followers, precedence(name))):

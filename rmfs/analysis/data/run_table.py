@@ -1,6 +1,7 @@
 """A result table, checked and put in an order that does not depend on that of its rows."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
 from typing import Any
@@ -16,10 +17,10 @@ from rmfs.analysis.data.dimensions import (
     leading_columns,
     ranks,
 )
-from rmfs.analysis.data.labels import label, method_name
-from rmfs.analysis.data.validation import checked, failed_runs, refuse_repeats
+from rmfs.analysis.data.labels import Names, label, percent
+from rmfs.analysis.data.validation import checked, failed_runs, finished_runs, refuse_repeats
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.model.columns import COLUMNS, shapes_instance
+from rmfs.model.columns import COLUMNS, MEASURES, shapes_instance
 from rmfs.model.errors import InputError, listing
 
 
@@ -45,9 +46,10 @@ class RunTable:
         keys: For each run, the numbers from 0 of its ``cell``, ``method`` and ``rep``.
         cells: A row per cell with its value of each dimension.
         methods: The values of the compared key; the first is the baseline.
-        options: How to analyse.
+        options: How to analyse, with a single measure.
         ignored: Varying columns that were taken to describe single runs.
         repeats: How many rows were dropped because they repeat a run.
+        directions: ``lower`` or ``higher`` for each column whose measure declared the better end.
     """
 
     rows: pd.DataFrame
@@ -57,15 +59,36 @@ class RunTable:
     options: AnalysisOptions
     ignored: list[str]
     repeats: int = 0
+    directions: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def measure(self) -> str:
+        """The column that is analysed."""
+        return self.options.measures()[0]
+
+    @property
+    def names(self) -> Names:
+        """What columns and values are called."""
+        return Names(self.options.labels)
+
+    @property
+    def phrase(self) -> str:
+        """The measure within a sentence."""
+        return self.names.phrase(self.measure)
 
     @property
     def compared(self) -> str:
         """The column whose values are the methods."""
         return self.options.compare
 
+    @property
+    def level(self) -> str:
+        """What the intervals cover: ``95%``."""
+        return percent(1 - self.options.alpha)
+
     def name(self, method: Any) -> str:
         """A method as people read it: ``sim``, or ``C=2``."""
-        return method_name(self.compared, method)
+        return self.names.method(self.compared, method)
 
     def noun(self, count: int = 1) -> str:
         """What this many methods are called: ``strategies``, or ``values of C``."""
@@ -81,18 +104,28 @@ class RunTable:
 
     @cached_property
     def x(self) -> str | None:
-        """The dimension asked for, or else the (last) numeric one with most values."""
+        """The dimension on the x axis: the one asked for, or else the usual one."""
         if self.options.x in self.dimensions:
             return self.options.x
-        return max(
-            reversed(self.dimensions),
-            key=lambda name: (
-                name not in ("seed", "instance") and is_numeric(self.cells[name]),
-                name != "strategy",
-                self.dimensions[name],
-            ),
-            default=None,
-        )
+        return self.usual_x
+
+    @cached_property
+    def usual_x(self) -> str | None:
+        """The numeric dimension that leaves the fewest panels; of several, the last.
+
+        On a full grid that is the one with most values.
+        """
+
+        def merit(name: str) -> tuple[bool, bool, int]:
+            is_axis = name not in ("seed", "instance") and is_numeric(self.cells[name])
+            return is_axis, name != "strategy", -self.panel_count(name)
+
+        return max(reversed(self.dimensions), key=merit, default=None)
+
+    def panel_count(self, x: str | None) -> int:
+        """How many panels there are with this dimension on the x axis."""
+        others = [name for name in self.dimensions if name != x]
+        return int(group_numbers(self.cells, others).max()) + 1
 
     @property
     def facets(self) -> list[str]:
@@ -109,20 +142,54 @@ class RunTable:
         """Whether each run is recorded as failed or timed out."""
         return failed_runs(self.rows)
 
+    @cached_property
+    def failures(self) -> np.ndarray:
+        """The number of runs that gave no result, by cell and method.
+
+        In a table from elsewhere an empty measure is a failure too, unless the status denies it.
+        """
+        lost = self.failed | (np.isnan(self.values()) & ~finished_runs(self.rows))
+        counts = np.zeros((len(self.cells), len(self.methods)), dtype=int)
+        np.add.at(counts, (self.keys["cell"], self.keys["method"]), lost)
+        return counts
+
+    @property
+    def better(self) -> str | None:
+        """``lower`` or ``higher``, as asked, declared or built in; None if nobody has said."""
+        if self.options.better:
+            return str(self.options.better)
+        if self.measure in self.directions:
+            return self.directions[self.measure]
+        if self.measure in MEASURES:
+            return "lower" if COLUMNS[self.measure].lower_is_better else "higher"
+        return None
+
     @property
     def sign(self) -> int:
         """1 if the lower measure wins and -1 if the higher does."""
-        known = COLUMNS.get(self.options.measure)
-        usual = "higher" if known and not known.lower_is_better else "lower"
-        return 1 if (self.options.better or usual) == "lower" else -1
+        return -1 if self.better == "higher" else 1
+
+    @cached_property
+    def has_due_times(self) -> bool:
+        """Whether the runs are shifts that are judged by their orders on time.
+
+        Under ``arrivals.backlog`` orders come as fast as they are done, which measures output.
+        """
+        is_shift = self.has("on_time_pct") and self.has("cycle_time_s")
+        return is_shift and not self.has("arrivals.backlog")
+
+    @property
+    def counts_stock(self) -> bool:
+        """Whether ``unfilled`` is ours. Without a key that makes it, it is a user's metric."""
+        return "stock" in self.rows or "stock_cover" in self.rows
 
     def measuring(self, measure: str) -> "RunTable":
         """The same runs with another measure."""
-        return replace(self, options=replace(self.options, measure=measure, better=None))
+        return replace(self, options=replace(self.options, measure=(measure,), better=None))
 
     def values(self, column: str | None = None) -> np.ndarray:
         """A number for each run, by default the measure; NaN where it failed or has none."""
-        cells = self.rows[column or self.options.measure]
+        cells = self.rows[column or self.measure]
         values = pd.to_numeric(cells, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
         return np.where(np.isfinite(values) & ~self.failed, values, np.nan)
 
@@ -189,15 +256,43 @@ def _all_numbers(column: pd.Series) -> bool:
     return bool(pd.to_numeric(column.dropna(), errors="coerce").notna().all())
 
 
+def by_measure(
+    statistic: Callable[[RunTable], pd.DataFrame],
+    results: pd.DataFrame | RunTable,
+    options: AnalysisOptions,
+) -> pd.DataFrame:
+    """A statistic of the runs. Those of several measures are stacked, with a column ``measure``."""
+    tables = {runs.measure: statistic(runs) for runs in run_tables(results, options)}
+    if len(tables) == 1:
+        return next(iter(tables.values()))
+    return stacked(tables)
+
+
+def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """One table from a table per measure, with the measure's name in the first column."""
+    if any("measure" in table for table in tables.values()):
+        raise NameTakenError("measure")
+    return pd.concat(tables, names=["measure", None]).reset_index("measure")
+
+
 def as_run_table(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULTS) -> RunTable:
-    """Check and sort a result table. A RunTable is returned as it is, with its own options.
+    """The first of `run_tables`."""
+    return run_tables(results, options)[0]
+
+
+def run_tables(results: pd.DataFrame | RunTable, options: AnalysisOptions) -> list[RunTable]:
+    """Check and sort a result table, and give it once for each measure.
+
+    A RunTable is returned as it is, with its own options. The directions that measures declared
+    are taken from ``results.attrs["directions"]``.
 
     Raises:
         InputError: If a column is missing, or two different runs take the same place.
     """
     if isinstance(results, RunTable):
-        return results
+        return [results]
     rows = checked(results, options)
+    each = options.by_measure(rows)
     names, ignored = _dimensions(rows, options)
     methods, numbers = _methods(rows[options.compare], options)
     replication = [name for name in ("seed", "rep") if name in rows and name not in names]
@@ -208,12 +303,14 @@ def as_run_table(results: pd.DataFrame | RunTable, options: AnalysisOptions = DE
             "rep": group_numbers(rows, replication),
         }
     )
-    keys = _each_run_once(rows, keys, options.measure).sort_values(["cell", "method", "rep"])
+    keys = _each_run_once(rows, keys, each[0].measures()[0])
+    keys = keys.sort_values(["cell", "method", "rep"])
     repeats = len(rows) - len(keys)
     rows, keys = rows.loc[keys.index].reset_index(drop=True), keys.reset_index(drop=True)
     refuse_repeats(rows, keys, [*names, options.compare, *replication], ignored)
     cells = rows.loc[~keys["cell"].duplicated(), names].reset_index(drop=True)
-    return RunTable(rows, keys, cells, methods, options, ignored, repeats)
+    directions = results.attrs.get("directions", {})
+    return [RunTable(rows, keys, cells, methods, one, ignored, repeats, directions) for one in each]
 
 
 def _dimensions(rows: pd.DataFrame, options: AnalysisOptions) -> tuple[list[str], list[str]]:
@@ -221,7 +318,7 @@ def _dimensions(rows: pd.DataFrame, options: AnalysisOptions) -> tuple[list[str]
     names = [name for name in options.by if name not in ("strategy", "rep")]
     ignored: list[str] = []
     if not options.by:
-        names, ignored = infer_dimensions(rows, [options.measure, options.trace])
+        names, ignored = infer_dimensions(rows, [*options.measures(rows), options.trace])
         if options.x and (options.x in ignored or options.x == "seed") and options.x not in names:
             names.append(options.x)
     if options.compare != "strategy":
@@ -260,6 +357,9 @@ def _methods(column: pd.Series, options: AnalysisOptions) -> tuple[list[Any], np
     # Beside text or null, which must not pass for "no winner", numbers become text too.
     plain = all(isinstance(value, Real) and not pd.isna(value) for value in values)
     methods = [values[index] if plain else label(values[index]) for index in order]
+    shown = [Names(options.labels).method(options.compare, method) for method in methods]
+    if options.labels and (twins := [name for name in shown if shown.count(name) > 1]):
+        raise InputError(f"analysis.labels calls two of those compared '{twins[0]}'. Change one.")
     return methods, np.argsort(order)[codes]
 
 

@@ -3,21 +3,44 @@
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.data.dimensions import ranks
+from rmfs.analysis.data.dimensions import leading_columns, ranks
 from rmfs.analysis.data.headings import synonyms
 from rmfs.analysis.data.labels import label, place
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.model.columns import BOOKKEEPING, MEASURES
 from rmfs.model.errors import InputError, listing, unknown
 
-_FAILED = ("failed", "fail", "error", "crashed", "timeout")
+# Statuses are compared by their letters alone, so that "Timed out" is "timedout".
+_FINISHED = ("ok", "success", "done", "finished", "completed", "solved", "optimal", "feasible")
+_TIMED_OUT = ("timeout", "timedout")
+_FAILED = (
+    *_TIMED_OUT,
+    *("failed", "fail", "failure", "error", "crashed", "crash", "killed", "aborted", "cancelled"),
+    *("oom", "memout", "outofmemory"),
+)
 
 
 def failed_runs(rows: pd.DataFrame) -> np.ndarray:
     """Whether each run is recorded as failed or timed out."""
+    return _has_status(rows, _FAILED)
+
+
+def timed_out_runs(rows: pd.DataFrame) -> np.ndarray:
+    """Whether each run is recorded as timed out."""
+    return _has_status(rows, _TIMED_OUT)
+
+
+def finished_runs(rows: pd.DataFrame) -> np.ndarray:
+    """Whether each run is recorded as finished. One without a known status is neither."""
+    return _has_status(rows, _FINISHED)
+
+
+def _has_status(rows: pd.DataFrame, words: tuple[str, ...]) -> np.ndarray:
     if "status" not in rows:
         return np.zeros(len(rows), dtype=bool)
-    return rows["status"].astype(str).str.lower().isin(_FAILED).to_numpy()
+    statuses = rows["status"].dropna().unique()
+    wanted = [s for s in statuses if "".join(filter(str.isalpha, str(s).lower())) in words]
+    return rows["status"].isin(wanted).to_numpy()
 
 
 def checked(results: pd.DataFrame, options: AnalysisOptions) -> pd.DataFrame:
@@ -27,6 +50,7 @@ def checked(results: pd.DataFrame, options: AnalysisOptions) -> pd.DataFrame:
         InputError: If it lacks one, or the measure is not numeric.
     """
     rows = results.rename(columns=str).reset_index(drop=True).infer_objects()
+    rows.attrs = {}
     if rows.empty:
         raise InputError("The table has no runs to analyse.")
     rows = rows.rename(columns=synonyms(rows, ["strategy", "rep"]))
@@ -36,14 +60,15 @@ def checked(results: pd.DataFrame, options: AnalysisOptions) -> pd.DataFrame:
         if name not in rows or rows[name].isna().any():
             raise InputError(f"Every run needs a value in the column '{name}'. Fill it in.")
     rows["strategy"] = rows["strategy"].astype(object).map(label)
-    for name in filter(None, (options.measure, options.trace)):
+    for name in filter(None, (*options.measures(rows), options.trace)):
         if name not in rows and failed_runs(rows).all():
             rows[name] = np.nan
         _require_numbers(rows, name)
     for name in filter(None, (*options.by, options.x)):
         if name not in rows:
             raise unknown("dimension", name, rows.columns)
-    if options.compare not in rows:
+    is_measure = options.compare in MEASURES and options.compare not in leading_columns(rows)
+    if options.compare not in rows or is_measure:
         keys = [name for name in rows if name not in (*MEASURES, *BOOKKEEPING)]
         varying = [name for name in keys if ranks(rows[name]).any()]
         raise unknown("key to compare", options.compare, [*varying, "strategy"], keys)

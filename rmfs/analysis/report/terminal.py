@@ -6,15 +6,17 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.data.labels import number, one_line, percent, words
-from rmfs.analysis.report.caveats import advice, caveats
+from rmfs.analysis.data.labels import number, one_line
+from rmfs.analysis.data.run_table import RunTable
+from rmfs.analysis.report.caveats import advice, alerts, assumptions, method_notes
+from rmfs.analysis.report.contents import plan_facts
 from rmfs.analysis.report.findings.all_findings import findings
+from rmfs.analysis.report.findings.sentences import of_baseline
 from rmfs.analysis.report.markup import as_text
-from rmfs.analysis.report.plan_facts import plan_facts
 from rmfs.analysis.report.tables.catalogue import importance_tables
-from rmfs.analysis.report.tables.outcomes import against_baseline, result_columns
+from rmfs.analysis.report.tables.outcomes import against_baseline, result_columns, tradeoff_table
 from rmfs.analysis.report.tables.tabular import Column, Table, columns, writer_for
-from rmfs.analysis.statistics import Statistics
+from rmfs.analysis.stats.compute import Statistics
 
 _MOST_ROWS = 40
 _MOST_LONG_ROWS = 12
@@ -23,17 +25,23 @@ _WIDTH = 100
 
 
 def terminal_text(statistics: Statistics) -> str:
-    """Alerts, a compact table, the findings, the plan and the caveats; for one run, no table."""
-    blocks = [_bullets(statistics.about.alerts, "Warning: ")]
-    if statistics.summary["n"].any() and not statistics.is_single_run:
+    """Alerts, the answer, a compact table, the other findings, the plan and the caveats.
+
+    A single run has no table, and its plan comes first.
+    """
+    found, plan = findings(statistics), _facts(plan_facts(statistics))
+    blocks = [_bullets(alerts(statistics), "Warning: "), _bullets(found.answer, "- ")]
+    if statistics.is_single_run:
+        blocks += [plan, _bullets(found.details, "- ")]
+    elif statistics.summary["n"].any():
         table = _table(statistics)
         blocks.append(f"{one_line(table.title)}\n{as_text(table, _MOST_ROWS)}")
-    told = [_bullets(findings(statistics), "- "), _facts(plan_facts(statistics))]
-    blocks += reversed(told) if statistics.is_single_run else told
-    blocks.append(_bullets(caveats(statistics), "Note: "))
-    if found := advice(statistics):
-        text, command = found
-        blocks.append(textwrap.fill(text, _WIDTH) + (f"\n  {command}" if command else ""))
+        blocks += [_bullets(found.details, "- "), plan]
+    blocks.append(_bullets([*assumptions(statistics), *method_notes(statistics)], "Note: "))
+    if advised := advice(statistics):
+        blocks.append(textwrap.fill(advised.text, _WIDTH))
+        if advised.command:
+            blocks[-1] += f"\n  {advised.command}"
     return "\n\n".join(filter(None, blocks))
 
 
@@ -56,19 +64,28 @@ def _table(statistics: Statistics) -> Table:
         table = next(importance_tables(statistics))
         shown = [column for column in table.columns if column.key != "note"]
         return Table("", table.title, "", table.data, shown)
+    if statistics.further:
+        return tradeoff_table(statistics)
     if len(summary) > _MOST_LONG_ROWS and 1 < len(runs.methods) <= _MOST_SIDE_BY_SIDE:
         return _side_by_side(statistics)
     data = against_baseline(runs, summary, statistics.comparisons)
-    keys = "n mean sd ci_low ci_high improvement_pct p_t_holm"
-    if "orders" in runs.rows or "instance" in runs.cells:
-        keys += " mean_seconds " + ("mean_makespan_s" if "robots" in runs.rows else "mean_rounds")
-    else:
-        keys += " mean_gap_pct" * (runs.options.measure == "rack_moves") + " mean_seconds"
-    keys = keys.replace(f" mean_{runs.options.measure}", "")
-    title = words(runs.options.measure)
+    companions = [f"mean_{name}" for name in _companions(runs) if name != runs.measure]
+    keys = " ".join(["n mean sd ci_low ci_high improvement_pct p_t_holm", *companions])
+    title = runs.names.axis(runs.measure)
     if statistics.is_replicated:
-        title += f", with {percent(1 - runs.options.alpha)} interval"
+        title += f", with {runs.level} interval"
+    if len(runs.methods) > 1:
+        title += f"; improvement in percent {of_baseline(runs, runs.methods[0])}"
     return Table("", title, "", data, result_columns(runs, data, keys))
+
+
+def _companions(runs: RunTable) -> list[str]:
+    """The columns whose means a reader wants beside the measure."""
+    if runs.has_due_times:
+        return ["on_time_pct", "cycle_time_s", "seconds"]
+    if "orders" in runs.rows or "instance" in runs.cells:
+        return ["seconds", "makespan_s" if "robots" in runs.rows else "rounds"]
+    return ["gap_pct", "seconds"] if runs.measure == "rack_moves" else ["seconds"]
 
 
 def _side_by_side(statistics: Statistics) -> Table:
@@ -90,9 +107,10 @@ def _side_by_side(statistics: Statistics) -> Table:
             cells += " ± " + halves.str.rjust(halves.str.len().max())
         data[f" {index}"] = cells + np.where(starred == method, " *", "  ")
         shown.append(Column(f" {index}", f"{runs.name(method)}  ", str))
-    title = words(runs.options.measure)
+    title = runs.names.axis(runs.measure)
     if statistics.is_replicated:
-        level = percent(1 - runs.options.alpha)
-        title += f": mean ± half its {level} interval; * beats every other {runs.noun()}"
+        title += f": mean ± half its {runs.level} interval; * beats every other {runs.noun()}"
+    if runs.failures.any():
+        title += "; without the failed runs"
     # The rows past those shown only count towards "the first 40 of n".
     return Table("", title, "", pd.concat([data, runs.cells[_MOST_ROWS:]]), shown)

@@ -1,21 +1,25 @@
 """Every pair of methods in every cell, corrected for the number of tests."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.dimensions import ranks
-from rmfs.analysis.data.labels import place
-from rmfs.analysis.data.run_table import RunTable, as_run_table
-from rmfs.analysis.options import DEFAULTS, AnalysisOptions
-from rmfs.analysis.stats.inference.paired import holm, paired_tests
+from rmfs.analysis.data.labels import label, place
+from rmfs.analysis.data.run_table import RunTable, as_run_table, by_measure
+from rmfs.analysis.options import DEFAULTS, AnalysisOptions, Source
+from rmfs.analysis.stats.inference.paired import equivalence_p, holm, paired_tests
 from rmfs.analysis.stats.inference.power import replications_needed
 from rmfs.analysis.stats.inference.wilcoxon import pairs_to_reach
 from rmfs.analysis.stats.summary import replications
 from rmfs.model.errors import InputError, counted
 
 MOST_METHODS = 100
+_ADJUSTED = ("p_t_holm", "p_wilcoxon_holm", "p_tost_holm")
+BEFORE_MERGING = ", as before merging"
 OTHER_SEEDS = "runs with different seeds are not paired"
 OTHER_INSTANCES = "runs on different instances are not paired"
 
@@ -34,7 +38,9 @@ def compare(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULT
     Returns:
         The rows of ``comparisons.csv``, one per cell and pair, indexed by the number of the cell.
         ``diff_mean`` is baseline minus method, ``winner`` names the better one where ``p_t_holm``
-        is below alpha, and ``note`` says what could not be paired or tested.
+        is below alpha, ``equivalent`` is true where the two are shown to be within
+        ``options.difference``, and ``note`` says what could not be paired or tested. With several
+        measures, a first column ``measure`` tells them apart.
 
     Raises:
         InputError: If a column is missing, two rows have the same cell, strategy and replication,
@@ -50,17 +56,17 @@ def compare(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULT
           baseline method  diff_mean     p_t winner
         0     fcfs    sim        2.8  0.0017    sim
     """
-    runs = as_run_table(results, options)
+    return by_measure(comparisons, results, options)
+
+
+def comparisons(runs: RunTable, sources: Sequence[Source] = ()) -> pd.DataFrame:
+    """As `compare`, for one measure. ``sources`` are the results that the runs were merged from."""
     options = runs.options
     first, second = method_pairs(runs).T
-    values, width = runs.paired.to_numpy(), len(first)
-    cell_of_row = runs.paired.index.get_level_values("cell").to_numpy()
-    groups = (cell_of_row[:, None] * width + np.arange(width)).ravel()
-    cells = np.repeat(np.arange(len(runs.cells)), width)
-    mismatched = runs.mismatched(first, second).ravel()
-    baseline, method = values[:, first].ravel(), values[:, second].ravel()
-    method = np.where(mismatched, np.nan, method)
+    cells = np.repeat(np.arange(len(runs.cells)), len(first))
+    baseline, method, groups = paired_values(runs)
     table = paired_tests(baseline, method, groups, len(cells), options.alpha, runs.sign)
+    p_tost = equivalence_p(baseline, method, groups, len(cells), options.difference)
 
     names = np.array(runs.methods, dtype=object)
     table.insert(0, "baseline", np.tile(names[first], len(runs.cells)))
@@ -71,15 +77,71 @@ def compare(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULT
     table["p_wilcoxon_holm"] = holm(table["p_wilcoxon"], families)
     table["family"] = families
     table["family_size"] = table.groupby("family")["p_t"].transform("count")
+    table = table.assign(p_tost=p_tost, p_tost_holm=holm(p_tost, families))
+    for source in sources:
+        _keep_correction(table, runs.cells.iloc[cells], _alone(source, runs))
+
     better = table["method"].where(runs.sign * table["diff_mean"] > 0, table["baseline"])
     table["winner"] = better.where(table["p_t_holm"] < options.alpha)
     table["reps_needed"] = replications_needed(table, options)
+    mismatched = runs.mismatched(first, second).ravel()
     unpaired = {
         OTHER_SEEDS: _seeds_differ(runs, first, second),
         OTHER_INSTANCES: np.bincount(groups, mismatched, len(cells)) > 0,
     }
     table["note"] = _notes(table, unpaired, options.alpha)
+    table["equivalent"] = table["p_tost_holm"] < options.alpha
+    last = ["p_tost", "p_tost_holm", "equivalent"]
+    table = table[[*table.columns.drop(last), *last]]
     return runs.located(table.set_axis(cells))
+
+
+def paired_values(runs: RunTable) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The baseline's and the method's value, for each row of ``runs.paired`` and each pair.
+
+    The third array numbers the comparisons, by cell and then by pair. A run that failed, or that
+    solved another instance than its partner, is NaN.
+    """
+    first, second = method_pairs(runs).T
+    values = runs.paired.to_numpy()
+    method = np.where(runs.mismatched(first, second), np.nan, values[:, second])
+    cells = runs.paired.index.get_level_values("cell").to_numpy()
+    groups = cells[:, None] * len(first) + np.arange(len(first))
+    return values[:, first].ravel(), method.ravel(), groups.ravel()
+
+
+def _alone(source: Source, merged: RunTable) -> dict[tuple, dict]:
+    """The comparisons that a source has by itself, under their `_identities` in the merged runs."""
+    options = replace(merged.options, by=source.by, x=source.x, family=source.family)
+    try:
+        runs = as_run_table(source.table, options)
+        table = comparisons(runs)
+    except InputError:  # It cannot be analysed alone, and so has no verdict to keep.
+        return {}
+    cells = runs.rows[~runs.keys["cell"].duplicated()].iloc[table.index]
+    identities = _identities(table, cells[list(merged.cells)])
+    return dict(zip(identities, table.to_dict("records"), strict=True))
+
+
+def _identities(table: pd.DataFrame, cells: pd.DataFrame) -> list[tuple]:
+    """Each comparison's cell, its two methods in either order, and its number of pairs."""
+    places = [tuple(map(label, row)) for row in cells.to_numpy(dtype=object)]
+    pairs = [frozenset(map(label, row)) for row in table[["baseline", "method"]].to_numpy()]
+    return list(zip(places, pairs, table["n"], strict=True))
+
+
+def _keep_correction(table: pd.DataFrame, cells: pd.DataFrame, alone: dict[tuple, dict]) -> None:
+    """Correct a test that gained no pair by merging at least as strongly as in its own source.
+
+    Merged cells may fall into smaller families, which would make wins out of the same numbers.
+    """
+    found = [alone.get(identity, {}) for identity in _identities(table, cells)]
+    before = pd.DataFrame(found, columns=[*_ADJUSTED, "family", "family_size"])
+    for column in _ADJUSTED:
+        table[column] = np.fmax(table[column], before[column].astype(float))
+    larger = before["family_size"].astype(float) > table["family_size"]
+    table.loc[larger, "family"] = [name + BEFORE_MERGING for name in before["family"][larger]]
+    table.loc[larger, "family_size"] = before["family_size"][larger].astype(int)
 
 
 def method_pairs(runs: RunTable) -> np.ndarray:

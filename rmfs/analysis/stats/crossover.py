@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.dimensions import is_numeric
-from rmfs.analysis.data.run_table import RunTable, as_run_table
+from rmfs.analysis.data.run_table import RunTable, by_measure
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
 from rmfs.analysis.stats.comparisons import method_pairs
 from rmfs.analysis.stats.inference.distributions import normal_cdf, t_quantile
@@ -50,7 +50,10 @@ def crossovers(
            crossover ahead  ahead_from
         0       1.25   sim         2.0
     """
-    runs = as_run_table(results, options)
+    return by_measure(_crossovers, results, options)
+
+
+def _crossovers(runs: RunTable) -> pd.DataFrame:
     rows, cells = [], []
     for cell, xs, values, prints in _panels(runs):
         for first, second in method_pairs(runs):

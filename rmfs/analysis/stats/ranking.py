@@ -2,17 +2,21 @@
 
 from dataclasses import dataclass, field
 from itertools import combinations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.dimensions import group_numbers
 from rmfs.analysis.data.run_table import RunTable
-from rmfs.analysis.stats.inference.friedman import instance_ranks, rank_test
+from rmfs.analysis.stats.inference.friedman import rank_test
 from rmfs.analysis.stats.inference.intervals import NOISE
+from rmfs.analysis.stats.winners import standings
 
 INSTANCE = "instance"
+SHIFT = 1
+"""Added to the results of an instance on which one is zero, so that their ratios exist."""
+
 _FEW_INSTANCES = 10
 
 
@@ -25,7 +29,7 @@ class Ranking:
 
     Attributes:
         instances: Per cell and method, the best and mean result and the gap to the reference.
-        ranks: Per group and method, the mean rank, the wins and the mean gap.
+        ranks: Per group and method, the mean rank, the wins, the mean gap and the failed runs.
         friedman: Per group, Friedman's test and the critical difference.
         rank_pairs: Per group and pair of methods, the test of their mean ranks.
         profile: Per group and method, the steps of its performance profile.
@@ -38,28 +42,41 @@ class Ranking:
     profile: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
+class _Results(NamedTuple):
+    """Arrays with a row per instance and a column per method."""
+
+    ranks: np.ndarray
+    failures: np.ndarray
+    means: np.ndarray  # NaN unless every run finished
+    gaps: np.ndarray  # likewise
+
+
 def group_keys(runs: RunTable) -> list[str]:
     """The dimensions that tell groups of instances apart."""
     return [name for name in runs.dimensions if name != INSTANCE]
 
 
 def rank_across_instances(runs: RunTable, summary: pd.DataFrame) -> Ranking:
-    """Compare the methods' means per instance, if the runs have the dimension ``instance``."""
+    """Compare the methods on each instance, if the runs have the dimension ``instance``."""
     if INSTANCE not in runs.cells or not summary["n"].any():
         return Ranking()
-    shape = len(runs.cells), len(runs.methods)
     instances = _instance_table(runs, summary)
-    means, gaps = (instances[name].to_numpy(float).reshape(shape) for name in ("mean", "gap_pct"))
+    means, gaps = (
+        np.where(runs.failures, np.nan, instances[name].to_numpy().reshape(runs.failures.shape))
+        for name in ("mean", "gap_pct")
+    )
+    results = _Results(standings(runs), runs.failures, means, gaps)
     comparable, groups = ~_mixed_instances(runs), group_numbers(runs.cells, group_keys(runs))
     found: dict[str, list[pd.DataFrame]] = {}
     for group in range(groups.max() + 1):
         cells = np.flatnonzero(groups == group)
-        methods = np.flatnonzero(np.isfinite(means[cells]).any(axis=0))
+        methods = np.flatnonzero(np.isfinite(results.ranks[cells]).any(axis=0))
         if len(methods) < 2 or len(cells) < 2:
             continue
         block = np.ix_(cells[comparable[cells]], methods)
-        tables = _ranked(runs, means[block], gaps[block], methods, len(cells))
-        tables["profile"] = _profile(runs, means[block], methods)
+        own = _Results(*(array[block] for array in results))
+        tables = _ranked(runs, own, methods, len(cells))
+        tables["profile"] = _profile(runs, own.means, methods)
         for name, table in tables.items():
             if len(table):
                 found.setdefault(name, []).append(table.set_axis([cells[0]] * len(table)))
@@ -96,7 +113,7 @@ def _instance_table(runs: RunTable, summary: pd.DataFrame) -> pd.DataFrame:
 
 def _best_known(runs: RunTable) -> np.ndarray:
     """Per cell. A column ``best`` that varies within a cell is a user's metric of that name."""
-    if runs.options.measure == "rack_moves" and "best" in runs.rows:
+    if runs.measure == "rack_moves" and "best" in runs.rows:
         values = pd.to_numeric(runs.rows["best"], errors="coerce").astype(float)
         by_cell = values.groupby(runs.keys["cell"])
         if (by_cell.nunique() <= 1).all():
@@ -118,17 +135,17 @@ def _mixed_instances(runs: RunTable) -> np.ndarray:
 
 
 def _ranked(
-    runs: RunTable, means: np.ndarray, gaps: np.ndarray, methods: np.ndarray, total: int
+    runs: RunTable, results: _Results, methods: np.ndarray, total: int
 ) -> dict[str, pd.DataFrame]:
-    """Ranks need every method's result, so they use the instances that all have finished."""
-    complete = np.isfinite(means).all(axis=1)
+    """Ranks use the instances that every method has tried, and gaps those that all finished."""
+    complete = np.isfinite(results.ranks).all(axis=1)
     n, k = int(complete.sum()), len(methods)
     friedman: dict[str, Any] = {"n": n, "missing": total - n, "methods": k}
     friedman |= dict.fromkeys(["statistic", "df", "p", "critical_difference"], np.nan)
     if n < 2:
-        note = "fewer than two instances have a result of every method"
+        note = "fewer than two instances have a run of every method"
         return {"friedman": pd.DataFrame([{**friedman, "note": note}])}
-    ranks = instance_ranks(runs.sign * means[complete])
+    ranks = results.ranks[complete]
     test = rank_test(ranks, runs.options.alpha)
     notes = {
         "incomplete instances left out": n < total,
@@ -138,11 +155,14 @@ def _ranked(
     friedman |= {"statistic": test.statistic, "df": k - 1, "p": test.p}
     friedman["critical_difference"] = test.critical_difference
     friedman["note"] = "; ".join(note for note, applies in notes.items() if applies)
+    first = (ranks == ranks.min(axis=1, keepdims=True)) & np.isfinite(results.means[complete])
+    finished = np.isfinite(results.means).all(axis=1)
     by_method = {
         "n": n,
         "mean_rank": test.mean_ranks,
-        "wins": (ranks == ranks.min(axis=1, keepdims=True)).sum(axis=0),
-        "gap_pct": gaps[complete].mean(axis=0),
+        "wins": first.sum(axis=0),
+        "gap_pct": results.gaps[finished].mean(axis=0) if finished.any() else np.nan,
+        "failed": results.failures[complete].sum(axis=0),
     }
     names = np.array(runs.methods, dtype=object)[methods]
     baseline, method = names[np.array(list(combinations(range(k), 2))).T]
@@ -161,13 +181,13 @@ def _ranked(
 def _profile(runs: RunTable, means: np.ndarray, methods: np.ndarray) -> pd.DataFrame:
     """The share of instances on which a method is within each ratio of the best method.
 
-    As in Dolan and Moré (2002), an instance that a method did not finish counts against it at
-    every ratio. Ratios mean nothing for a measure that can be negative.
+    As in Dolan and Moré (2002), an instance on which a run of the method failed counts against it
+    at every ratio, even if no method finished it. Ratios mean nothing for a negative measure.
     """
-    means = means[np.isfinite(means).any(axis=1)]
     if not len(means) or (means < 0).any():
         return pd.DataFrame()
-    best = runs.sign * np.nanmin(runs.sign * means, axis=1, keepdims=True)
+    means = means + SHIFT * (means == 0).any(axis=1, keepdims=True)
+    best = runs.sign * np.fmin.reduce(runs.sign * means, axis=1, keepdims=True)
     with np.errstate(all="ignore"):
         ratios = means / best if runs.sign > 0 else best / means
     ratios = np.where(np.abs(means - best) <= NOISE * best, 1, ratios)

@@ -35,11 +35,16 @@ def as_design_table(results: pd.DataFrame, design: Design, options: AnalysisOpti
             f"A sampled design has indices and no paired tests, so analysis.compare="
             f"{options.compare} cannot apply. Leave it out, or sweep a grid."
         )
+    if len(measures := options.measures(results)) > 1:
+        raise InputError(
+            f"A sampled design has indices of one measure at a time. Set analysis.measure="
+            f"{measures[0]}, and get those of the others with `rmfs analyze`."
+        )
     needed = ["point", *(f"unit.{key}" for key in design["keys"])]
     if absent := [name for name in needed if name not in results]:
         raise InputError(f"The results of a sampled design need the columns {listing(absent)}.")
     sampled = ["point", *(key for key in design["keys"] if key in results)]
-    by = options.by or infer_dimensions(results, [options.measure, options.trace])[0]
+    by = options.by or infer_dimensions(results, [*options.measures(results), options.trace])[0]
     others = [name for name in by if name not in sampled]
     return as_run_table(results, replace(options, by=(*others, *sampled), x=None))
 

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.data.run_table import RunTable, as_run_table
+from rmfs.analysis.data.run_table import RunTable, by_measure
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
 from rmfs.analysis.stats.inference.intervals import mean_intervals
 
 _COMPANIONS = (
     *("lower_bound", "gap_pct", "optimal", "rounds", "seconds"),
-    *("unfilled", "makespan_s", "orders_per_hour"),
+    *("unfilled", "makespan_s", "orders_per_hour", "on_time_pct", "cycle_time_s"),
 )
 
 
@@ -27,7 +27,8 @@ def summarize(
         A row per cell and strategy (or value of ``options.compare``), indexed by the number of the
         cell: the dimensions, ``n``, ``mean``, ``sd``, ``ci_low``, ``ci_high``, ``missing`` and
         ``note``. The means of bound, gap, rounds, time, unfilled orders, finish time, orders per
-        hour and the traced column are there as ``mean_<column>``, where the results have them.
+        hour, share on time, cycle time and the traced column are there as ``mean_<column>``, where
+        the results have them. With several measures, a first column ``measure`` tells them apart.
 
     Raises:
         InputError: If a column is missing, or two rows have the same cell, strategy and
@@ -41,14 +42,17 @@ def summarize(
           strategy  n  mean  ci_low  ci_high
         0      sim  3   6.0    3.52     8.48
     """
-    runs = as_run_table(results, options)
+    return by_measure(_summarize, results, options)
+
+
+def _summarize(runs: RunTable) -> pd.DataFrame:
     width, cells = len(runs.methods), len(runs.cells)
     groups = (runs.keys["cell"] * width + runs.keys["method"]).to_numpy()
 
     def intervals(column: str) -> pd.DataFrame:
         return mean_intervals(runs.values(column), groups, cells * width, runs.options.alpha)
 
-    table = intervals(runs.options.measure)
+    table = intervals(runs.measure)
     table["missing"] = np.repeat(replications(runs), width) - table["n"]
     for column in filter(None, (*_COMPANIONS, runs.options.trace)):
         if runs.has(column):

@@ -1,27 +1,36 @@
 """The measure along one parameter: the paper's Figures 4 to 7."""
 
 import warnings
+from collections.abc import Iterator, Mapping
 
+import numpy as np
 import pandas as pd
 from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.transforms import ScaledTranslation
 
-from rmfs.analysis.data.labels import label, method_name, words
+from rmfs.analysis.data.dimensions import is_numeric
+from rmfs.analysis.data.labels import Names, label
+from rmfs.analysis.data.run_table import RunTable
+from rmfs.analysis.stats.compute import Statistics
 from rmfs.model.errors import InputError, unknown
+from rmfs.plotting.rendering import Drawn
 from rmfs.plotting.results.x_axis import mark_crossovers, place_on_x
+from rmfs.plotting.sheet import MOST_PANELS, Panels, Sheet, split
 from rmfs.plotting.style import (
     GREY,
     INK,
+    SMALL,
     appearance,
+    labelled_styles,
     literal,
     log_scale,
     missing_glyphs_note,
     styled,
-    styles,
 )
 
 _MOST_MARKERS = 40
+_PAGES = 3
 
 
 def plot_curves(
@@ -34,6 +43,7 @@ def plot_curves(
     crossovers: pd.DataFrame | None = None,
     bound: bool = False,
     by: str = "strategy",
+    labels: Mapping[str, str] | None = None,
 ) -> Axes:
     """Draw each strategy's mean and interval along ``x``. No file is written.
 
@@ -48,6 +58,7 @@ def plot_curves(
         crossovers: Rows of the result of `crossovers`. Each gets a dashed line.
         bound: Whether to draw the lower bound.
         by: The column that tells the curves apart.
+        labels: The names to show for columns and values, as in ``analysis.labels``.
 
     Returns:
         The axes. Save them with ``ax.figure.savefig(path)``.
@@ -70,29 +81,126 @@ def plot_curves(
             raise unknown("column", name, summary.columns)
     if summary.duplicated([x, by]).any():
         raise InputError(f"The summary has more dimensions than {x}. Select one panel's rows.")
-    with appearance([x, by, measure, *map(label, [*summary[x], *summary[by]])]) as missing:
+    names = Names(labels or {})
+    texts = [x, by, measure, *map(label, [*summary[x], *summary[by]]), *names.labels.values()]
+    with appearance(texts) as missing:
         if missing:
             warnings.warn(missing_glyphs_note(missing), stacklevel=2)
-        ax, looks = styled(ax), styles(summary[by])
-        rows, numeric = place_on_x(ax, summary, x)
-        if not numeric:
-            order = rows[by].map({method: index for index, method in enumerate(looks)})
-            rows["_at"] += (order.to_numpy() - (len(looks) - 1) / 2) * min(0.15, 0.7 / len(looks))
-        for method, look in looks.items():
-            name = literal(method_name(by, method), 40)
-            (_line if numeric else _points)(ax, rows[rows[by] == method], {**look, "label": name})
-        if bound and "mean_lower_bound" in rows:
-            _bound(ax, rows, x, numeric)
-        if winners is not None and len(winners):
-            _stars(ax, rows, by, winners[winners["decided"]], looks, numeric)
-        if crossovers is not None and len(crossovers):
-            mark_crossovers(ax, crossovers, rows["_at"], len(looks) > 2)
-        if x == "instance" and rows["mean"].max() > 30 * rows["mean"].min() > 0:
-            log_scale(ax.yaxis, rows["mean"].max() / rows["mean"].min())
-        ax.set_ylabel(literal(words(measure)), family=rcParams["font.family"])
-        ax.margins(y=0.09)
+        ax = styled(ax)
+        draw_means(ax, summary, x, by, names, winners=winners, crossovers=crossovers, bound=bound)
+        ax.set_ylabel(literal(names.axis(measure)), family=rcParams["font.family"])
         ax.legend(frameon=False)
     return ax
+
+
+def axis_of(runs: RunTable) -> str | None:
+    """The key along x. A numeric key that is compared is that if asked for, or if none other is."""
+    if runs.compared != "strategy" and len(runs.methods) > 1:
+        no_other = runs.x in (None, "strategy") and runs.options.x is None
+        if runs.options.x == runs.compared or (no_other and is_numeric(runs.rows[runs.compared])):
+            return runs.compared
+    return runs.x
+
+
+def draw(statistics: Statistics, name: str = "curves") -> Iterator[Drawn]:
+    """A panel for each combination of the other dimensions, on as many pages as that takes."""
+    runs, options = statistics.runs, statistics.runs.options
+    x, by = str(axis_of(runs)), runs.compared
+    winners, crossings = statistics.winners, _first_crossings(statistics)
+    if x == runs.compared:
+        # Stars and crossovers are between curves, so they need the methods to be the curves.
+        by, winners, crossings = "strategy", winners[:0], crossings[:0]
+    facets = [facet for facet in runs.dimensions if facet not in (x, by)]
+    titles, tables, note = split(statistics.summary, facets, runs.names, most=MOST_PANELS * _PAGES)
+    bound = options.bound and runs.measure == "rack_moves"
+    for page, start in enumerate(range(0, len(tables), MOST_PANELS), start=1):
+        shown = slice(start, start + MOST_PANELS)
+        panels = Panels(titles[shown], tables[shown], note)
+        across = _across(runs, facets, len(panels.tables))
+        sheet = Sheet(options, panels, across=across, sharey=_are_alike(panels))
+        for ax, rows in sheet:
+            own = crossings[crossings.index.isin(rows.index)]
+            draw_means(ax, rows, x, by, runs.names, winners=winners, crossovers=own, bound=bound)
+            ax.set_ylabel(literal(runs.names.axis(runs.measure)))
+        if note:
+            sheet.figure.supxlabel(note.strip(), fontsize=SMALL)
+        caption = _caption(statistics, x, winners, crossings)
+        yield sheet.finish(name if page == 1 else f"{name}-{page}", caption)
+
+
+def _first_crossings(statistics: Statistics) -> pd.DataFrame:
+    """Those of the first two methods: lines for all pairs could not be told apart."""
+    table, first = statistics.crossovers, statistics.runs.methods[:2]
+    if table.empty:
+        return table
+    return table[table["method"].isin(first) & table["crossover"].notna()]
+
+
+def _across(runs: RunTable, facets: list[str], count: int) -> int | None:
+    """With several facets, a row of panels holds the values of the last, if those are few."""
+    values = runs.dimensions[facets[-1]] if len(facets) > 1 else 0
+    return values if 2 <= values <= 4 and count <= 4 * values else None
+
+
+def _are_alike(panels: Panels) -> bool:
+    """One scale makes panels comparable, unless it would flatten some of them."""
+    tops = np.abs([rows["mean"].max() for rows in panels.tables if rows["n"].any()] or [1])
+    return bool(tops.max() <= 2.5 * tops.min())
+
+
+def _caption(statistics: Statistics, x: str, winners: pd.DataFrame, crossings: pd.DataFrame) -> str:
+    runs = statistics.runs
+    caption = f"Each run's {runs.phrase} by {runs.names.key(x)}."
+    if statistics.is_replicated:
+        caption = f"Mean {runs.phrase} by {runs.names.key(x)}, with {runs.level} intervals."
+    if winners["decided"].any():
+        caption += star_caption(runs)
+    if len(crossings):
+        pair = " and ".join(map(runs.name, runs.methods[:2]))
+        caption += (
+            f" A dashed line marks where {pair} cross last, and the bar on it the bootstrap "
+            "interval; an arrow means that it reaches past the swept range."
+        )
+    return caption
+
+
+def star_caption(runs: RunTable) -> str:
+    """What a star means."""
+    scope = " on the runs that finished" if runs.failures.any() else ""
+    return (
+        f" A star marks a {runs.noun()} that beats every other{scope} (paired t-test, "
+        "Holm-corrected)."
+    )
+
+
+def draw_means(
+    ax: Axes,
+    summary: pd.DataFrame,
+    x: str,
+    by: str,
+    names: Names,
+    *,
+    winners: pd.DataFrame | None = None,
+    crossovers: pd.DataFrame | None = None,
+    bound: bool = False,
+) -> None:
+    """One panel of `plot_curves`, without its legend and the name of y."""
+    looks = labelled_styles(summary[by], lambda method: names.method(by, method))
+    rows, numeric = place_on_x(ax, summary, x, names)
+    if not numeric:
+        order = rows[by].map({method: index for index, method in enumerate(looks)})
+        rows["_at"] += (order.to_numpy() - (len(looks) - 1) / 2) * min(0.15, 0.7 / len(looks))
+    for method, look in looks.items():
+        (_line if numeric else _points)(ax, rows[rows[by] == method], look)
+    if bound and "mean_lower_bound" in rows:
+        _bound(ax, rows, x, numeric)
+    if winners is not None and len(winners):
+        _stars(ax, rows, by, winners[winners["decided"]], looks, numeric)
+    if crossovers is not None and len(crossovers):
+        mark_crossovers(ax, crossovers, rows["_at"], names if len(looks) > 2 else None)
+    if x == "instance" and rows["mean"].max() > 30 * rows["mean"].min() > 0:
+        log_scale(ax.yaxis, rows["mean"].max() / rows["mean"].min())
+    ax.margins(y=0.09)
 
 
 def _line(ax: Axes, rows: pd.DataFrame, look: dict) -> None:

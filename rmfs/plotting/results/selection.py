@@ -1,62 +1,72 @@
-"""The figures that suit what was swept."""
+"""The figures that suit what was swept. The first stands beside the report's answer."""
 
-import warnings
 from collections.abc import Iterator
 
-import matplotlib.style
-
 from rmfs.analysis.data.labels import label
-from rmfs.analysis.data.run_table import RunTable
-from rmfs.analysis.statistics import Statistics
-from rmfs.plotting.fonts import installed_family
-from rmfs.plotting.rendering import RenderedFigure
-from rmfs.plotting.results import differences, fleet, means, performance, shares
-from rmfs.plotting.style import appearance, missing_glyphs_note
+from rmfs.analysis.stats.compute import Statistics
+from rmfs.plotting.rendering import Drawn, RenderedFigure, render_all
+from rmfs.plotting.results import (
+    convergence,
+    critical_difference,
+    curves,
+    difference,
+    fleet,
+    overall,
+    profile,
+    quality_time,
+    runs,
+    sensitivity,
+    trace,
+    tradeoff,
+    variance,
+    winners,
+)
 
 
 def figures_of(statistics: Statistics) -> tuple[list[RenderedFigure], list[str]]:
-    """Every figure that applies, and a note if no font has some of their characters.
-
-    The user's matplotlib settings have no effect on them.
-    """
-    options = statistics.runs.options
+    """Every figure that applies, and a note if no font has some of their characters."""
     if not statistics.summary["n"].any():
         return [], []
-    # Journals refuse Type 3 fonts. The salt fixes the names within an SVG file.
-    settings = {"pdf.fonttype": 42, "svg.hashsalt": "rmfs", "font.size": options.font_size}
-    if options.font:
-        settings["font.family"] = [installed_family(options.font), "DejaVu Sans"]
-    with (
-        matplotlib.style.context(["default", settings]),
-        appearance(_texts(statistics.runs), grey=options.style == "grey") as missing,
-        warnings.catch_warnings(action="ignore"),
-    ):
-        return list(_figures(statistics)), [missing_glyphs_note(missing)] * bool(missing)
+    return render_all(draw_all(statistics), statistics.runs.options, _texts(statistics))
 
 
-def _figures(statistics: Statistics) -> Iterator[RenderedFigure]:
+def draw_all(statistics: Statistics) -> Iterator[Drawn]:
+    """The figures in the order of the report."""
     if statistics.about.design:
-        yield from shares.sensitivity(statistics)
+        yield from sensitivity.draw(statistics)
         return
     if statistics.is_single_run:
-        yield from performance.convergence(statistics)
+        yield from convergence.draw(statistics)
         return
-    yield from performance.ranks(statistics)
-    yield from performance.profile(statistics)
-    kinds = [means.means, differences.differences]
-    for kind in reversed(kinds) if differences.curves_overlap(statistics) else kinds:
-        yield from kind(statistics)
-    yield from fleet.busy_pickers(statistics)
-    for other in statistics.secondary:
-        yield from means.means(other, other.runs.options.measure)
-    yield from performance.convergence(statistics)
-    yield from differences.winner_maps(statistics)
-    yield from shares.variance(statistics)
-    yield from performance.quality_time(statistics)
+    for figure in (tradeoff, fleet, critical_difference, profile):
+        yield from figure.draw(statistics)
+    if statistics.runs.options.trace and statistics.runs.x:
+        levels = trace.draw(statistics)
+    else:
+        levels = _levels(statistics)
+    if difference.curves_overlap(statistics):
+        order = overall.draw(statistics), difference.draw(statistics), levels
+    else:
+        order = levels, overall.draw(statistics), difference.draw(statistics)
+    for figures in order:
+        yield from figures
+    for other in (*statistics.further, *statistics.secondary):
+        yield from _levels(other, statistics.stem(other.runs.measure))
+    for figure in (convergence, winners, variance, quality_time):
+        yield from figure.draw(statistics)
 
 
-def _texts(runs: RunTable) -> list[str]:
+def _levels(statistics: Statistics, name: str | None = None) -> Iterator[Drawn]:
+    """The measure itself: along an axis if there is one, and else run by run."""
+    if curves.axis_of(statistics.runs):
+        return curves.draw(statistics, name or "curves")
+    return runs.draw(statistics, name or "runs")
+
+
+def _texts(statistics: Statistics) -> list[str]:
     """All of a user's words that a figure may show."""
-    values = [label(value) for name in runs.dimensions for value in runs.cells[name].tolist()]
-    names = [*runs.cells, runs.compared, runs.options.measure, runs.options.trace or ""]
-    return [*names, *values, *map(label, runs.methods)]
+    table, options = statistics.runs, statistics.runs.options
+    values = [label(value) for name in table.dimensions for value in table.cells[name].tolist()]
+    measures = [one.runs.measure for one in statistics.asked]
+    names = [*table.cells, table.compared, *measures, options.trace or ""]
+    return [*names, *values, *map(label, table.methods), *options.labels.values()]

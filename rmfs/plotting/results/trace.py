@@ -1,47 +1,42 @@
 """The measure beside a second column along one parameter: the paper's Figure 3."""
 
+from collections.abc import Iterator
+
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rmfs.analysis.data.dimensions import is_numeric
-from rmfs.analysis.data.labels import label, words
-from rmfs.plotting.results.x_axis import scale_x
-from rmfs.plotting.style import colour, literal, name_ticks, styled
+from rmfs.analysis.stats.compute import Statistics
+from rmfs.plotting.rendering import Drawn
+from rmfs.plotting.results.x_axis import place_on_x
+from rmfs.plotting.sheet import Sheet, split
+from rmfs.plotting.style import colour, literal, styled
+
+_MOST_MARKERS = 60
 
 
-def plot_trace(
-    summary: pd.DataFrame,
-    x: str,
-    trace: str,
-    ax: Axes | None = None,
-    *,
-    measure: str = "rack_moves",
-) -> Axes:
-    """One method's rows of a summary: the measure on the left axis and ``trace`` on the right."""
-    ax = styled(ax)
-    at = summary[x] if is_numeric(summary[x]) else pd.Series(range(len(summary)))
-    if is_numeric(summary[x]):
-        scale_x(ax, at)
-    else:
-        name_ticks(ax.xaxis, [label(value) for value in summary[x]])
-    right = styled(ax.twinx(), grid=None)
-    right.spines["right"].set_visible(True)
-    sides = [
-        (ax, summary["mean"], measure, colour(0), "o-"),
-        (
-            right,
-            summary.get(f"mean_{trace}", summary["mean"] * float("nan")),
-            trace,
-            colour(1),
-            "s--",
-        ),
-    ]
-    for side, values, column, shade, look in sides:
-        name, every = literal(words(column)), -(-len(at) // 60)
-        side.plot(at, values, look, color=shade, label=name, lw=1.4, ms=3.5, markevery=every)
-        side.set_ylabel(name, color=shade)
-        if (values % 1 == 0).all():
-            side.locator_params(axis="y", integer=True)
-    ax.fill_between(at, summary["ci_low"], summary["ci_high"], color=colour(0), alpha=0.15, lw=0)
-    ax.set_xlabel(literal(words(x)))
-    return ax
+def draw(statistics: Statistics) -> Iterator[Drawn]:
+    """A panel per method, with the measure on the left axis and the traced column on the right."""
+    runs, summary, names = statistics.runs, statistics.summary, statistics.runs.names
+    x, traced = str(runs.x), str(runs.options.trace)
+    methods = [runs.name(method) for method in summary[runs.compared]]
+    panels = split(summary, runs.facets, names, headings=methods)
+    sheet = Sheet(runs.options, panels, size=(4.4, 3.1), across=2)
+    for left, table in sheet:
+        rows, _ = place_on_x(left, table, x, names)
+        right = styled(left.twinx(), grid=None)
+        right.spines["right"].set_visible(True)
+        values = rows.get(f"mean_{traced}", rows["mean"] * float("nan"))
+        _line(left, rows["_at"], rows["mean"], names.axis(runs.measure), colour(0), "o-")
+        _line(right, rows["_at"], values, names.axis(traced), colour(1), "s--")
+        band = rows["_at"], rows["ci_low"], rows["ci_high"]
+        left.fill_between(*band, color=colour(0), alpha=0.15, linewidth=0)
+    caption = f"Mean {runs.phrase} (left axis) and {names.phrase(traced)} (right) by {x}."
+    yield sheet.finish("trace", caption)
+
+
+def _line(ax: Axes, at: pd.Series, values: pd.Series, name: str, shade: str, look: str) -> None:
+    every = -(-len(at) // _MOST_MARKERS)
+    ax.plot(at, values, look, color=shade, label=literal(name), lw=1.4, ms=3.5, markevery=every)
+    ax.set_ylabel(literal(name), color=shade)
+    if (values % 1 == 0).all():
+        ax.locator_params(axis="y", integer=True)

@@ -8,7 +8,7 @@ import pytest
 from rmfs.analysis.options import About, AnalysisOptions
 from rmfs.analysis.report.latex import as_latex
 from rmfs.analysis.report.tables.catalogue import paper_tables
-from rmfs.analysis.statistics import analyze
+from rmfs.analysis.stats.compute import analyze
 
 NAMES = ("podmatch", "[a]_b&c", "*joint", "Wide " * 12, "M" * 40)
 
@@ -35,6 +35,6 @@ def test_wide_and_long_tables_fit_an_article(grid, tmp_path):
 
 
 def test_a_table_that_is_cut_keeps_every_row(grid):
-    text = latex_of(grid(K=range(50)))[0]
+    (text,) = (text for text in latex_of(grid(K=range(50))) if "interval of rack moves" in text)
     assert text.count(r"\begin{table}") == 4
     assert text.count("& assoc") == 50

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import subprocess
 
 import pytest
 from playwright.sync_api import sync_playwright
@@ -42,7 +43,7 @@ def test_the_report_works_offline_on_a_phone(page, grid, tmp_path):
     assert f"sim beats {NAME}" in page.inner_text("#findings")
     assert page.locator("b").count() == 0
     assert (
-        page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 3
+        page.evaluate("[...document.images].map((image) => image.naturalWidth > 0)") == [True] * 4
     )
     assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
@@ -52,3 +53,21 @@ def test_the_report_works_offline_on_a_phone(page, grid, tmp_path):
         assert means == sorted(means, key=float, reverse=descending) != sorted(means)
     assert problems == []
     assert [url for url in requests if not url.startswith("data:")] == [address]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(not shutil.which("pdftotext"), reason="No pdftotext on PATH.")
+def test_the_first_printed_page_has_the_question_the_answer_and_its_assumptions(
+    page, grid, tmp_path
+):
+    results = grid(("a", "b", "c"), K=[4, 5, 6]).drop(columns="seconds")
+    notes = tuple(f"Note {number}. {'Mind this too. ' * 12}" for number in range(12))
+    write_analysis(results, tmp_path, AnalysisOptions(formats="png"), About(notes=notes))
+    page.goto((tmp_path / "report.html").as_uri())
+    page.pdf(path=tmp_path / "report.pdf", format="Letter")
+    text = subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], text=True)
+    first, second = (" ".join(sheet.split()) for sheet in text.split("\f")[:2])
+    parts = ["Which strategy is best", "a beats b by", "95% interval", "figures/", "Note 0."]
+    assert [part for part in parts if part not in first] == []
+    assert second.startswith("Further findings")
+    assert "Note 11." in second

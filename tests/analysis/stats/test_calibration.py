@@ -6,11 +6,12 @@ from itertools import product
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.stats import rankdata
 
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.analysis.stats.comparisons import compare
 from rmfs.analysis.stats.crossover import crossovers
-from rmfs.analysis.stats.inference.friedman import instance_ranks, rank_test
+from rmfs.analysis.stats.inference.friedman import rank_test
 from rmfs.analysis.stats.summary import summarize
 
 pytestmark = pytest.mark.slow
@@ -77,7 +78,7 @@ def test_comparing_a_key_finds_false_wins_in_at_most_5_percent_of_sweeps(draw):
 @pytest.mark.parametrize("draw", ["normal", "heavily tied"])
 def test_ranks_find_false_wins_in_at_most_5_percent_of_sets(draw, instances, methods):
     sets = DRAWS[draw](np.random.default_rng(0), (400, instances, methods))
-    found = [rank_test(instance_ranks(costs), 0.05).differs.any() for costs in sets]
+    found = [rank_test(rankdata(costs, axis=1), 0.05).differs.any() for costs in sets]
     assert np.mean(found) <= 0.05
 
 

@@ -8,6 +8,7 @@ import pytest
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.power import TTestPower
+from statsmodels.stats.weightstats import ttost_paired
 
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.analysis.stats.comparisons import compare
@@ -164,3 +165,28 @@ def test_replications_needed_are_the_fewest_with_the_power_by_statsmodels(grid, 
 )
 def test_the_command_that_adds_replications(command, expected):
     assert with_replications(command, 12) == expected
+
+
+def test_with_a_constant_baseline_equivalence_is_statsmodels_tost(cell):
+    baseline, method = np.full(8, 100.0), np.random.default_rng(0).normal(102, 3, 8)
+    row = compare(cell(a=baseline, b=method)).iloc[0]
+    assert row["p_tost"] == pytest.approx(ttost_paired(baseline, method, -5, 5)[0])
+
+
+@pytest.mark.parametrize(
+    ("baseline", "method", "winner", "equivalent"),
+    [
+        ([100, 110, 90, 95, 105], [101, 109, 90, 96, 104], None, True),
+        ([100, 110, 90, 95, 105], [99, 109, 88, 94, 104], "b", True),
+        ([100, 110, 90, 95, 105], [90, 101, 79, 85, 96], "b", False),
+        ([100, 110, 90, 95, 105], [112, 98, 90, 80, 121], None, False),
+        ([100, 110, 90, 95, 105], [100, 110, 90, 95, 105], None, True),
+        # One move is 20% here, and five pairs often agree by chance.
+        ([5, 6, 5, 4, 5], [5, 6, 5, 4, 5], None, False),
+        ([100], [100], None, False),
+    ],
+)
+def test_equivalence_is_a_verdict_beside_the_winner(cell, baseline, method, winner, equivalent):
+    row = compare(cell(a=baseline, b=method)).iloc[0]
+    assert (row["winner"] if pd.notna(row["winner"]) else None) == winner
+    assert row["equivalent"] == equivalent

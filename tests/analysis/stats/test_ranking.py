@@ -5,15 +5,20 @@ from itertools import permutations, product
 import numpy as np
 import pandas as pd
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from rmfs.analysis.data.run_table import as_run_table
 from rmfs.analysis.options import AnalysisOptions
-from rmfs.analysis.stats.inference import friedman
-from rmfs.analysis.stats.inference.friedman import instance_ranks, rank_test
+from rmfs.analysis.stats.inference.friedman import rank_test
 from rmfs.analysis.stats.ranking import rank_across_instances
 from rmfs.analysis.stats.summary import summarize
+
+
+def instance_ranks(costs):
+    return stats.rankdata(costs, axis=1)
 
 
 def table_of(costs, **columns):
@@ -50,12 +55,9 @@ def test_a_pair_s_p_is_that_of_all_permutations():
         assert p == pytest.approx((abs(sums[:, 0] - sums[:, 1]) >= abs(4 * difference)).mean())
 
 
-@pytest.mark.parametrize("exact_up_to", [0, 3000])
-def test_on_many_instances_the_p_is_demsar_s_normal_one(monkeypatch, exact_up_to):
-    monkeypatch.setattr(friedman, "EXACT_UP_TO", exact_up_to)
-    friedman._tail.cache_clear()
-    test = rank_test(instance_ranks(np.random.default_rng(1).random((400, 4))), 0.05)
-    friedman._tail.cache_clear()
+@pytest.mark.parametrize("instances", [400, 1000])
+def test_on_many_instances_the_p_is_demsar_s_normal_one(instances):
+    test = rank_test(instance_ranks(np.random.default_rng(1).random((instances, 4))), 0.05)
     assert test.pair_p == pytest.approx(2 * stats.norm.sf(abs(test.z)), abs=0.015)
 
 
@@ -77,8 +79,8 @@ def test_best_mean_and_gap_use_the_best_known_or_else_the_best_run():
     assert list(table["reference_from"][1::2]) == ["best known", "these runs"]
 
 
-def test_a_missing_result_leaves_the_ranks_but_counts_against_the_profile():
-    found = ranking(table_of([[10, 20], [30, 10], [10, 10], [5, np.nan]]))
+def test_an_absent_run_leaves_the_ranks_but_counts_against_the_profile():
+    found = ranking(table_of([[10, 20], [30, 10], [10, 10], [5, np.nan]]).dropna())
     assert (found.friedman["n"].item(), found.friedman["missing"].item()) == (3, 1)
     assert list(found.ranks["wins"]) == [2, 2]
     steps = found.profile[["strategy", "ratio", "share"]].to_numpy().tolist()
@@ -107,3 +109,64 @@ def test_each_value_of_another_key_has_ranks_of_its_own():
 def test_different_instances_of_one_name_are_not_ranked():
     results = table_of([[1, 2]] * 3, fingerprint=["x", "x", "y", "y", "z", "changed"])
     assert ranking(results).friedman["missing"].item() == 1
+
+
+def with_failures(costs, failed, word="timeout"):
+    """The failed runs keep their numbers, as they do in tables that record the time limit."""
+    return table_of(costs, status=np.where(np.ravel(failed), word, "ok"))
+
+
+def share_at(found, strategy, ratio):
+    steps = found.profile.query("strategy == @strategy and ratio <= @ratio")
+    return steps["share"].max()
+
+
+@pytest.mark.parametrize("word", ["timeout", "Timed out", "FAILED", "out_of_memory"])
+def test_a_strategy_with_more_failed_runs_ranks_behind(word):
+    failed = [[[0, 1, 1], [0, 0, 0]]] * 3
+    found = ranking(with_failures([[[1, 1, 1], [5, 5, 5]]] * 3, failed, word))
+    assert found.ranks[["mean_rank", "wins", "failed"]].values.tolist() == [[2, 0, 6], [1, 3, 0]]
+    assert (share_at(found, "a", np.inf), share_at(found, "b", 1)) == (0, 1)
+
+
+def test_without_a_status_an_empty_result_is_a_failure():
+    assert list(ranking(table_of([[[1, np.nan], [5, 5]]] * 2)).ranks["mean_rank"]) == [2, 1]
+
+
+def test_equally_many_failures_are_ranked_on_the_replications_that_both_finished():
+    # a has the lower mean only because it failed on the hard replication.
+    found = ranking(table_of([[[11, 1, np.nan], [10, np.nan, 90]]] * 2))
+    assert list(found.ranks["mean_rank"]) == [2, 1]
+
+
+def test_solvers_that_ran_with_seeds_of_their_own_are_ranked_by_their_means():
+    results = table_of([[[3, 4], [1, 2]]] * 2, seed=[1, 2, 3, 4] * 2)
+    assert list(ranking(results, by=("instance",)).ranks["mean_rank"]) == [2, 1]
+
+
+def test_an_instance_that_nobody_solved_counts_against_every_profile():
+    found = ranking(table_of([[1, 2], [3, 2], [np.nan] * 2, [np.nan] * 2]))
+    assert [share_at(found, name, np.inf) for name in "ab"] == [0.5, 0.5]
+
+
+@pytest.mark.parametrize("better", ["lower", "higher"])
+def test_a_result_of_zero_stops_no_profile(better):
+    found = ranking(table_of([[0, 0.01], [4, 2], [0, 0]]), better=better)
+    assert [share_at(found, name, np.inf) for name in "ab"] == [1, 1]
+    assert [share_at(found, name, 1) for name in "ab"] == pytest.approx([2 / 3, 2 / 3])
+
+
+@pytest.mark.slow
+@settings(max_examples=40, derandomize=True, deadline=None)
+@given(st.integers(0, 2**32), st.sampled_from(["lower", "higher"]))
+def test_marking_runs_as_failed_improves_no_rank_and_no_profile(seed, better):
+    rng = np.random.default_rng(seed)
+    shape = rng.integers(2, 5), rng.integers(2, 4), rng.integers(1, 4)
+    costs, failed = rng.integers(0, 6, shape), rng.random(shape) < rng.choice([0, 0.3])
+    failed[0, 1] = False  # Some run must finish.
+    more = failed.copy()
+    more[:, 0] |= rng.random(more[:, 0].shape) < rng.choice([0.2, 0.5, 1])
+    before, after = (ranking(with_failures(costs, f), better=better) for f in (failed, more))
+    assert after.ranks["mean_rank"].iloc[0] >= before.ranks["mean_rank"].iloc[0]
+    for ratio in after.profile["ratio"].unique():
+        assert share_at(after, "a", ratio) <= share_at(before, "a", ratio)

@@ -1,92 +1,143 @@
-"""What the paired tests and the crossovers say."""
+"""What the paired tests of the cells and the crossovers say."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.dimensions import is_numeric, ranks
-from rmfs.analysis.data.labels import label, number, p_value, phrase, place
+from rmfs.analysis.data.labels import label, number, p_value
 from rmfs.analysis.data.run_table import RunTable
-from rmfs.analysis.report.findings.sentences import at, interval
-from rmfs.analysis.statistics import Statistics
+from rmfs.analysis.report.findings.sentences import (
+    at,
+    beside_failures,
+    failure_counts,
+    interval,
+    of_baseline,
+)
+from rmfs.analysis.stats.compute import Statistics
 from rmfs.model.errors import counted, listing
+
+
+def leader_findings(statistics: Statistics) -> Iterator[str]:
+    """Among three or more methods, the one that leads in most cells."""
+    runs, best = statistics.runs, statistics.winners
+    if len(runs.methods) < 3 or best.empty or best["tied"].all():
+        return
+    counts = best["leader"][~best["tied"]].value_counts().to_dict()
+    leader = max(runs.methods, key=lambda method: counts.get(method, 0))
+    decided = (best["decided"] & (best["leader"] == leader)).sum()
+    failed = failure_counts(runs, runs.methods)
+    text = f"{runs.name(leader)} has the best {'mean' if statistics.is_replicated else 'result'}"
+    if failed:
+        text = f"{runs.name(leader)} leads"
+    if len(runs.cells) > 1:
+        text += f" in {counts[leader]:,} of {len(runs.cells):,} cells"
+    if statistics.is_replicated:
+        others = f"every other {runs.noun()}"
+        if len(runs.cells) > 1:
+            text += f", and beats {others} in {decided:,}"
+        else:
+            text += f" and beats {others}" if decided else " but has no clear lead over all"
+    if failed:
+        text += f", where fewer failures come first: {failed} failed"
+    yield f"{text}."
 
 
 def pair_findings(statistics: Statistics) -> Iterator[str]:
     """A sentence or a few for each pair of methods."""
     runs = statistics.runs
-    named = _named(runs, statistics.comparisons, ["baseline", "method", "winner"])
-    for (baseline, method), rows in named.groupby(["baseline", "method"], sort=False):
+    for pair, rows in statistics.comparisons.groupby(["baseline", "method"], sort=False):
         if not rows["n"].any():
-            yield f"{baseline} and {method} have no paired runs, so they are not compared."
+            names = " and ".join(map(runs.name, pair))
+            yield f"{names} have no paired runs, so they are not compared."
         elif len(rows) == 1:
-            yield _one_cell(runs, rows.iloc[0])
+            yield f"{_one_cell(runs, rows.iloc[0], *pair)}{beside_failures(runs, pair)}."
+        elif rows["p_t"].notna().any():
+            yield " ".join(_many_cells(runs, rows, *pair))
         else:
-            yield (_many_cells if rows["p_t"].notna().any() else _untested)(runs, rows)
+            yield _untested(runs, rows, *pair)
 
 
-def _named(runs: RunTable, table: pd.DataFrame, keys: list[str]) -> pd.DataFrame:
-    """The table with the methods in these columns written as people read them."""
-    names = {key: [None if pd.isna(v) else runs.name(v) for v in table[key]] for key in keys}
-    return table.assign(**names)
-
-
-def _one_cell(runs: RunTable, row: pd.Series) -> str:
-    pair = f"{row['baseline']} and {row['method']}"
+def _one_cell(runs: RunTable, row: pd.Series, baseline: Any, method: Any) -> str:
+    first, second = runs.name(baseline), runs.name(method)
     if row["diff_mean"] == 0 and not row["diff_sd"] > 0:
-        return f"{pair} give the same result{' in every replication' * int(row['n'] > 1)}."
-    better, worse = row["baseline"], row["method"]
-    if runs.sign * row["diff_mean"] > 0:
-        better, worse = worse, better
-    by = "" if np.isnan(row["margin_pct"]) else f" by {number(row['margin_pct'], 1)}%"
+        always = " in every replication" if row["n"] > 1 else ""
+        return f"{first} and {second} give the same result{always}"
+    method_leads = runs.sign * row["diff_mean"] > 0
+    better, worse = (second, first) if method_leads else (first, second)
+    by = _by(runs, baseline, pd.Series([row["improvement_pct"]]), method_leads)
     if row["n"] == 1:
-        return f"{better} is ahead of {worse}{by} in one replication, which allows no test."
+        return f"{better} is ahead of {worse}{by} in one replication, which allows no test"
     low, high = sorted(np.copysign(1, row["diff_mean"]) * row[["diff_ci_low", "diff_ci_high"]])
     evidence = (
-        f"the mean difference in {phrase(runs.options.measure)} is "
-        f"{number(abs(row['diff_mean']))} ({interval(runs, low, high)}, "
-        f"adjusted p = {p_value(row['p_t_holm'])})"
+        f"the mean difference in {runs.phrase} is {number(abs(row['diff_mean']))} "
+        f"({interval(runs, low, high)}, adjusted p = {p_value(row['p_t_holm'])})"
     )
+    limit = f"{runs.options.difference:g}%"
     if pd.notna(row["winner"]):
-        return f"{better} beats {worse}{by}: {evidence}."
+        small = (
+            f", which is clearly less than the {limit} that matters" if row["equivalent"] else ""
+        )
+        return f"{better} beats {worse}{by}{small}: {evidence}"
+    if row["equivalent"]:
+        return (
+            f"There is no difference that matters between {first} and {second}, as they are "
+            f"clearly within {limit}: {evidence}"
+        )
     lead = f", though {better} is ahead{by}" if row["diff_mean"] else ""
-    return f"The data cannot tell {pair} apart{lead}: {evidence}."
+    return f"The data cannot tell {first} and {second} apart{lead}: {evidence}"
 
 
-def _untested(runs: RunTable, rows: pd.DataFrame) -> str:
+def _by(runs: RunTable, baseline: Any, improvements: pd.Series, method_leads: bool) -> str:
+    """`` by 2.0% to 9.1% of sim's rack moves``, with the figures of the tables."""
+    leads = improvements if method_leads else -improvements
+    leads = leads[leads > 0]
+    if leads.empty:
+        return ""
+    span = dict.fromkeys(f"{number(lead, 1)}%" for lead in (leads.min(), leads.max()))
+    return f" by {' to '.join(span)} {of_baseline(runs, baseline)}"
+
+
+def _untested(runs: RunTable, rows: pd.DataFrame, baseline: Any, method: Any) -> str:
     leads = runs.sign * rows["diff_mean"].dropna()
     return (
-        f"{rows['baseline'].iloc[0]} is ahead in {(leads < 0).sum():,} and "
-        f"{rows['method'].iloc[0]} in {(leads > 0).sum():,} of {counted(len(leads), 'cell')}. "
-        "A test needs at least two replications."
+        f"{runs.name(baseline)} is ahead in {(leads < 0).sum():,} and {runs.name(method)} in "
+        f"{(leads > 0).sum():,} of {counted(len(leads), 'cell')}"
+        f"{beside_failures(runs, [baseline, method])}. A test needs at least two replications."
     )
 
 
-def _many_cells(runs: RunTable, rows: pd.DataFrame) -> str:
-    names = rows["baseline"].iloc[0], rows["method"].iloc[0]
+def _many_cells(runs: RunTable, rows: pd.DataFrame, baseline: Any, method: Any) -> Iterator[str]:
+    first, second = runs.name(baseline), runs.name(method)
+    failures = beside_failures(runs, [baseline, method])
     same = (rows["diff_mean"] == 0) & (rows["diff_sd"] == 0)
     if same.all():
-        return f"{names[0]} and {names[1]} are identical in all {len(rows):,} cells."
-    parts = []
-    for name, other in sorted([names, names[::-1]], key=lambda p: -(rows["winner"] == p[0]).sum()):
-        if len(won := rows[rows["winner"] == name]):
-            margins = won["margin_pct"].dropna().agg(["min", "max"]).dropna()
-            span = " to ".join(dict.fromkeys(f"{number(margin, 1)}%" for margin in margins))
-            parts.append(
-                f"{name} beats {other} in {len(won):,} of {len(rows):,} cells"
-                f"{span and f', by {span}'}{_where(runs, won)}."
+        yield f"{first} and {second} are identical in all {len(rows):,} cells{failures}."
+        return
+    sides = [(baseline, first, second), (method, second, first)]
+    for winner, name, other in sorted(sides, key=lambda side: -(rows["winner"] == side[0]).sum()):
+        won = rows[rows["winner"] == winner]
+        if len(won):
+            by = _by(runs, baseline, won["improvement_pct"], winner == method)
+            yield (
+                f"{name} beats {other} in {len(won):,} of {len(rows):,} cells{by and f',{by}'}"
+                f"{_where(runs, won)}{failures}."
             )
-    parts = parts or [f"Neither {names[0]} nor {names[1]} clearly wins any of {len(rows):,} cells."]
+    if rows["winner"].isna().all():
+        yield f"Neither {first} nor {second} clearly wins any of {len(rows):,} cells."
+    no_winner = rows["p_t"].notna() & rows["winner"].isna() & ~same
+    within = f"There is no difference that matters, of {runs.options.difference:g}% or more, in"
     rest = {
         "They are identical in": same,
-        "The data cannot tell them apart in": rows["p_t"].notna() & rows["winner"].isna() & ~same,
+        within: no_winner & rows["equivalent"],
+        "The data cannot tell them apart in": no_winner & ~rows["equivalent"],
         "There are too few pairs for a test in": rows["p_t"].isna(),
     }
     for text, chosen in rest.items():
         if chosen.any():
-            parts.append(f"{text} {counted(chosen.sum(), 'cell')}{_where(runs, rows[chosen])}.")
-    return " ".join(parts)
+            yield f"{text} {counted(chosen.sum(), 'cell')}{_where(runs, rows[chosen])}."
 
 
 def _where(runs: RunTable, rows: pd.DataFrame, most: int = 4) -> str:
@@ -99,20 +150,23 @@ def _where(runs: RunTable, rows: pd.DataFrame, most: int = 4) -> str:
     parts = []
     for panel in shown[:most]:
         own = rows[panels == panel]
-        texts = [place(facets, [own[name].iloc[0] for name in facets])] if facets else []
+        texts = [runs.names.place(facets, own.iloc[0])] if facets else []
         if not facets or len(own) < (runs.panels == panel).sum():
-            texts.append(f"{x}={_spans(own[x], steps[panels == panel])}")
+            texts.append(f"{runs.names.key(x)}={_spans(runs, own[x], steps[panels == panel])}")
         parts.append(", ".join(texts))
-    more = [f"and in {counted(len(shown) - most, 'more panel')}"] * (len(shown) > most)
-    return f" ({'; '.join(parts + more)})"
+    if len(shown) > most:
+        parts.append(f"and in {counted(len(shown) - most, 'more panel')}")
+    return f" ({'; '.join(parts)})"
 
 
-def _spans(values: pd.Series, steps: np.ndarray) -> str:
+def _spans(runs: RunTable, values: pd.Series, steps: np.ndarray) -> str:
     """Three or more neighbouring numbers are written as a range."""
     texts: list[str] = []
     for run in np.split(values.to_numpy(), np.flatnonzero(np.diff(steps) != 1) + 1):
-        is_range = len(run) > 2 and is_numeric(values)
-        texts += [f"{label(run[0])} to {label(run[-1])}"] if is_range else map(label, run)
+        if len(run) > 2 and is_numeric(values):
+            texts.append(f"{label(run[0])} to {label(run[-1])}")
+        else:
+            texts += [runs.names.value(str(values.name), value) for value in run]
     return listing(texts, limit=5)
 
 
@@ -123,15 +177,14 @@ def crossover_findings(statistics: Statistics) -> Iterator[str]:
         return
     if table["crossover"].isna().all() and table["ahead"].notna().any():
         yield f"No two curves cross within the swept values of {runs.x}."
-    crossed = _named(runs, table[table["crossover"].notna()], ["baseline", "method", "ahead"])
-    for row in crossed.to_dict("records"):
+    for row in table[table["crossover"].notna()].to_dict("records"):
         behind = row["baseline"] if row["ahead"] == row["method"] else row["method"]
         detail = row["note"]
         if np.isfinite([row["ci_low"], row["ci_high"]]).all():
             detail = interval(runs, row["ci_low"], row["ci_high"]) + (detail and f"; {detail}")
         verb = "cross" if row["crossings"] == 1 else f"cross {row['crossings']} times, last"
         yield (
-            f"{at(runs.facets, row)}{row['ahead']} is ahead of {behind} from "
-            f"{runs.x}={label(row['ahead_from'])} on. The curves {verb} at "
-            f"{number(row['crossover'])} ({detail})."
+            f"{at(runs, runs.facets, row)}{runs.name(row['ahead'])} is ahead of "
+            f"{runs.name(behind)} from {runs.names.key(str(runs.x))}={label(row['ahead_from'])} "
+            f"on. The curves {verb} at {number(row['crossover'])} ({detail})."
         )

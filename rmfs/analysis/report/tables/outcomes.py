@@ -4,10 +4,21 @@ import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.dimensions import ranks
-from rmfs.analysis.data.labels import label, percent, phrase, words
+from rmfs.analysis.data.labels import label
 from rmfs.analysis.data.run_table import RunTable
-from rmfs.analysis.report.tables.tabular import Column, Table, columns, tenths, writer_for
-from rmfs.model.columns import MEASURES
+from rmfs.analysis.report.findings.sentences import of_baseline
+from rmfs.analysis.report.tables.tabular import (
+    Column,
+    Table,
+    columns,
+    key_column,
+    tenths,
+    writer_for,
+)
+from rmfs.analysis.stats.compute import Statistics
+from rmfs.analysis.stats.tradeoff import contest_keys
+
+_COUNTS = ("mean_rounds", "mean_lower_bound")
 
 
 def against_baseline(runs: RunTable, summary: pd.DataFrame, pairs: pd.DataFrame) -> pd.DataFrame:
@@ -26,38 +37,50 @@ def result_columns(runs: RunTable, data: pd.DataFrame, keys: str) -> list[Column
     """These columns of a summary. Without replications, its means are plain results."""
     if (data["n"] > 1).any():
         return columns(runs, data, keys.split())
-    plain = Column("mean", words(runs.options.measure), writer_for(data["mean"]))
+    plain = Column("mean", runs.names.axis(runs.measure), writer_for(data["mean"]))
     shown = columns(runs, data, [key for key in keys.split() if key != "n"])
     counts = [c._replace(write=writer_for(data[c.key])) if c.key in _COUNTS else c for c in shown]
     return [plain if column.key == "mean" else column for column in counts]
 
 
-_COUNTS = ("mean_rounds", "mean_lower_bound")
-
-
-def means_table(runs: RunTable, summary: pd.DataFrame, pairs: pd.DataFrame) -> Table:
+def means_table(name: str, runs: RunTable, summary: pd.DataFrame, pairs: pd.DataFrame) -> Table:
     """Each method's mean in each cell, and its improvement on the baseline."""
-    measure = runs.options.measure
     data = against_baseline(runs, summary, pairs)
     keys = "n mean sd ci_low ci_high improvement_pct p_t_pct p_t_holm"
-    baseline = runs.name(runs.methods[0])
+    gain = f"the gain in percent {of_baseline(runs, runs.methods[0])}"
     if (data["n"] > 1).any():
-        caption = f"Mean, SD and {percent(1 - runs.options.alpha)} interval of {phrase(measure)}."
+        caption = f"Mean, SD and {runs.level} interval of {runs.phrase}."
         against = (
-            f" Improvement is the mean over runs of the percentage gained on {baseline}."
+            f" Improvement is the mean over runs of {gain}."
             " p (%) tests those percentages; p Holm tests the paired differences, corrected."
         )
     else:
-        caption = f"Each run's {phrase(measure)}."
-        against = f" Improvement is the percentage gained on {baseline}."
-    name = measure if measure in MEASURES else "measure"
-    caption += against * bool(len(pairs))
-    return Table(name, words(measure), caption, data, result_columns(runs, data, keys))
+        caption = f"Each run's {runs.phrase}."
+        against = f" Improvement is {gain}."
+    if len(pairs):
+        caption += against
+    title = runs.names.axis(runs.measure)
+    return Table(name, title, caption, data, result_columns(runs, data, keys))
+
+
+def tradeoff_table(statistics: Statistics) -> Table:
+    """Each setting's mean of every measure, and whether another setting beats it."""
+    runs, data = statistics.runs, statistics.tradeoff
+    shown = columns(runs, data, ["n", "failed"])
+    for one in statistics.asked:
+        shown.append(Column(f"mean_{one.runs.measure}", runs.names.axis(one.runs.measure)))
+    shown += columns(runs, data[["unbeaten"]], ["unbeaten"])
+    rivals = "no other on the same instance" if contest_keys(runs) else "no other"
+    caption = (
+        f"A setting is unbeaten if {rivals} is as good in every mean and better in one. That is no "
+        "test. A setting with a failed run does not compete."
+    )
+    return Table("tradeoff", "Trade-off", caption, data, shown)
 
 
 def runs_table(runs: RunTable) -> Table:
     """A row per replication of a single cell, as in the paper's Tables 4 and 5."""
-    measures = [name for name in dict.fromkeys([runs.options.measure, "seconds"]) if runs.has(name)]
+    measures = [name for name in dict.fromkeys([runs.measure, "seconds"]) if runs.has(name)]
     first = runs.keys["rep"].drop_duplicates().sort_values().index
     shown = [Column("rep", "Replication", label)]
     if "seed" in runs.rows and ranks(runs.rows["seed"]).any():
@@ -69,7 +92,7 @@ def runs_table(runs: RunTable) -> Table:
             key = f"{name} {measure}"
             data[key] = wide[index].to_numpy()
             shown.append(Column(key, name if measure == measures[0] else f"{name} (s)", write))
-    caption = f"Each replication's {' and '.join(map(phrase, measures)) or 'result'}."
+    caption = f"Each replication's {' and '.join(map(runs.names.phrase, measures)) or 'result'}."
     return Table("runs", "Runs", caption, pd.DataFrame(data), shown)
 
 
@@ -81,7 +104,7 @@ def instances_table(runs: RunTable, instances: pd.DataFrame) -> Table:
     known = first["reference_from"] == "best known"
     heading = "Best known" if known.all() else "Reference" if known.any() else "Best found"
     names = [name for name in runs.cells if name == "instance" or name in runs.dimensions]
-    shown = [Column(name, name, label) for name in names]
+    shown = [key_column(runs, data, name) for name in names]
     shown.append(Column("reference", heading, writer_for(data["reference"])))
     for index, name in enumerate(map(runs.name, runs.methods)):
         for key, title in {"best": "Best", "mean": "Mean", "gap_pct": "Gap (%)"}.items():
@@ -89,10 +112,14 @@ def instances_table(runs: RunTable, instances: pd.DataFrame) -> Table:
             data[f"{name} {key}"] = instances[key].to_numpy()[index::width]
             shown.append(Column(f"{name} {key}", title, write, name))
     reference = "the best result of any run"
-    if known.any():
-        reference = "the best known result" + f", or else {reference}" * (not known.all())
+    if known.all():
+        reference = "the best known result"
+    elif known.any():
+        reference = f"the best known result, or else {reference}"
     caption = (
-        f"Best and mean {phrase(runs.options.measure)} over each instance's replications. The gap "
+        f"Best and mean {runs.phrase} over each instance's replications. The gap "
         f"is by how much the mean is worse than {reference}."
     )
+    if runs.failures.any():
+        caption += " Failed runs are left out here, but count in the ranks."
     return Table("instances", "Results per instance", caption, data, shown)

@@ -39,13 +39,6 @@ class RankTest(NamedTuple):
     differs: np.ndarray
 
 
-def instance_ranks(costs: np.ndarray) -> np.ndarray:
-    """Rank each row from 1 for the lowest. Values equal up to rounding share their mean rank."""
-    costs = (costs / np.maximum(np.abs(costs).max(axis=1, keepdims=True), 1e-300)).round(12)
-    signs = np.sign(costs[:, :, None] - costs[:, None, :])
-    return np.asarray((costs.shape[1] + 1 + signs.sum(axis=2)) / 2)
-
-
 def rank_test(ranks: np.ndarray, alpha: float) -> RankTest:
     """Test ranks with a row per instance and a column per method, at least two of each.
 

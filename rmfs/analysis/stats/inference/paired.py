@@ -26,9 +26,9 @@ def paired_tests(
     complete = np.isfinite(baseline) & np.isfinite(method)
     baseline, method, groups = baseline[complete], method[complete], groups[complete]
     scale = np.maximum(np.abs(baseline), np.abs(method))
-    differences = np.where(np.abs(baseline - method) > NOISE * scale, baseline - method, 0)
-    gains = _percentages(sign * differences, baseline, groups)
-    losses = _percentages(-sign * differences, method, groups)
+    differences = exact_differences(baseline, method)
+    gains = percentages(sign * differences, baseline, groups)
+    losses = percentages(-sign * differences, method, groups)
     raw = mean_intervals(differences, groups, count, alpha, scale)
     gain = mean_intervals(gains, groups, count, alpha, 100 + np.abs(gains))
     loss = mean_intervals(losses, groups, count, alpha)
@@ -45,22 +45,31 @@ def paired_tests(
             "improvement_ci_low": gain["ci_low"],
             "improvement_ci_high": gain["ci_high"],
             "margin_pct": gain["mean"].where(sign * raw["mean"] >= 0, loss["mean"]),
-            "p_t": _t_test(raw),
-            "p_t_pct": _t_test(gain),
+            "p_t": t_test(raw),
+            "p_t_pct": t_test(gain),
             "p_wilcoxon": np.where(raw["n"] > 1, signed_rank_p(differences, groups, count), np.nan),
             "p_wilcoxon_pct": np.where(gain["n"] > 1, signed_rank_p(gains, groups, count), np.nan),
         }
     )
 
 
-def _percentages(changes: np.ndarray, base: np.ndarray, groups: np.ndarray) -> np.ndarray:
-    """NaN for a whole group if one of its runs changes from zero: the rest would be biased."""
+def exact_differences(baseline: np.ndarray, method: np.ndarray) -> np.ndarray:
+    """Baseline minus method, and 0 where they differ by rounding error alone."""
+    scale = np.maximum(np.abs(baseline), np.abs(method))
+    return np.where(np.abs(baseline - method) <= NOISE * scale, 0, baseline - method)
+
+
+def percentages(changes: np.ndarray, base: np.ndarray, groups: np.ndarray) -> np.ndarray:
+    """Each change in percent of its base.
+
+    NaN for a whole group if one of its runs changes from zero: the rest would be biased.
+    """
     with np.errstate(all="ignore"):
-        percentages = np.where(changes == 0, 0, 100 * changes / np.abs(base))
-    return np.where(np.isin(groups, groups[~np.isfinite(percentages)]), np.nan, percentages)
+        shares = np.where(changes == 0, 0, 100 * changes / np.abs(base))
+    return np.where(np.isin(groups, groups[~np.isfinite(shares)]), np.nan, shares)
 
 
-def _t_test(sample: pd.DataFrame) -> np.ndarray:
+def t_test(sample: pd.DataFrame) -> np.ndarray:
     """The two-sided p of t = mean · √n / sd on n - 1 degrees of freedom.
 
     With sd = 0 there is no t. Then p is 1 if all values are zero, and else 2^(1 - n), the exact
@@ -70,6 +79,38 @@ def _t_test(sample: pd.DataFrame) -> np.ndarray:
     with np.errstate(all="ignore"):
         p = 2 * t_cdf(n - 1, -np.abs(mean) * np.sqrt(n) / sd)
         return np.where(sd == 0, np.where(mean == 0, 1, 2 ** (1 - n)), p)
+
+
+def equivalence_p(
+    baseline: np.ndarray, method: np.ndarray, groups: np.ndarray, count: int, percent: float
+) -> np.ndarray:
+    """For each group, the p of two one-sided tests that the means are within ``percent``.
+
+    The margin is a share of the baseline's mean, which is itself estimated. So the tests are that
+    the means of margin - difference and of margin + difference are above 0, with each pair's margin
+    taken from its own baseline (Sasabuchi 1980). A fixed margin would pass too often.
+    """
+    complete = np.isfinite(baseline) & np.isfinite(method)
+    baseline, method, groups = baseline[complete], method[complete], groups[complete]
+    differences, margins = exact_differences(baseline, method), percent / 100 * baseline
+    margins = margins * np.sign(np.bincount(groups, baseline, count))[groups]
+    below = mean_intervals(margins - differences, groups, count, 0.05, np.abs(baseline))
+    above = mean_intervals(margins + differences, groups, count, 0.05, np.abs(baseline))
+    p = np.maximum(_above_zero(below), _above_zero(above))
+
+    # Counts often agree by chance. If a share q of all instances differed by one more, the mean
+    # would reach the margin, and n pairs would still all miss those with a chance of (1 - q)^n.
+    spread = mean_intervals(differences, groups, count, 0.05, np.abs(baseline))["sd"]
+    fractions = np.bincount(groups, (baseline % 1 != 0) | (method % 1 != 0), count)
+    share = np.minimum(below["mean"], above["mean"]).clip(0, 1)
+    by_chance = (1 - share) ** below["n"]
+    return np.where((spread == 0) & (fractions == 0), np.maximum(p, by_chance), p)
+
+
+def _above_zero(sample: pd.DataFrame) -> np.ndarray:
+    """The one-sided p for a mean above zero."""
+    two_sided = t_test(sample)
+    return np.where(sample["mean"] > 0, two_sided / 2, 1 - two_sided / 2)
 
 
 def holm(p: ArrayLike, families: ArrayLike) -> np.ndarray:

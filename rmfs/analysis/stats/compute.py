@@ -7,24 +7,28 @@ import numpy as np
 import pandas as pd
 
 from rmfs.analysis.data.labels import label
-from rmfs.analysis.data.run_table import NameTakenError, RunTable, as_run_table
-from rmfs.analysis.options import About, AnalysisOptions
-from rmfs.analysis.stats.comparisons import compare
+from rmfs.analysis.data.run_table import NameTakenError, RunTable, run_tables, stacked
+from rmfs.analysis.options import About, AnalysisOptions, Source
+from rmfs.analysis.stats.comparisons import comparisons
 from rmfs.analysis.stats.convergence import Convergence, convergence, read_improvements
 from rmfs.analysis.stats.crossover import crossovers
-from rmfs.analysis.stats.fleet_size import fleet_tables
+from rmfs.analysis.stats.fleet_size import Fleet, fleet_needed
+from rmfs.analysis.stats.overall import overall, overall_by
 from rmfs.analysis.stats.ranking import INSTANCE, Ranking, rank_across_instances
 from rmfs.analysis.stats.sensitivity import as_design_table, sensitivity_indices
 from rmfs.analysis.stats.summary import summarize
+from rmfs.analysis.stats.tradeoff import tradeoff
 from rmfs.analysis.stats.variance import variance_shares
 from rmfs.analysis.stats.winners import winners
+from rmfs.model.columns import MEASURES
 
 
 @dataclass(frozen=True, eq=False)
 class Statistics:
-    """A table is empty where it does not apply.
+    """Those of the first measure. A table is empty where it does not apply.
 
-    ``secondary`` has the statistics of other measures without which this one would mislead.
+    ``further`` has the means and tests of the other measures that were asked for, and ``secondary``
+    of those that were not, but without which the first would mislead.
     """
 
     runs: RunTable
@@ -32,14 +36,35 @@ class Statistics:
     summary: pd.DataFrame
     comparisons: pd.DataFrame = field(default_factory=pd.DataFrame)
     winners: pd.DataFrame = field(default_factory=pd.DataFrame)
+    overall: pd.DataFrame = field(default_factory=pd.DataFrame)
+    overall_by: pd.DataFrame = field(default_factory=pd.DataFrame)
+    tradeoff: pd.DataFrame = field(default_factory=pd.DataFrame)
     crossovers: pd.DataFrame = field(default_factory=pd.DataFrame)
     variance: pd.DataFrame = field(default_factory=pd.DataFrame)
     sensitivity: pd.DataFrame = field(default_factory=pd.DataFrame)
-    fleet: pd.DataFrame = field(default_factory=pd.DataFrame)
-    fleet_steps: pd.DataFrame = field(default_factory=pd.DataFrame)
+    fleet: Fleet | None = None
     ranking: Ranking = field(default_factory=Ranking)
     convergence: Convergence = field(default_factory=Convergence)
+    further: tuple["Statistics", ...] = ()
     secondary: tuple["Statistics", ...] = ()
+
+    @property
+    def asked(self) -> tuple["Statistics", ...]:
+        """The statistics of each measure in ``analysis.measure``."""
+        return (self, *self.further)
+
+    def stem(self, measure: str) -> str:
+        """The name of a measure's files. A user's text is never a file name."""
+        if measure in MEASURES:
+            return measure
+        position = [one.runs.measure for one in self.asked].index(measure)
+        return f"measure-{position + 1}" if position else "measure"
+
+    def by_measure(self, table: str) -> pd.DataFrame:
+        """This table of each measure, one below the other. Empty for a single measure."""
+        if not self.further:
+            return pd.DataFrame()
+        return stacked({one.runs.measure: getattr(one, table) for one in self.asked})
 
     @property
     def is_single_run(self) -> bool:
@@ -65,6 +90,10 @@ class Statistics:
         """The tables to write, by the stem of their file. Comparisons keep their header alone."""
         tables = {name: data for name, data in vars(self).items() if isinstance(data, pd.DataFrame)}
         tables |= vars(self.ranking)
+        tables["measures"] = self.by_measure("comparisons")
+        tables["measures_overall"] = self.by_measure("overall")
+        if self.fleet:
+            tables |= {"fleet": self.fleet.sizes, "fleet_steps": self.fleet.steps}
         tables |= {f"convergence_{name}": table for name, table in vars(self.convergence).items()}
         return {
             name: table
@@ -79,6 +108,9 @@ def analyze(results: pd.DataFrame, options: AnalysisOptions, about: About) -> St
     Raises:
         InputError: If the table does not suit the options.
     """
+    if about.directions:
+        results = results.copy(deep=False)
+        results.attrs = {"directions": about.directions}
     try:
         return _analyze(results, options, about)
     except NameTakenError as error:
@@ -98,8 +130,13 @@ def _renamed(
 
     x, compared, by = renamed(options.x), renamed(options.compare), tuple(map(renamed, options.by))
     note = f"The key {key} is called {alias} here, since the statistics have a column {key}."
+    sources = [
+        Source(table.rename(columns=renamed), tuple(map(renamed, own_by)), renamed(own_x), family)
+        for table, own_by, own_x, family in about.sources
+    ]
     about = replace(
         about,
+        sources=tuple(sources),
         notes=(*about.notes, note),
         swept={renamed(name): values for name, values in about.swept.items()},
         design=about.design and {**about.design, "keys": list(map(renamed, about.design["keys"]))},
@@ -114,16 +151,23 @@ def _analyze(results: pd.DataFrame, options: AnalysisOptions, about: About) -> S
         return Statistics(runs, about, summarize(runs), sensitivity=indices)
     if options.compare != "strategy" and not options.order:
         options = replace(options, order=_as_swept(results, options.compare, about))
-    runs = as_run_table(results, options)
+    runs, *others = run_tables(results, options)
+    asked = [one.measure for one in (runs, *others)]
+    secondary = [runs.measuring(name) for name in _secondary(runs) if name not in asked]
+    if others and "measure" in runs.cells:
+        raise NameTakenError("measure")
     found = _compared(runs, about)
-    fleet, fleet_steps = fleet_tables(runs)
     found = replace(
         found,
         ranking=rank_across_instances(runs, found.summary),
-        fleet=fleet,
-        fleet_steps=fleet_steps,
-        secondary=tuple(_compared(runs.measuring(name), about) for name in _secondary(runs)),
+        fleet=fleet_needed(runs),
+        further=tuple(_compared(one, about) for one in others),
+        secondary=tuple(_compared(one, about) for one in secondary),
     )
+    if len(runs.methods) > 1:
+        found = replace(found, overall_by=overall_by(runs))
+    if others:
+        found = replace(found, tradeoff=tradeoff([runs, *others]))
     if about.convergence:
         found = replace(found, convergence=convergence(runs, read_improvements(about.convergence)))
     if options.trace or not runs.dimensions:
@@ -141,24 +185,23 @@ def _as_swept(results: pd.DataFrame, key: str, about: About) -> tuple[str, ...]:
 
 
 def _compared(runs: RunTable, about: About) -> Statistics:
-    summary, comparisons = summarize(runs), compare(runs)
-    return Statistics(runs, about, summary, comparisons, winners(runs, summary, comparisons))
+    summary, pairs = summarize(runs), comparisons(runs, about.sources)
+    found = Statistics(runs, about, summary, pairs, winners(runs, summary, pairs))
+    if len(runs.methods) == 1:
+        return found
+    return replace(found, overall=overall(runs))
 
 
 def _secondary(runs: RunTable) -> list[str]:
-    """Moves fall when orders go unfilled, and say nothing of what more robots bring.
-
-    Without the key that makes it, a column of either name is a user's own metric.
-    """
-    varied = [*runs.dimensions, runs.compared]
-    applies = {
-        "unfilled": "stock" in runs.rows or "stock_cover" in runs.rows,
-        "orders_per_hour": runs.options.measure == "rack_moves"
-        and any(name == "robots" or name.startswith("floor.") for name in varied),
-    }
-    return [
-        name
-        for name in applies
-        if applies[name] and name != runs.options.measure and runs.has(name)
-        if np.nanmax(runs.values(name)) > np.nanmin(runs.values(name))
-    ]
+    """Moves fall when orders go unfilled or wait, and say nothing of what more robots bring."""
+    names = []
+    if runs.counts_stock:
+        names.append("unfilled")
+    if runs.measure == "rack_moves":
+        varied = [*runs.dimensions, runs.compared]
+        if runs.has_due_times:
+            names += ["on_time_pct", "cycle_time_s"]
+        elif any(name == "robots" or name.startswith("floor.") for name in varied):
+            names.append("orders_per_hour")
+    values = {name: runs.values(name) for name in names if runs.has(name)}
+    return [name for name in values if np.nanmax(values[name]) > np.nanmin(values[name])]
