@@ -95,3 +95,10 @@ def test_a_worker_imports_nothing_that_only_the_sweep_needs():
     code = "import sys, rmfs.sweep.execution.job; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], cwd=ROOT, text=True).split()
     assert not {"hydra", "pandas", "matplotlib", "seaborn", "statsmodels"} & set(loaded)
+
+
+@pytest.mark.slow
+def test_figures_draw_the_statistics_and_know_nothing_of_the_report():
+    assert children("rmfs.analysis", imported_by("rmfs.plotting")) <= {"data", "stats", "options"}
+    for folder in ("data", "stats", "options"):
+        assert "plotting" not in children("rmfs", imported_by(f"rmfs.analysis.{folder}"))

@@ -44,7 +44,6 @@ class Remarks:
         self._notes: dict[str, list[tuple[str, str]]] = defaultdict(list)
         self._overdrafts: list[Overdraft] = []
         self._overruns: list[str] = []
-        self._unfilled: list[int] = []
         self._imbalance = 0.0
         self._metrics: set[str] = set()
 
@@ -57,8 +56,6 @@ class Remarks:
         self._metrics.update(run.metrics)
         if run.overdraft:
             self._overdrafts.append(Overdraft(*run.overdraft))
-        if unfilled := run.measures.get("unfilled"):
-            self._unfilled.append(unfilled)
         seconds, limit = run.measures.get("seconds", 0), cell.time_limit
         if cell.shift is not None:
             return  # Its time limit holds for each of many plans, and it has no balance.
@@ -91,12 +88,6 @@ class Remarks:
         """What the runs themselves had to say, the commonest first."""
         notes = list(map(self._of_one_kind, sorted(self._notes.values(), key=len, reverse=True)))
         notes = _at_most(notes, "of the runs")
-        if self._unfilled:
-            most = counted(max(self._unfilled), "order")
-            if min(self._unfilled) < max(self._unfilled):
-                most = f"up to {most}"
-            note = f"Stock leaves {most} unfilled. Moves and times are those of the others."
-            notes.append(self._in_runs(len(self._unfilled), note))
         if self._imbalance > _UNEVEN_PCT:
             notes.append(
                 f"The busiest station has {'up to ' * (self._runs > 1)}{self._imbalance:.0f}% more "

@@ -15,11 +15,12 @@ _ALWAYS = MEASURES[: MEASURES.index("imbalance_pct") + 1]
 
 def result_table(rows_by_cell: Iterable[tuple[Cell, list[dict[str, Any]]]]) -> pd.DataFrame:
     """From each cell with the measures of its runs."""
-    parameters, ends = [], []
+    parameters, ends, directions = [], [], {}
     for cell, rows in rows_by_cell:
         shown = {name: _cell_text(value) for name, value in cell.columns.items()}
         parameters += [shown] * len(rows)
         ends += rows
+        directions |= cell.directions
     left, right = pd.DataFrame(parameters), pd.DataFrame(ends)
     first = [name for name in _LEADING if name in left]
     others = [name for name in left if name not in (*first, "strategy")]
@@ -31,7 +32,10 @@ def result_table(rows_by_cell: Iterable[tuple[Cell, list[dict[str, Any]]]]) -> p
     right = right.reindex(columns=["rep", *measures, *metrics, *last])
     if right["rack_moves"].isna().any():
         right = right.astype({"rack_moves": "Int64", "lower_bound": "Int64"})
-    return pd.concat([left, right], axis=1)
+    table = pd.concat([left, right], axis=1)
+    if directions:
+        table.attrs["directions"] = directions  # For `compare` and `summarize`.
+    return table
 
 
 def _cell_text(value: Any) -> Any:

@@ -228,7 +228,7 @@ def test_very_different_times_under_one_limit_are_said(grid, tmp_path, seconds, 
 def test_unfilled_orders_are_a_caveat_where_they_never_vary(grid, tmp_path):
     analyse(grid(robots=[2, 4]).assign(stock=True, unfilled=295), tmp_path)
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
-    assert "295 orders unfilled in every run" in page.partition("What the answer assumes")[2]
+    assert "leaves 295 orders unfilled" in page.partition("What the answer assumes")[2]
 
 
 @pytest.mark.slow

@@ -52,7 +52,7 @@ def assumptions(statistics: Statistics) -> list[str]:
     """What the runs leave out, and the sweep's own notes."""
     runs = statistics.runs
     if statistics.is_single_run:
-        return [*_missing(statistics), *statistics.about.notes]
+        return [*_missing(statistics), *_unfilled(runs), *statistics.about.notes]
     return [
         *_missing(statistics),
         *_unfilled(runs),
@@ -113,13 +113,13 @@ def _unfilled(runs: RunTable) -> Iterator[str]:
     least, most = int(np.nanmin(unfilled)), int(np.nanmax(unfilled))
     if not most:
         return
-    orders = f"{counted(most, 'order')} unfilled in every run"
+    text = f"Stock leaves {counted(most, 'order')} unfilled"
     if least < most:
-        orders = f"up to {counted(most, 'order')} unfilled in a run"
-    yield (
-        f"Stock leaves {orders}. Unfilled orders take no rack move and no time, so the results are "
-        "for the filled ones, and compare only where as many are filled."
-    )
+        text = f"Stock leaves up to {counted(most, 'order')} unfilled in a run"
+    text += ". Moves and times are those of the other orders."
+    if least < most:
+        text += " Compare them only where as many are filled."
+    yield text
 
 
 def _unequal_times(runs: RunTable) -> Iterator[str]:
