@@ -139,7 +139,7 @@ def _typed(
     """Numbers or booleans if every filled cell is one, and else text."""
     # Most columns hold few distinct values, so each is converted once.
     distinct = {cell: index for index, cell in enumerate(dict.fromkeys(cells))}
-    words = [_unescaped(shown(cell)) for cell in distinct]
+    words = [unicodedata.normalize("NFC", _unescaped(shown(cell))) for cell in distinct]
     values = pd.Series([word or None for word in words], dtype=object)
     if name not in _TEXT and (name in COLUMNS or not _are_names(words, is_key=is_key)):
         filled = list(map(_value, distinct))

@@ -170,7 +170,8 @@ class Contents:
         """A short phrase for each kind of data that was not read."""
         phrases = self.omissions.phrases(self.noun)
         if self.unread:
-            phrases += (f"{counted(len(self.unread), 'column')} of the {self.noun}s",)
+            columns = counted(len(self.unread), "column")
+            phrases += (f"{columns} of the {self.noun}s ({listing(self.unread, 3)})",)
         return phrases
 
     def summary(self) -> str:

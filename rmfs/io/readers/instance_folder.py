@@ -1,6 +1,5 @@
 """``instances=DIR``: a subfolder per instance, and an ``index.csv`` of their S, C and best cost."""
 
-import re
 from collections.abc import Callable
 from pathlib import Path
 
@@ -52,8 +51,11 @@ def _read_index(path: Path) -> dict[str, Keys]:
     """
     if not path.is_file():
         return {}
-    records = read_table(path, _is_header, matters=lambda name: _is_header([name]), noun="index")
-    if not _is_header(records.header):
+    # A title may say Name too, so a row that also names a number is preferred.
+    records = read_table(path, _names_a_number, matters=_is_name, noun="index")
+    if not _names_a_number(records.header):
+        records = read_table(path, lambda row: any(map(_is_name, row)), matters=_is_name)
+    if not any(map(_is_name, records.header)):
         raise InputError(f"{records.name} needs a column 'name', beside S, C and perhaps best.")
     names = _first_filled(records, _NAMES)
     numbers = {key: _counts(records, key, columns) for key, columns in _NUMBERS.items()}
@@ -68,8 +70,13 @@ def _read_index(path: Path) -> dict[str, Keys]:
     return index
 
 
-def _is_header(row: list[str]) -> bool:
-    return any(headings.positions(row, name) for name in _NAMES)
+def _is_name(heading: str) -> bool:
+    return any(headings.positions([heading], name) for name in _NAMES)
+
+
+def _names_a_number(row: list[str]) -> bool:
+    numbers = (name for names in _NUMBERS.values() for name in names)
+    return any(map(_is_name, row)) and any(headings.positions(row, name) for name in numbers)
 
 
 def _first_filled(records: Records, names: tuple[str, ...]) -> list[str]:
@@ -85,7 +92,10 @@ def _first_filled(records: Records, names: tuple[str, ...]) -> list[str]:
 
 def _counts(records: Records, key: str, names: tuple[str, ...]) -> list[int | None]:
     cells = _first_filled(records, names)
-    values = read_numbers([_without_thousands(cell) for cell in cells])
+    values = read_numbers(cells, usual=records.sample.table.usual_decimal)
+    for mark in ".,":  # A count has no decimals, so either mark may part its thousands.
+        others = read_numbers(cells, mark)
+        values = [v if v.is_integer() else other for v, other in zip(values, others, strict=True)]
     counts: list[int | None] = []
     for line, cell, value in zip(records.lines, cells, values, strict=True):
         if is_missing(cell) or shown(cell) == "-":
@@ -96,8 +106,3 @@ def _counts(records: Records, key: str, names: tuple[str, ...]) -> list[int | No
             problem = f"{key} must be a whole number of at least 1, not {shown(cell)!r}."
             raise records.error(line, problem)
     return counts
-
-
-def _without_thousands(cell: str) -> str:
-    """A count has no decimals, so 1,250 and 1.250 are the same. 2.0 and 2,00 are still 2."""
-    return re.sub(r"(?<=\d)[.,](?=\d{3}(\D|$))", "", cell)

@@ -14,6 +14,7 @@ from rmfs.io.readers.forms.rawsim import POD_LINE
 from rmfs.io.readers.records import Records, read_table
 from rmfs.io.tables import File, Request
 from rmfs.io.tables.cells import CellError, Number, natural, read_id, shown, stored
+from rmfs.io.tables.numbers import is_number, with_points
 from rmfs.model.errors import InputError, counted, listing, unknown
 from rmfs.model.layout import Layout, Point
 
@@ -130,7 +131,7 @@ def _unclear(records: Records, needed: str, found: list[int], heading: str) -> I
 
 
 def _kind(word: str) -> str | None:
-    if not word.strip():
+    if not headings.plain(word):
         return None
     return next((kind for kind, words in _KINDS.items() if headings.matches(word, words)), None)
 
@@ -204,12 +205,17 @@ class _Places:
     def _coordinate(self, cell: str, axis: str) -> float:
         """Were there two marks in the file, one would mark thousands, and which is unclear."""
         text = unicodedata.normalize("NFKC", stored(cell)).strip().lower().replace("−", "-")
+        is_grouped = not _DECIMAL.fullmatch(text) and is_number(text)
+        if is_grouped:  # 1,200.5 shows its own marks.
+            [text] = with_points([text], None)
         if (
             not _DECIMAL.fullmatch(text)
             or abs(value := float(text.replace(",", "."))) > _FARTHEST_M
         ):
-            raise CellError(f"{axis} is {text[:40]!r}. Give a plain number of metres, such as 4.5.")
-        if not isinstance(cell, Number):
+            raise CellError(
+                f"{axis} is {shown(cell)[:40]!r}. Give a plain number of metres, such as 4.5."
+            )
+        if not (is_grouped or isinstance(cell, Number)):
             self.marks |= {mark: text for mark in ".," if mark in text}
         if len(self.marks) > 1:
             raise CellError(

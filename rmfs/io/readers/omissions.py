@@ -18,7 +18,7 @@ TITLE, HEADINGS, REPEATED_HEADER, RULE, TOTALS = _NOT_DATA = (
     "of totals",
 )
 _HIDDEN = "hidden in the sheet"
-_RULE = re.compile(r"[-=+:| ]*(--|==)[-=+:| ]*")
+_RULE = re.compile(r"[-=+:| ]*(--|==)[-=+:| ]*|`{3,}")
 
 
 class Omissions:
@@ -104,5 +104,5 @@ class Omissions:
 
 
 def is_rule(cells: list[str]) -> bool:
-    """Whether a row is the dashes that consoles and Markdown draw under a header."""
+    """Whether a row is the dashes that consoles draw under a header, or Markdown's fence."""
     return _RULE.fullmatch("".join(cells)) is not None

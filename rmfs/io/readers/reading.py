@@ -87,8 +87,7 @@ def join(
     times: bool = False,
 ) -> Reading:
     """Number the SKUs of both files alike, and check that they go together. See ``read_files``."""
-    files = [orders] if racks is None else [orders, racks]
-    summaries, found = [file.summary() for file in files], _Findings(files)
+    found = _Findings([orders] if racks is None else [orders, racks])
     units = quantities_of(orders, options)
     stock = None if racks is None else quantities_of(racks, options)
     kept, skus = np.arange(orders.sets.size), _used(orders)
@@ -96,8 +95,7 @@ def join(
         kept, skus = _stocked(orders, racks, options, found, keep_unstocked and bool(stock))
     found.warn(*variant_warnings(orders, racks))
     if problem := unit_problem(orders, racks, options):
-        units = units and replace(units, ambiguity=units.ambiguity or problem)
-        stock = stock and replace(stock, ambiguity=stock.ambiguity or problem)
+        units, stock = _doubted(units, problem), _doubted(stock, problem)
         found.warn(f"{problem} With stock=true this is an error.")
 
     rows = orders.timed
@@ -109,11 +107,11 @@ def join(
         units = units and units.take(wanted.positions(kept))
         order_ids, wanted = tuple(order_ids[i] for i in kept), wanted.take(kept)
         rows = rows and rows.of_orders(kept)
-    file_times = None
-    if times:
-        rows = read_second_table(options.times, order_ids, options) if options.times else rows
-        file_times = _times(rows, options, found)
-    else:
+    if times and options.times:
+        rows = read_second_table(options.times, order_ids, options)
+        found.note(f"Took the times from {rows.records.name}.", *rows.records.notes)
+    file_times = _times(rows, options, found) if times else None
+    if not times:
         _note_unused_times(rows, options, found)
 
     sku_ids = _sorted(skus)
@@ -128,7 +126,7 @@ def join(
         sku_ids,
         rack_ids,
         held,
-        summary="\n".join(summaries + found.lines),
+        summary="\n".join(found.summaries + found.lines),
         order_quantities=units,
         rack_quantities=stock,
         left_out=tuple(found.left_out),
@@ -139,6 +137,10 @@ def join(
     )
 
 
+def _doubted(quantities: Quantities | None, problem: str) -> Quantities | None:
+    return quantities and replace(quantities, ambiguity=quantities.ambiguity or problem)
+
+
 class _Findings:
     """What each file said of itself, and then what is found when they are put together.
 
@@ -146,6 +148,7 @@ class _Findings:
     """
 
     def __init__(self, files: list[Contents]) -> None:
+        self.summaries = [file.summary() for file in files]
         self.left_out = [phrase for file in files for phrase in file.left_out()]
         self.warnings = [f"{file.name}: {text}" for file in files for text in file.warnings]
         self.notes = [f"{file.name}: {text}" for file in files for text in file.remarks]
@@ -187,9 +190,7 @@ def _stocked(
 
 def _times(rows: TimedRows | None, options: ReadOptions, found: _Findings) -> FileTimes | None:
     times = rows and read_times(rows, options)
-    if rows and times:
-        if options.times:
-            found.note(f"Took the times from {rows.records.name}.", *rows.records.notes)
+    if times:
         found.note(*times.notes)
         found.warn(*times.warnings)
     return times

@@ -156,7 +156,7 @@ def _why_not_data(row: list[str], header: list[str], keys: list[int]) -> str | N
     last = keys[-1] if keys else -1
     if header[last] in row[last] and list(map(plain, row)) == list(map(plain, header)):
         return REPEATED_HEADER
-    if "--" in row[last] and is_rule(row):
+    if not row[0].isalnum() and is_rule(row):
         return RULE
     for position in keys:
         if not row[position].strip():

@@ -24,7 +24,7 @@ from rmfs.io.text import encoding_of
 from rmfs.model.errors import InputError
 
 DELIMITERS = {"comma": ",", "semicolon": ";", "tab": "\t", "pipe": "|", "space": " "}
-_JSON_START = re.compile(r'\{\s*"|\[\s*[\[{]')
+_NO_TABLES = {"JSON": r'\{\s*"|\[\s*[\[{]', "XML": r"<\?xml"}
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\r\n]', re.IGNORECASE)
 _NAMES = {character: name for name, character in DELIMITERS.items()}
 _USUAL = ",;\t|"
@@ -47,8 +47,9 @@ def decoded(name: str, data: bytes, request: Request) -> Text:
 
 def delimited_table(text: Text, request: Request, delimiter: str | None = None) -> Table:
     """The table in a text file. Excel's first line ``sep=;`` names the delimiter too."""
-    if _JSON_START.match(text.start()):
-        raise InputError(f"{text.name} is JSON. Export the {request.noun} as CSV or .xlsx.")
+    for kind, start in _NO_TABLES.items():
+        if re.match(start, text.start()):
+            raise InputError(f"{text.name} is {kind}. Export the {request.noun} as CSV or .xlsx.")
     text.check_lines()
     hint = _EXCEL_HINT.match(text.start())
     delimiter = delimiter or _given(text, request) or (hint[1] if hint else _sniff(text, request))

@@ -11,7 +11,7 @@ INDEX = "name,S,C,best\n007,2,3,1250\n1.10,1,,-\n"
     [
         INDEX.encode(),
         ("sep=;\n" + INDEX.replace(",", ";").replace("1250", "1.250")).encode(),
-        ("Instances, May\n\n" + INDEX.replace("name,S,C,best", "Instance,s,c,Best known")).encode(),
+        ("Name:,May\n\n" + INDEX.replace("name,S,C,best", "Instance,s,c,Best known")).encode(),
         INDEX.replace(",", "\t").replace("2\t", "2.0\t").encode("utf-16"),
         xlsx([["name", "S", "C", "best"], ["007", 2, 3, 1250], ["1.10", 1]]),
     ],

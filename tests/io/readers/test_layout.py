@@ -80,7 +80,7 @@ def test_the_simulation_reads_the_file_that_its_settings_name(saved):
 @pytest.mark.parametrize(
     "text",
     [
-        "location,x,y\nK1,2,3\nK2,4,3\n",
+        "Rack coordinates\nlocation,x,y\nK1,2,3\nK2,4,3\n",
         "Zone;Pod ID;Pos X (cm);Pos Y (cm)\na;K1;200;300\nb;K2;400;300\n",
         'Shelf,Coordinates\nK1,"[2.0, 3.0]"\nK2,"[4, 3]"\nK1,"[2, 3]"\n',
         "K1;2/3;red/a/5;\nK2;4/3;\n",

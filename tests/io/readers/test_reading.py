@@ -135,7 +135,10 @@ def test_importing_loads_no_heavy_library():
 def test_unread_columns_are_listed(read):
     reading = read("order,sku,Weight,Note,\n1,a,2,,\n", "rack,sku,Zone\nA,a,x\n")
     assert "Did not read 'Weight'." in reading.summary
-    assert reading.left_out == ("1 column of the orders", "1 column of the racks")
+    assert reading.left_out == (
+        "1 column of the orders ('Weight')",
+        "1 column of the racks ('Zone')",
+    )
 
 
 def test_python_users_get_the_warnings(tmp_path, caplog):

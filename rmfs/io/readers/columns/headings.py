@@ -322,7 +322,7 @@ def is_in(name: str, *vocabularies: Vocabulary, worst: Rank = Rank.SECOND) -> bo
 def has_coordinates(row: list[str]) -> bool:
     """Whether a header has a column of x and one of y, or one of both."""
     x, y, both = (any(matches(cell, axis) for cell in row) for axis in (X, Y, X_AND_Y))
-    return (x and y) or both
+    return (x and y) or (both and sum(map(bool, row)) > 1)
 
 
 def is_total(cell: str) -> bool:

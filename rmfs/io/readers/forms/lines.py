@@ -76,7 +76,7 @@ def _note_unread(contents: Contents, role: Role, columns: Columns, used: list[in
     ]
     unread = [i for i in filled if sample.distinct(i) or sample.wider.distinct(i)]
     contents.unread = list(map(sample.label, unread))
-    contents.has_coordinates = has_coordinates([sample.header.names[i] for i in unread])
+    contents.has_coordinates = has_coordinates(sample.header.names)
 
 
 def _described(table: Table, role: Role, columns: Columns) -> Contents:

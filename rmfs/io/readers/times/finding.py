@@ -110,6 +110,16 @@ def find_time_columns(sample: Sample, free: list[int], options: ReadOptions) -> 
     return TimeColumns(release, due, finder.express(options.express), sort, finder.doubt)
 
 
+def names_times(row: list[str], options: ReadOptions) -> bool:
+    """Whether a header has a heading that may stand over times, or that one of their keys names."""
+    named = [*(options.release_column or "").split("+"), *(options.due_column or "").split("+")]
+    if options.express not in (None, NO_COLUMN):
+        named += (c.column for c in parse_conditions(str(options.express), "read.express"))
+    known = (_rank(cell, _RELEASE) or _rank(cell, _DUE) for cell in row)
+    express = (headings.matches(cell, _EXPRESS) for cell in row)
+    return any(known) or any(express) or any(headings.positions(row, n) for n in named if n)
+
+
 def unit_in(heading: str) -> str | None:
     """The unit of time that a heading states, as ``arrival (min)`` does."""
     return next(filter(None, map(time_unit, reversed(headings.words(heading)))), None)
@@ -175,16 +185,9 @@ class _Finder:
     def _score(self, position: int, names: _Names) -> tuple[int, ...] | None:
         """The lowest wins: values that are times, then the surest heading, then the most exact."""
         heading = self.names[position]
-        ranked = [*names.sure, names.dated]
-        rank = next(
-            (n for n, w in enumerate(ranked) if headings.matches(heading, f".*({w}).*")), -1
-        )
-        if rank >= 0:
-            alone = headings.matches(heading, f"({_FILLER})*({ranked[rank]})({_FILLER})*")
-        elif headings.matches(heading, names.plain):
-            rank, alone = len(ranked), True
-        else:
+        if (found := _rank(heading, names)) is None:
             return None
+        rank, alone = found
         values = _values(self.sample, position)
         sure = rank < len(names.sure)
         if headings.matches(heading, _OTHER_EVENT):
@@ -206,6 +209,15 @@ class _Finder:
     def _take(self, *positions: int) -> tuple[int, ...]:
         self.free = [i for i in self.free if i not in positions]
         return positions
+
+
+def _rank(heading: str, names: _Names) -> tuple[int, bool] | None:
+    """Which of the expressions a heading has first, and whether it says nothing else."""
+    ranked = [*names.sure, names.dated]
+    for rank, words in enumerate(ranked):
+        if headings.matches(heading, f".*({words}).*"):
+            return rank, headings.matches(heading, f"({_FILLER})*({words})({_FILLER})*")
+    return (len(ranked), True) if headings.matches(heading, names.plain) else None
 
 
 def _values(sample: Sample, position: int) -> _Values:

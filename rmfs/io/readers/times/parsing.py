@@ -1,5 +1,6 @@
 """A column of times as seconds: numbers in some unit, dates with or without a time, or clocks."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from enum import Enum
@@ -25,6 +26,7 @@ _UNIX_S = 1e9, 1e11
 _SHEET_DAYS = 36_526, 73_051
 """How a spreadsheet stores the years 2000 to 2099: as days since the end of 1899."""
 _SHEET_EPOCH = 25_569
+_WITH_UNIT = re.compile(r"\d[\d.,]*\s*([A-Za-z]+)")
 
 
 class Kind(Enum):
@@ -62,7 +64,11 @@ def parse_columns(
     Raises:
         UnclearError: If nothing shows it.
     """
-    parsers = [_Parser(records, positions, options) for positions in columns]
+    # read.time_unit is meant for the columns that state no unit, unless all of them do.
+    units = [unit_in(records.header[positions[0]]) for positions in columns]
+    if given := time_unit(options.time_unit or ""):
+        units = [given if unit is None or all(units) else unit for unit in units]
+    parsers = [_Parser(records, *pair, options) for pair in zip(columns, units, strict=True)]
     dated = [parser for parser in parsers if not parser.is_numeric]
     cells = [cell for parser in dated for cell in parser.distinct]
     moments = read_moments(cells, options.day_first, records.name)
@@ -75,14 +81,17 @@ def label_of(records: Records, positions: tuple[int, ...]) -> str:
 
 
 class _Parser:
-    def __init__(self, records: Records, positions: tuple[int, ...], options: ReadOptions) -> None:
+    def __init__(
+        self, records: Records, positions: tuple[int, ...], unit: str | None, options: ReadOptions
+    ) -> None:
         self.records, self.options, self.label = records, options, label_of(records, positions)
         self.heading = records.header[positions[0]]
         self.cells = records.columns[positions[0]]
         for position in positions[1:]:
             self.cells = list(map(_at_time, self.cells, records.columns[position]))
+        self.cells, unit_of_cells = _without_unit(self.cells)
         self.distinct = [cell for cell in dict.fromkeys(self.cells) if not is_missing(cell)]
-        self.unit = time_unit(options.time_unit or "") or unit_in(self.heading)
+        self.unit = unit_of_cells or unit
         # 20250314 is a date, unless a unit makes it a number.
         first = self.distinct[:100]
         dates = [cell for cell in first if any_moment(cell) and not (self.unit and is_number(cell))]
@@ -104,7 +113,7 @@ class _Parser:
             while np.nanmax(seconds) >= _UNIX_S[1]:  # Milliseconds, or finer still.
                 seconds = seconds / 1000
         rows = [(second, offset_s, whole_days) for second in seconds.tolist()]
-        example = f"Write it as a number of {unit} like the others, with a decimal point."
+        example = f"Write it as a number of {unit}. If it is one, read.decimal names its mark."
         return self._column(kind, how, dict(zip(self.distinct, rows, strict=True)), example)
 
     def _are_sheet_days(self, numbers: Floats) -> bool:
@@ -154,6 +163,14 @@ class _Parser:
         table = np.array([rows.get(cell, empty) for cell in self.cells], dtype=float)
         seconds, offsets, whole_days = table.reshape(-1, 3).T
         return TimeColumn(self.label, kind, how, seconds, offsets, whole_days > 0, error)
+
+
+def _without_unit(cells: list[str]) -> tuple[list[str], str | None]:
+    """If the first cell is such as ``5 min``, the cells without that unit, and the unit."""
+    first = _WITH_UNIT.fullmatch(next(filter(None, map(shown, cells)), ""))
+    if first is None or time_unit(first[1]) is None:
+        return cells, None
+    return [shown(cell).removesuffix(first[1]).strip() for cell in cells], time_unit(first[1])
 
 
 def _row(moment: Moment, *, is_midnight: bool) -> tuple[float, float, bool]:

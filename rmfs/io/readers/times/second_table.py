@@ -10,11 +10,9 @@ from rmfs.io.readers.columns.roles import Role
 from rmfs.io.readers.columns.sample import Sample
 from rmfs.io.readers.options import ReadOptions
 from rmfs.io.readers.records import read_table
-from rmfs.io.readers.times.finding import find_time_columns
+from rmfs.io.readers.times.finding import find_time_columns, names_times
 from rmfs.io.readers.times.per_order import TimedRows
 from rmfs.io.tables.cells import CellError, read_id
-from rmfs.io.tables.dates import any_moment
-from rmfs.io.tables.numbers import is_number
 from rmfs.model.errors import InputError, counted, listing
 
 
@@ -30,8 +28,7 @@ def read_second_table(path: str, order_ids: Sequence[str], options: ReadOptions)
         return order.rank_in([heading]) is not None or headings.matches(heading, "id|name|number")
 
     def is_header(row: list[str]) -> bool:
-        has_values = any(is_number(cell) or any_moment(cell) for cell in row)
-        return sum(map(bool, row)) > 1 and not has_values and any(map(names_orders, row))
+        return sum(map(bool, row)) > 1 and any(map(names_orders, row)) and names_times(row, options)
 
     saved_as = replace(options, sheet=None)
     records = read_table(
@@ -42,8 +39,8 @@ def read_second_table(path: str, order_ids: Sequence[str], options: ReadOptions)
     candidates = [i for i in everyone if names_orders(records.header[i])]
     orders = {i: _places(records.columns[i], places) for i in candidates}
     position = max(candidates, key=lambda i: len(set(orders[i])), default=None)
-    if position is None or not records.lines:
-        raise _lacks(sample, "a header with a column of orders, such as 'order'")
+    if position is None or not is_header(records.header):
+        raise _lacks_columns(sample)
     if absent := sorted(set(places.values()) - set(orders[position])):
         raise InputError(
             f"{records.name} has no row for {counted(len(absent), 'order')}: "
@@ -53,7 +50,7 @@ def read_second_table(path: str, order_ids: Sequence[str], options: ReadOptions)
     free = [i for i in everyone if i != position]
     columns = find_time_columns(sample, free, replace(options, sort=None))
     if not columns.positions and options.release_column is None:
-        raise _lacks(sample, "a column of times, such as one that read.release_column names")
+        raise _lacks_columns(sample)
     numbers = np.array(orders[position])
     used = np.flatnonzero(numbers >= 0)
     notes = records.notes
@@ -74,6 +71,9 @@ def _places(cells: list[str], places: dict[str, int]) -> list[int]:
     return list(map(place, cells))
 
 
-def _lacks(sample: Sample, what: str) -> InputError:
-    columns = sample.describe_all(list(range(len(sample.header.names))))
-    return InputError(f"read.times={sample.table.name} needs {what}. It has {columns}.")
+def _lacks_columns(sample: Sample) -> InputError:
+    return InputError(
+        f"read.times={sample.table.name} needs a column of orders and one of times. It has "
+        f"{sample.describe_all(list(range(len(sample.header.names))))}. Name them with "
+        "read.order_column and read.release_column."
+    )

@@ -29,6 +29,7 @@ SAVED = {
     "two exports joined": CLEAN + CLEAN,
     "totals": CLEAN + "Total,,7\n",
     "rule of dashes": CLEAN.replace("qty\n", "qty\n-----,---,---\n"),
+    "copied from a README": f"```csv\n{CLEAN}```\n",
     "ids kept as text": CLEAN.replace("007", '="007"'),
 }
 

@@ -23,6 +23,7 @@ def table(header, *rows):
     [
         ("release_s;due_s", ["5;100", "2;"], [5, 2], [100, NAN]),
         ("arrival (min);deadline_h", ["1,5;2", "3;2"], [90, 180], [7200, 7200]),
+        ("arrival", ["5 min", "7,5 min"], [300, 450], None),
         ("timestamp", ["1741946460", "1741946400"], [60, 0], None),
         ("timestamp", ["1741946400000", "1741946400500"], [0, 0.5], None),
         ("created", ["45730,5", "45730,75"], [0, 21600], None),
@@ -80,6 +81,7 @@ def test_keys_name_the_columns_and_the_unit(read):
     keys = {"release_column": "a", "due_column": "b", "time_unit": "min"}
     times = read.times(table("a;b;due_s", "1;2;9"), **keys)
     assert (times.release_s.tolist(), times.due_s.tolist()) == ([60], [120])
+    assert read.times(table("arrival;due_s", "1;90"), time_unit="min").due_s.tolist() == [90]
     joined = read.times(table("a;b", "03/04/2025;10:00"), release_column="a+b", day_first=False)
     assert joined.start == datetime(2025, 3, 4, 10)
     assert read.times(table("release_s", "soon"), release_column="none") is None
