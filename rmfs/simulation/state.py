@@ -235,7 +235,7 @@ class State:
     def uncovered(self, station: int) -> Mapping[int, Mapping[int, Any]]:
         """For each open order that the called racks do not complete, the units that it lacks."""
         outlook = self._warehouse.outlook(self._warehouse.stations[station])
-        return {order: MappingProxyType(lines) for order, lines in outlook.uncovered.items()}
+        return MappingProxyType(outlook.uncovered)
 
     def missing(self, station: int) -> Mapping[int, Any]:
         """The SKUs that the open orders lack and no called rack brings, with their units."""

@@ -6,7 +6,9 @@ release on. All numbers count from 0.
 
 import math
 from collections import deque
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,7 +62,7 @@ class Visit:
 class Outlook(NamedTuple):
     """A station after its called racks: what each open order lacks, and what the racks keep."""
 
-    uncovered: dict[int, Units]
+    uncovered: dict[int, Mapping[int, Any]]
     spare: Units
 
 
@@ -68,7 +70,7 @@ class Outlook(NamedTuple):
 class Station:
     """``open`` has the orders in slots, the earliest first, and ``called`` the unfinished visits.
 
-    ``work_s`` is the expected work of those visits. ``outlook`` is kept until either changes.
+    ``work_s`` is the expected work of those visits. ``outlook`` is kept until they change.
     """
 
     number: int
@@ -143,7 +145,8 @@ class Warehouse:
         order.station = station.number
         order.start_s = time_s
         station.open[order.number] = order
-        station.outlook = None
+        if station.outlook is not None:
+            self._cover(order, station.outlook)
 
     def take(self, order: Order, rack: int, sku: int, units: Any) -> None:
         """Move units from a rack to an order."""
@@ -177,35 +180,29 @@ class Warehouse:
     def outlook(self, station: Station) -> Outlook:
         """A pick lowers what an order wants and what a rack holds alike, and so changes nothing."""
         if station.outlook is None:
-            if self.counts_stock:
-                station.outlook = self._outlook_in_units(station)
-            else:
-                station.outlook = self._outlook_in_skus(station)
+            station.outlook = Outlook({}, self._units_called(station))
+            for order in station.open.values():
+                self._cover(order, station.outlook)
         return station.outlook
 
-    def _outlook_in_skus(self, station: Station) -> Outlook:
-        spare: Units = {}
+    def _units_called(self, station: Station) -> Units:
+        total: Units = {}
         for visit in station.called:
-            spare |= self.contents[visit.rack]
-        uncovered = {
-            number: {sku: units for sku, units in order.lines.items() if sku not in spare}
-            for number, order in station.open.items()
-            if not order.lines.keys() <= spare.keys()
-        }
-        return Outlook(uncovered, spare)
+            held = self.contents[visit.rack]
+            if self.counts_stock:
+                total |= {sku: units + total.get(sku, 0) for sku, units in held.items()}
+            else:
+                total |= held
+        return total
 
-    def _outlook_in_units(self, station: Station) -> Outlook:
-        spare: Units = {}
-        for visit in station.called:
-            for sku, units in self.contents[visit.rack].items():
-                spare[sku] = spare.get(sku, 0) + units
-        uncovered = {}
-        for number, order in station.open.items():
+    def _cover(self, order: Order, outlook: Outlook) -> None:
+        if self.counts_stock:
             lacking = dict(order.lines)
-            hand_over(spare, lacking)
-            if lacking:
-                uncovered[number] = lacking
-        return Outlook(uncovered, spare)
+            hand_over(outlook.spare, lacking)
+        else:
+            lacking = {sku: n for sku, n in order.lines.items() if sku not in outlook.spare}
+        if lacking:
+            outlook.uncovered[order.number] = MappingProxyType(lacking)
 
 
 def hand_over(held: Units, wanted: Units) -> None:

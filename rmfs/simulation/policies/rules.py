@@ -1,11 +1,11 @@
 """The dispatch rules ``greedy`` and ``podmatch``. Neither ever waits."""
 
 import heapq
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from rmfs.simulation.policies.backlog import Backlog
+from rmfs.simulation.policies.backlog import Backlog, Entry
 from rmfs.simulation.state import State
 
 
@@ -41,30 +41,27 @@ class PodMatch:
 
     def assign(self, state: State, station: int) -> int | None:
         for order in state.arrivals[self._seen :]:
-            self._others.add(state, order)
+            lines = tuple(state.lines(order).items())
+            self._others.add(Entry(state.due_s(order), self._seen, order, lines))
             self._seen += 1
-        while self._others and self._others.earliest_due_s() <= state.time + state.shift.urgent_s:
-            self._urgent.add(state, self._others.pop_earliest())
-        backlog = self._urgent or self._others
-        match = backlog.pop_best_match(state.spare(station))
-        return backlog.pop_earliest() if match is None else match
+        urgent_until_s = state.time + state.shift.urgent_s
+        while self._others and self._others.earliest().due_s <= urgent_until_s:
+            self._urgent.add(self._others.pop_earliest())
+        return (self._urgent or self._others).pop_best_match(state.spare(station)).order
 
     def call(self, state: State, station: int) -> int | None:
         uncovered = state.uncovered(station).values()
-        racks = racks_with_most_lines(state, uncovered)
+        if not uncovered:
+            return None
+        racks = sorted(racks_with_most_lines(state, uncovered))
         if len(racks) > 1:
-            completed = [_completed(state.contents(rack), uncovered) for rack in racks]
-            most = max(completed)
-            racks = [rack for rack, count in zip(racks, completed, strict=True) if count == most]
-        return min(racks, default=None)
+            return max(racks, key=lambda rack: _completed(state.contents(rack), uncovered))
+        return racks[0] if racks else None
 
 
 def racks_with_most_lines(state: State, orders: Iterable[Mapping[int, Any]]) -> list[int]:
     """The racks at home that have something for the most of these orders' lines."""
-    served: dict[int, int] = defaultdict(int)
-    for sku, lines in Counter(sku for order in orders for sku in order).items():
-        for rack in state.racks_with(sku):
-            served[rack] += lines
+    served = Counter(rack for lines in orders for sku in lines for rack in state.racks_with(sku))
     most = max(served.values(), default=0)
     return [rack for rack, lines in served.items() if lines == most]
 
