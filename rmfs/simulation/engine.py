@@ -8,7 +8,7 @@ for anything but an earlier trip, and trips cannot deadlock.
 import heapq
 from collections import deque
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from numbers import Integral
 from typing import Any
 
@@ -30,7 +30,6 @@ _MOST_EMPTY_VISITS = 10_000
 _MOST_IDLE_TIMERS = 200_000
 """A policy that goes past either in a row, while no order is released or picked, will never end."""
 
-_WORK_DECIMALS = 7
 _REPORTS = 200
 
 
@@ -59,6 +58,7 @@ class Engine:
         self._progress = progress
         self._state = State(warehouse, instance, run or RunSettings(), self._set_timer)
         self._log = Log()
+        self._loaded_way = cache(partial(way, self._floor, loaded=True))
 
         self._backlog = times.backlog
         self._release_s: list[float] = times.release_s.tolist()
@@ -136,8 +136,8 @@ class Engine:
                 yield env.timeout(delay)
             self._release_due()
             self._fill_slots()
-            while self._call_racks() and self._fill_slots():
-                pass
+            while self._call_racks():  # a call may change what the policy wants elsewhere
+                self._fill_slots()
             self._changed = env.event()
             yield self._changed
 
@@ -145,17 +145,17 @@ class Engine:
         if not self._changed.triggered:
             self._changed.succeed()
 
-    def _fill_slots(self) -> bool:
-        """Offer each free slot, at the emptiest station first. Tell whether any was taken."""
-        warehouse, taken = self._warehouse, False
-        turns = [(len(s.open), s.number) for s in warehouse.stations if self._can_take(s)]
+    def _fill_slots(self) -> None:
+        """Offer each free slot, at the emptiest station first."""
+        warehouse, slots = self._warehouse, self._warehouse.slots
+        if not warehouse.waiting:
+            return
+        turns = [(len(s.open), s.number) for s in warehouse.stations if len(s.open) < slots]
         heapq.heapify(turns)
         while turns:
             station = warehouse.stations[heapq.heappop(turns)[1]]
             if self._can_take(station) and self._assign(station, warehouse.time):
-                taken = True
                 heapq.heappush(turns, (len(station.open), station.number))
-        return taken
 
     def _fill(self, station: Station, time_s: float) -> None:
         """Offer the free slots of one station."""
@@ -183,29 +183,14 @@ class Engine:
         stations = self._stations
         if not self._orders_left() and not self._picking.is_planned:
             stations = warehouse.refill_stations
-        turns = [self._turn(station) for station in stations if warehouse.has_room(station)]
+        turns = [station.turn for station in stations]
         heapq.heapify(turns)
-        declined = []
         while turns and warehouse.robots.free:
-            turn = heapq.heappop(turns)
-            station = self._stations[turn[-1]]
-            if not self._call(station):
-                declined.append(turn)
-                continue
-            sent = True
-            if warehouse.has_room(station):
-                declined.append(self._turn(station))
-            while declined:  # the call may have changed the policy's mind
-                heapq.heappush(turns, declined.pop())
+            station = self._stations[heapq.heappop(turns)[-1]]
+            if len(station.called) != self._floor.queue and self._call(station):
+                sent = True
+                heapq.heappush(turns, station.turn)
         return sent
-
-    def _turn(self, station: Station) -> tuple[float, float, int]:
-        """The station with the least work called and not done goes first.
-
-        A shift's ties go to the one that called longest ago, so that no station's orders starve.
-        """
-        last_call_s = 0.0 if self._picking.is_planned else station.last_call_s
-        return round(station.work_s, _WORK_DECIMALS), last_call_s, station.number
 
     def _call(self, station: Station) -> bool:
         if self._stock and station.number >= len(self._warehouse.stations):
@@ -246,11 +231,11 @@ class Engine:
         home = warehouse.storage.homes[rack]
         robot, start = warehouse.robots.take_nearest(home)
         approach = way(floor, start, home, loaded=False)
-        carry = way(floor, home, station.point, loaded=True)
+        carry = self._loaded_way(home, station.point)
         metres = approach.metres + carry.metres
         fetch_s = metres / floor.speed + approach.lost_s + carry.lost_s + floor.lift_s
         visit = Visit(robot, station.number, rack, work_s, now, now + fetch_s)
-        warehouse.begin_trip(station, visit)
+        warehouse.begin_trip(station, visit, take_turns=not self._picking.is_planned)
         warehouse.storage.lift(rack, now + min(fetch_s, leg_s(floor, approach)))
         self._log.visits.append(visit)
         self._log.distance_m += metres
@@ -273,10 +258,11 @@ class Engine:
         self._wake()
 
         home = warehouse.storage.put_away(visit.rack, station.point, env.now)
-        back = way(self._floor, station.point, home, loaded=True)
-        head_start_s = min(head_start_s, leg_s(self._floor, back))
+        back = self._loaded_way(home, station.point)
+        return_s = leg_s(self._floor, back)
+        head_start_s = min(head_start_s, return_s)
         visit.leave_s = env.now - head_start_s
-        yield env.timeout(leg_s(self._floor, back) - head_start_s)
+        yield env.timeout(return_s - head_start_s)
         visit.free_s = env.now
         self._log.distance_m += back.metres
         warehouse.end_trip(visit)

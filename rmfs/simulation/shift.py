@@ -18,7 +18,7 @@ from rmfs.simulation.check import Rules, check_log
 from rmfs.simulation.fleet import Sites
 from rmfs.simulation.log import Simulation
 from rmfs.simulation.picking import OpenPicking
-from rmfs.simulation.policies import policy_of
+from rmfs.simulation.policies import policy_of, wrapper_note
 from rmfs.simulation.state import Policy, RunSettings
 from rmfs.simulation.stock import Stock
 from rmfs.simulation.warehouse import Warehouse
@@ -108,11 +108,9 @@ def run_shift(
     rules = Rules(instance, stock, stations, slots, robots, times, floor, replenish.stations > 0)
     check_log(rules, simulation)
     simulation = _with_shift_measures(simulation, warehouse, shift, times)
-    return replace(
-        simulation,
-        metrics=dict(getattr(policy, "metrics", {})),
-        notes=(*simulation.notes, *getattr(policy, "notes", ())),
-    )
+    notes = *simulation.notes, *getattr(policy, "notes", ()), wrapper_note(strategy)
+    metrics = dict(getattr(policy, "metrics", {}))
+    return replace(simulation, metrics=metrics, notes=tuple(filter(None, notes)))
 
 
 def _check_orders(instance: Instance, times: OrderTimes, floor: FloorSettings) -> None:

@@ -19,6 +19,8 @@ from rmfs.model.instance import Instance
 from rmfs.model.layout import Point
 from rmfs.simulation.fleet import Sites, Storage, Vacancies, points
 
+_WORK_DECIMALS = 7  # sums of work that agree to here are equal but for rounding
+
 Units = dict[int, Any]
 """Units by SKU: whole numbers or fractions, and infinity on a rack whose stock is not counted."""
 
@@ -71,6 +73,7 @@ class Station:
     """``open`` has the orders in slots, the earliest first, and ``called`` the unfinished visits.
 
     ``work_s`` is the expected work of those visits. ``outlook`` is kept until they change.
+    A free robot is offered to the station with the lowest ``turn`` first.
     """
 
     number: int
@@ -80,6 +83,16 @@ class Station:
     work_s: float = 0.0
     last_call_s: float = -math.inf
     outlook: Outlook | None = None
+    turn: tuple[float, float, int] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.add_work(0.0)
+
+    def add_work(self, seconds: float) -> None:
+        """A visit has been called, or has ended."""
+        self.work_s += seconds
+        self.outlook = None
+        self.turn = round(self.work_s, _WORK_DECIMALS), self.last_call_s, self.number
 
 
 class Warehouse:
@@ -158,20 +171,16 @@ class Warehouse:
         order.done_s = time_s
         del station.open[order.number]
 
-    def has_room(self, station: Station) -> bool:
-        """Whether the station may call another rack."""
-        return self.floor.queue is None or len(station.called) < self.floor.queue
-
-    def begin_trip(self, station: Station, visit: Visit) -> None:
+    def begin_trip(self, station: Station, visit: Visit, *, take_turns: bool) -> None:
+        """With ``take_turns``, the station goes behind others that have as much work."""
         self.away[visit.rack] = visit
         station.called.append(visit)
-        station.work_s += visit.work_s
-        station.last_call_s = self.time
-        station.outlook = None
+        if take_turns:
+            station.last_call_s = self.time
+        station.add_work(visit.work_s)
 
     def end_visit(self, station: Station) -> None:
-        station.work_s -= station.called.popleft().work_s
-        station.outlook = None
+        station.add_work(-station.called.popleft().work_s)
 
     def end_trip(self, visit: Visit) -> None:
         del self.away[visit.rack]
@@ -199,6 +208,8 @@ class Warehouse:
         if self.counts_stock:
             lacking = dict(order.lines)
             hand_over(outlook.spare, lacking)
+        elif order.lines.keys() <= outlook.spare.keys():
+            return
         else:
             lacking = {sku: n for sku, n in order.lines.items() if sku not in outlook.spare}
         if lacking:

@@ -33,3 +33,17 @@ def policy_of(strategy: Any) -> Policy:
     if path := abilities_of(strategy).policy:
         return policy_of(pkgutil.resolve_name(path))
     return Waves(strategy)
+
+
+def wrapper_note(strategy: Any) -> str | None:
+    """A warning if a wrapper has inherited a policy, since a shift then never calls its code."""
+    inner = getattr(strategy, "__wrapped__", None)
+    if inner is None or is_policy(strategy):
+        return None
+    path = abilities_of(strategy).policy
+    if path is None or path != abilities_of(inner).policy:
+        return None
+    return (
+        f"The strategy wraps one whose policy is {path}. The shift ran that policy, and never "
+        "called the wrapper. To plan waves with it, add @rmfs.declare(policy=None)."
+    )

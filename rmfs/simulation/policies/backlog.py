@@ -91,6 +91,8 @@ class Backlog:
             merit[kinds == number] -= _COMPLETE  # it has all its SKUs, but too few units
 
     def _first_due(self, kinds: np.ndarray) -> int:
+        if len(kinds) == 1:
+            return int(kinds[0])
         return int(kinds[np.lexsort((self._rank[kinds], self._due_s[kinds]))[0]])
 
     def _pop(self, number: int) -> Entry:

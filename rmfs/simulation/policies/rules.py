@@ -55,20 +55,24 @@ class PodMatch:
             return None
         racks = sorted(racks_with_most_lines(state, uncovered))
         if len(racks) > 1:
-            return max(racks, key=lambda rack: _completed(state.contents(rack), uncovered))
+            return max(racks, key=lambda rack: _completed(state, rack, uncovered))
         return racks[0] if racks else None
 
 
 def racks_with_most_lines(state: State, orders: Iterable[Mapping[int, Any]]) -> list[int]:
     """The racks at home that have something for the most of these orders' lines."""
-    served = Counter(rack for lines in orders for sku in lines for rack in state.racks_with(sku))
-    most = max(served.values(), default=0)
+    racks = [rack for lines in orders for sku in lines for rack in state.racks_with(sku)]
+    if not racks:
+        return []
+    served = Counter(racks)
+    most = max(served.values())
     return [rack for rack, lines in served.items() if lines == most]
 
 
-def _completed(held: Mapping[int, Any], orders: Iterable[Mapping[int, Any]]) -> int:
-    return sum(
-        all(units <= held[sku] for sku, units in lines.items())
-        for lines in orders
-        if lines.keys() <= held.keys()
-    )
+def _completed(state: State, rack: int, orders: Iterable[Mapping[int, Any]]) -> int:
+    held = state.contents(rack)
+    skus = held.keys()
+    served = [lines for lines in orders if lines.keys() <= skus]
+    if state.stock:
+        return sum(all(held[sku] >= units for sku, units in lines.items()) for lines in served)
+    return len(served)
