@@ -4,12 +4,13 @@ It reads the rows of ``trips.csv``, ``order_times.csv`` and ``picks.csv``, in th
 log from any source can be checked. Each rule is a method, and the first fault ends the check.
 """
 
-from bisect import bisect_right
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from bisect import bisect_left
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from itertools import pairwise
-from operator import attrgetter
+from operator import attrgetter, itemgetter
 from typing import Protocol, TypeVar
 
 from rmfs.model.errors import InvalidPlanError, counted, listing
@@ -17,9 +18,12 @@ from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Instance
 from rmfs.model.order_times import OrderTimes
 from rmfs.model.quantities import Quantity, spelt
+from rmfs.model.shift import ReplenishSettings
 from rmfs.simulation.log import OrderTime, PickTime, Refill, Trip
 
 Row = TypeVar("Row")
+
+_END = attrgetter("trip.end_s")
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class Rules:
         times: The orders' release and due times.
         floor: How long changes, picks and closings take, and how long a queue may be.
         replenished: Whether stock is refilled, so that an order may wait for it.
+        replenish: The rule by which it is ordered.
         tolerance_s: Times that differ by less are equal but for rounding.
     """
 
@@ -46,6 +51,7 @@ class Rules:
     times: OrderTimes | None = None
     floor: FloorSettings | None = None
     replenished: bool = False
+    replenish: ReplenishSettings | None = None
     tolerance_s: float = 1e-5
 
 
@@ -96,6 +102,8 @@ def check_log(rules: Rules, records: Records) -> None:
         log.check_admission()
         log.check_refills()
         log.check_stock()
+        if rules.replenished and rules.replenish is not None:
+            log.check_deliveries(rules.replenish)
 
 
 class _Log:
@@ -158,7 +166,7 @@ class _Log:
             fault = f"is at station {pick.station}, and the order at station {order.station}"
         elif pick.sku not in self.held.get(pick.rack, ()):
             fault = "names a rack that does not hold this SKU"
-        elif not pick.quantity > 0:
+        elif pick.quantity < 0 or (pick.quantity == 0 and self.wanted[order.order].get(pick.sku)):
             fault = "takes nothing"
         elif self._before(pick.end_s, pick.start_s):
             fault = f"ends before it starts, at {_s(pick.end_s)}"
@@ -174,14 +182,24 @@ class _Log:
         """Each pick lies in a visit of its rack, and a visit is one pick after another."""
         at_place = _grouped(self.visits, lambda visit: (visit.trip.station, visit.trip.rack))
         for pick in self.picks:
+            # A pick that takes no time may touch two visits. Its closing tells which it is of.
+            closes = pick is self.picks_of[pick.order][-1]
+            done_s = self.filled[pick.order].done_s if closes else None
             visits = at_place.get((pick.station, pick.rack), [])
-            latest_s = pick.start_s + self.tolerance_s
-            begun = bisect_right(visits, latest_s, key=lambda visit: visit.trip.begin_s)
-            if not begun or self._before(visits[begun - 1].trip.end_s, pick.end_s):
+            visit = self._visit_during(visits, pick.start_s, done_s) if done_s else None
+            visit = visit or self._visit_during(visits, pick.start_s, pick.end_s)
+            if visit is None:
                 raise InvalidPlanError(f"{_told(pick)} is made while that rack is not there.")
-            visits[begun - 1].picks.append(pick)
+            visit.picks.append(pick)
         for visit in self.visits:
             self._check_sequence(visit)
+
+    def _visit_during(self, visits: list[_Visit], from_s: float, until_s: float) -> _Visit | None:
+        """The first of these visits, which are in sequence, that lasts for all of that time."""
+        first = bisect_left(visits, until_s - self.tolerance_s, key=_END)
+        if first == len(visits) or self._before(from_s, visits[first].trip.begin_s):
+            return None
+        return visits[first]
 
     def _check_sequence(self, visit: _Visit) -> None:
         floor = self.rules.floor
@@ -287,10 +305,7 @@ class _Log:
 
         With replenishment, it does so only if the racks can never hold what it wants.
         """
-        free: dict[str, Quantity] = defaultdict(int)
-        for contents in self.held.values():
-            for sku, units in contents.items():
-                free[sku] += units
+        free = self._starting_units()
         for name in sorted(self.wanted, key=self._release_times().__getitem__):
             fits = all(units <= free[sku] for sku, units in self.wanted[name].items())
             if fits and name not in self.filled:
@@ -298,6 +313,13 @@ class _Log:
             if name in self.filled and not self.rules.replenished:
                 for sku, units in self.wanted[name].items():
                     free[sku] -= units
+
+    def _starting_units(self) -> dict[str, Quantity]:
+        totals: dict[str, Quantity] = defaultdict(int)
+        for contents in self.held.values():
+            for sku, units in contents.items():
+                totals[sku] += units
+        return totals
 
     def _release_times(self) -> dict[str, float]:
         """An order that neither the rules nor the log give a release counts as the last."""
@@ -311,30 +333,62 @@ class _Log:
         """A rack is refilled at a replenishment station, with SKUs that belong on it."""
         visits_of = _grouped(self.refill_visits, attrgetter("trip.rack"))
         for refill in self.refills:
-            visits, latest_s = visits_of.get(refill.rack, []), refill.end_s + self.tolerance_s
-            begun = bisect_right(visits, latest_s, key=attrgetter("trip.begin_s"))
-            if not begun or self._before(visits[begun - 1].trip.end_s, refill.end_s):
+            if not self._visit_during(visits_of.get(refill.rack, []), refill.end_s, refill.end_s):
                 raise InvalidPlanError(f"{_told_refill(refill)} is made while it is not there.")
             if refill.sku not in self.held[refill.rack] or not refill.quantity > 0:
                 raise InvalidPlanError(f"{_told_refill(refill)} brings nothing that it holds.")
+            floor = self.rules.floor
+            if floor is not None and self._differ(refill.end_s, refill.start_s + floor.stow_s):
+                raise InvalidPlanError(
+                    f"{_told_refill(refill)} does not take the floor's {_s(floor.stow_s)}."
+                )
 
     def check_stock(self) -> None:
-        """No rack ever holds less than nothing, or more than at the start."""
-        left = {rack: dict(contents) for rack, contents in self.held.items()}
-        changes: list[PickTime | Refill] = [*self.picks, *self.refills]
-        for change in sorted(changes, key=attrgetter("end_s")):
-            units = left[change.rack]
-            if isinstance(change, Refill):
-                units[change.sku] += change.quantity
-                if units[change.sku] > self.held[change.rack][change.sku]:
-                    raise InvalidPlanError(f"{_told_refill(change)} overfills the rack.")
-            elif change.quantity > units[change.sku]:
+        """No rack ever holds less than nothing, or more than at the start.
+
+        Of a pick and a refill at one instant, either may have come first.
+        """
+        for change, units in self._stock_levels(refill_shift_s=self.tolerance_s):
+            if isinstance(change, Refill) and units > self.held[change.rack][change.sku]:
+                raise InvalidPlanError(f"{_told_refill(change)} overfills the rack.")
+        for change, units in self._stock_levels(refill_shift_s=-self.tolerance_s):
+            if isinstance(change, PickTime) and units < 0:
                 raise InvalidPlanError(
                     f"{_told(change)} takes {spelt(change.quantity)}, and the rack has "
-                    f"{spelt(units[change.sku])} left."
+                    f"{spelt(units + change.quantity)} left."
                 )
-            else:
-                units[change.sku] -= change.quantity
+
+    def _stock_levels(self, refill_shift_s: float) -> Iterator[tuple[PickTime | Refill, Quantity]]:
+        """Each pick and refill in sequence, with the units of its SKU that its rack has then."""
+        left = {rack: dict(contents) for rack, contents in self.held.items()}
+        changes: list[tuple[float, Quantity, PickTime | Refill]] = []
+        changes += ((pick.end_s, -pick.quantity, pick) for pick in self.picks)
+        changes += ((row.end_s + refill_shift_s, row.quantity, row) for row in self.refills)
+        for _, units, change in sorted(changes, key=itemgetter(0)):
+            left[change.rack][change.sku] += units
+            yield change, left[change.rack][change.sku]
+
+    def check_deliveries(self, replenish: ReplenishSettings) -> None:
+        """No refill brings units that the reorder rule has not ordered, or that have not come."""
+        full = self._starting_units()
+        position, share = dict(full), Fraction(str(replenish.below))
+        deliveries: dict[str, deque[tuple[float, Quantity]]] = defaultdict(deque)
+        filled = (self.filled[name] for name in self.wanted if name in self.filled)
+        for order in sorted(filled, key=attrgetter("release_s")):
+            for sku, units in self.wanted[order.order].items():
+                position[sku] = position.get(sku, 0) - units
+                if position[sku] < share * full[sku]:
+                    comes_s = order.release_s + replenish.lead_s
+                    deliveries[sku].append((comes_s, full[sku] - position[sku]))
+                    position[sku] = full[sku]
+        at_hand: dict[str, Quantity] = defaultdict(int)
+        for refill in sorted(self.refills, key=attrgetter("start_s")):
+            coming = deliveries[refill.sku]
+            while coming and not self._before(refill.start_s, coming[0][0]):
+                at_hand[refill.sku] += coming.popleft()[1]
+            at_hand[refill.sku] -= refill.quantity
+            if at_hand[refill.sku] < 0:
+                raise InvalidPlanError(f"{_told_refill(refill)} has more than has been delivered.")
 
     def _known_orders(self, rows: Iterable[OrderTime]) -> dict[str, OrderTime]:
         known = {}

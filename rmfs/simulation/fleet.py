@@ -36,7 +36,7 @@ class Sites(NamedTuple):
         if layout is None and floor.layout is not None:
             from rmfs.io.readers.layout import read_layout  # workers get a layout, and no readers
 
-            layout = read_layout(floor.layout)
+            layout = read_layout(floor.layout, rack_ids)
         if layout is None:
             racks, picking = grid(len(rack_ids), stations, floor.gap_m, rng)
         else:

@@ -105,7 +105,8 @@ def run_shift(
         instance, times, warehouse, policy, picking, run=run, stock=counts, progress=progress
     )
     simulation = measures.summarise(instance, warehouse, engine.run())
-    rules = Rules(instance, stock, stations, slots, robots, times, floor, replenish.stations > 0)
+    replenished = replenish.stations > 0
+    rules = Rules(instance, stock, stations, slots, robots, times, floor, replenished, replenish)
     check_log(rules, simulation)
     simulation = _with_shift_measures(simulation, warehouse, shift, times)
     notes = *simulation.notes, *getattr(policy, "notes", ()), wrapper_note(strategy)

@@ -113,3 +113,12 @@ def test_a_refill_that_overfills_its_rack_or_has_no_visit():
     assert "overfills" in refusal(changed(log, "refills", 0, quantity=3), rules)
     assert "is not there" in refusal(changed(log, "refills", 0, end_s=1.0), rules)
     assert "has 0 left" in refusal(replace(log, refills=()), rules)
+
+
+def test_a_refill_that_comes_too_soon_or_goes_too_fast():
+    instance = rmfs.Instance.from_sets([{"A": 2}] * 3, [{"A": 2}])
+    times, replenish = rmfs.OrderTimes.of([0, 0, 0]), rmfs.ReplenishSettings(1, lead_s=100)
+    log = rmfs.run_shift(instance, 1, 1, 1, times=times, stock=True, replenish=replenish)
+    rules = Rules(instance, stock=True, replenished=True, replenish=replace(replenish, lead_s=900))
+    assert "more than has been delivered" in refusal(log, rules)
+    assert "floor's 20 s" in refusal(log, replace(rules, floor=rmfs.FloorSettings(stow_s=20)))

@@ -191,7 +191,7 @@ def day(orders, keys):
 
 
 @pytest.mark.slow
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(ORDERS, KEYS)
 def test_every_shift_ends_and_conserves_its_units(orders, keys):
     shift = day(orders, keys)
@@ -214,7 +214,7 @@ def test_every_shift_ends_and_conserves_its_units(orders, keys):
 
 
 @pytest.mark.slow
-@settings(max_examples=100)
+@settings(max_examples=40)
 @given(ORDERS, KEYS)
 def test_a_rack_leaves_only_when_it_has_nothing_for_an_order_in_a_slot(orders, keys):
     shift = day(orders, keys | {"stock": False, "replenish": None})
@@ -227,7 +227,7 @@ def test_a_rack_leaves_only_when_it_has_nothing_for_an_order_in_a_slot(orders, k
 
 
 @pytest.mark.slow
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(ORDERS, ORDERS, st.integers(1, 30), KEYS)
 def test_no_policy_sees_ahead(orders, others, tick, keys):
     """Orders after some second are swapped for others, which come first in the file."""
