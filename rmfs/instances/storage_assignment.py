@@ -1,6 +1,6 @@
 """Storage assignment: which SKUs share a rack.
 
-For one random stream the three built-in rules give the racks the same sizes, so they differ in
+For one random stream the built-in rules give the racks the same sizes, so they differ in
 the choice of SKUs alone.
 """
 
@@ -12,7 +12,7 @@ import numpy as np
 
 from rmfs.instances.sampling import MAX_GENERATED, fill_sets
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.model.errors import InputError, counted, listing, require_count, unknown
+from rmfs.model.errors import InputError, counted, listing, require_between, require_count, unknown
 
 Storage = Callable[..., Sets | Iterable[Iterable[int]]]
 Orders = Sequence[Set[int]]
@@ -41,7 +41,43 @@ def correlated(
     return regroup(random(racks, skus, rack_size, rng), Sets.of(orders), skus)
 
 
-STORAGES: dict[str, Storage] = {"random": random, "popular": popular, "correlated": correlated}
+def current(racks: int, skus: int, rack_size: int, rng: np.random.Generator) -> Sets:
+    """The racks that ``optimized`` starts from: the random ones, unless a file has the user's."""
+    return random(racks, skus, rack_size, rng)
+
+
+def optimized(
+    orders: Orders,
+    racks: int,
+    skus: int,
+    rack_size: int,
+    rng: np.random.Generator,
+    change: float = 1.0,
+) -> Sets:
+    """The ``current`` racks, with other SKUs in at most the share ``change`` of their places."""
+    from rmfs.instances.reslotting import optimize
+
+    check_change(change)
+    return optimize(current(racks, skus, rack_size, rng), Sets.of(orders), skus, change, rng)
+
+
+STORAGES: dict[str, Storage] = {
+    "random": random,
+    "popular": popular,
+    "correlated": correlated,
+    "current": current,
+    "optimized": optimized,
+}
+
+
+def check_change(change: float, key: str = "storage.change") -> None:
+    """Refuse a share of the places that is none."""
+    require_between(key, change, 0, 1, closed=True)
+
+
+def learns(storage: Storage) -> bool:
+    """Whether a storage rule is shown any orders."""
+    return _takes(storage, "orders")
 
 
 def assign_storage(
@@ -51,8 +87,11 @@ def assign_storage(
     skus: int,
     rack_size: int,
     rng: np.random.Generator,
+    history: Sets | None = None,
 ) -> Sets:
     """The racks that a storage rule gives. It is called with the arguments that it names.
+
+    As its ``orders`` it gets the ``history``, and only if there is none the orders themselves.
 
     Raises:
         InputError: Unless there are R racks of at most K SKUs, which hold every ordered SKU.
@@ -61,12 +100,11 @@ def assign_storage(
         if storage not in STORAGES:
             raise unknown("storage", storage, STORAGES)
         storage = STORAGES[storage]
-    named = inspect.signature(storage).parameters
-    takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in named.values())
     offered = {"racks": racks, "skus": skus, "rack_size": rack_size, "rng": rng}
-    arguments: dict[str, object] = {k: v for k, v in offered.items() if takes_any or k in named}
-    if takes_any or "orders" in named:
-        arguments["orders"] = [set(order) for order in orders.to_lists()]
+    arguments = {name: value for name, value in offered.items() if _takes(storage, name)}
+    if learns(storage):
+        shown = orders if history is None else history
+        arguments["orders"] = [set(order) for order in shown.to_lists()]
     held = _as_sets(storage(**arguments))
     if fault := _fault(held, orders, racks, skus, rack_size):
         raise InputError(f"The storage function {fault}")
@@ -86,6 +124,11 @@ def check_racks(racks: int, skus: int, rack_size: int) -> None:
         raise InputError(
             f"R={racks} and K={rack_size} make more than {MAX_GENERATED:,} rack slots. Lower one."
         )
+
+
+def _takes(storage: Storage, name: str) -> bool:
+    named = inspect.signature(storage).parameters
+    return name in named or any(each.kind is each.VAR_KEYWORD for each in named.values())
 
 
 def _drawn(racks: int, weights: np.ndarray, rack_size: int, rng: np.random.Generator) -> Sets:

@@ -1,6 +1,6 @@
 """The schedule of the annealing: its temperature, and the price of leaving home.
 
-Both are multiples of a *scale*, the mean weight that one copy carries. The constants were fitted
+Both are multiples of a *scale*, the mean weight that one vertex carries. The constants were fitted
 on generated orders, by the racks that later orders needed.
 """
 
@@ -40,9 +40,9 @@ def anneal(
     be used up by the first swaps that gain anything. So each such copy also pays a price, which
     rises while nearly all of the limit is used, and falls otherwise.
     """
-    copies = len(partition.copies)
+    copies, vertices = len(partition.copies), np.count_nonzero(partition.homes.sizes())
     pin_weight = partition.nets["weight"] @ partition.net_pins.sizes()
-    scale = (pin_weight + np.sqrt(partition.blocks["mass"]).sum()) / copies
+    scale = (pin_weight + np.sqrt(partition.blocks["mass"]).sum()) / vertices
     limit = copies if most_away is None else most_away
     limited = limit < copies
     # A swap takes two copies away, so one short of the limit is as good as at it.

@@ -6,7 +6,15 @@ import numpy as np
 
 from rmfs.kernels.compiled import kernel, routine, subroutine
 from rmfs.kernels.compiled_sets import contains, members, places, size_of
-from rmfs.kernels.partition.state import NOWHERE, Partition, cover_net, holds, mass_gain, swap
+from rmfs.kernels.partition.state import (
+    NOWHERE,
+    Floats,
+    Partition,
+    cover_net,
+    holds,
+    mass_gain,
+    swap,
+)
 from rmfs.kernels.random import below, pick, uniform
 from rmfs.kernels.records import Record, Records, layout, signed
 from rmfs.kernels.sets import Ints
@@ -48,7 +56,7 @@ def walk(given: Partition, walks: Records, until: int) -> None:
 
 
 @kernel
-def swap_pairs(given: Partition, pairs: Ints, gains: Ints) -> None:
+def swap_pairs(given: Partition, pairs: Ints, gains: Floats) -> None:
     """Swap the two copies of each row in turn, and note what each swap saves."""
     partition = borrowed(given)
     for row in range(len(pairs)):
