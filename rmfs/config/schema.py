@@ -56,6 +56,7 @@ class CellConfig:
     joint: JointSettings
     exact: ExactSettings
     read: ReadOptions
+    history: int | str | None = None
     stock: bool | None = None
     stock_cover: float | None = None
     balance: str = "orders"

@@ -1,10 +1,11 @@
-"""Instances from a history of real orders: a wave of it, on real or generated racks."""
+"""Instances from a file of real orders: a wave of it, on real or generated racks."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from rmfs.instances.storage_assignment import Storage, assign_storage
 from rmfs.io.readers import Reading
+from rmfs.kernels.sets import Sets
 from rmfs.model.instance import Instance, numbered_ids
 from rmfs.model.streams import Stream, stream
 
@@ -22,11 +23,17 @@ def orders_of(reading: Reading, chosen: Sequence[int]) -> Reading:
 
 
 def with_generated_racks(
-    reading: Reading, racks: int, rack_size: int, storage: Storage, seed: int, rep: int
+    reading: Reading,
+    racks: int,
+    rack_size: int,
+    storage: Storage,
+    seed: int,
+    rep: int,
+    history: Sets | None = None,
 ) -> Instance:
-    """The orders on generated racks, which between them hold every SKU of the history."""
+    """The orders on generated racks, which between them hold every SKU of the file."""
     skus = len(reading.sku_ids)
     rng = stream(Stream.RACKS, seed, rep)
-    held = assign_storage(storage, reading.orders, racks, skus, rack_size, rng)
+    held = assign_storage(storage, reading.orders, racks, skus, rack_size, rng, history)
     ids = reading.order_ids, numbered_ids("r", racks), reading.sku_ids
     return Instance(reading.orders, held, *ids, reading.order_quantities)

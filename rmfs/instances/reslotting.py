@@ -96,7 +96,7 @@ def as_partition(racks: Sets, history: Sets, skus: int) -> Partition:
     stocked = homes.sizes()[history.items] > 0
     history = Sets.from_pairs(history.owners()[stocked], history.items[stocked], history.size)
     weights = order_weights(history, skus)
-    demand = np.bincount(history.items, weights[history.owners()], skus)
+    demand = np.bincount(history.items, weights[history.owners()], skus).astype(float)
     pin_cost = _FURTHER_LINE_COST ** np.arange(history.sizes().max(initial=0) + 1)
     mass = _masses(racks, homes, demand)
     return new_partition(homes, racks.size, Objective(history, weights, pin_cost, mass))

@@ -39,6 +39,7 @@ _TABLE = (
     Column("Q", Kind.PARAMETER, "Orders per station (at most), Q"),
     Column("BW", Kind.PARAMETER, "Beam width, BW"),
     Column("demand", Kind.PARAMETER, "Demand"),
+    Column("history", Kind.PARAMETER, "History"),
     Column("storage", Kind.PARAMETER, "Storage assignment"),
     Column("seed", Kind.PARAMETER, "Seed"),
     Column("time_limit", Kind.PARAMETER, "Time limit", "s"),
@@ -106,7 +107,9 @@ RESERVED_FOR_KEYS = frozenset(
     "robot_busy_pct distance_m score best fingerprint status error reused run".split()
 )
 
-_SHAPE_THE_INSTANCE = "case instance orders racks N R M K demand storage seed stock_cover read"
+_SHAPE_THE_INSTANCE = (
+    "case instance orders racks history N R M K demand storage seed stock_cover read"
+)
 
 
 def shapes_instance(key: str) -> bool:

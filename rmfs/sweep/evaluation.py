@@ -107,6 +107,7 @@ class Evaluator:
         batch = self._look_up(cells, ranges)
         if shown:
             say(_announcement(batch, ranges))
+            _reslot(batch)
         if self.progress is None:
             with Progress(len(batch.pending), shown=shown) as progress:
                 self._compute(batch, progress)
@@ -242,6 +243,16 @@ def _announcement(batch: _Batch, ranges: Sequence[range]) -> str:
     if len(lengths := set(map(len, ranges))) == 1:
         shape += f" × {counted(lengths.pop(), 'replication')}"
     return f"{counted(batch.size, 'run')} ({shape}): {batch}."
+
+
+def _reslot(batch: _Batch) -> None:
+    """Find the re-slotted racks that the runs need, which may take a while, with progress shown."""
+    for cell, _ in batch.pending.values():
+        reslotting = cell.source.reslotting
+        if reslotting is not None and reslotting.result is None:
+            task = f"re-slotting with storage.change={reslotting.change:g}"
+            with Progress(1, task=task) as progress:
+                reslotting.apply(progress.within)
 
 
 def _with_model_path(job: Job, *, one_of_several: bool) -> Job:

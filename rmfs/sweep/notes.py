@@ -143,6 +143,8 @@ def on_files(sweep: Sweep) -> list[str]:
         if files.reading.left_out:
             notes.append(f"The reading{place} left out {'; '.join(files.reading.left_out)}.")
         notes += files.reading.notes
+    for history in sweep.histories:
+        notes += history.notes
     for cell in sweep.cells:
         if cell.layout is not None:
             notes += cell.layout.notes
@@ -158,14 +160,39 @@ def _assumptions(sweep: Sweep, reps: int) -> list[str]:
     if sources:
         idle = ["M", "demand"]
         if not any(source.generates_racks for source in sources):
-            idle += ["R", "K", "storage"]
+            idle += ["R", "K"]
+        if not any(source.takes_storage for source in sources):
+            idle.append("storage")
         if given := [key for key in idle if key in sweep.study.given()]:
             notes.append(f"The files take the place of {listing(given)}.")
+    notes += _on_storage(sweep)
     if _simulates(sweep):
         notes.append(_FLOOR_LIMITS)
     if any(cell.time_limit is not None for cell in sweep.cells):
         notes.append("Under a time limit, results also depend on the speed of the machine.")
     return notes
+
+
+def _on_storage(sweep: Sweep) -> Iterator[str]:
+    """What the storage rules have learnt from, and whether the racks are still the user's."""
+    learners = [c for c in sweep.cells if c.source.takes_storage and c.source.racks.learns]
+    if seers := [cell for cell in learners if cell.source.racks.history is None]:
+        names = ",".join(dict.fromkeys(cell.columns["storage"] for cell in seers))
+        fix = "history=FILE" if isinstance(seers[0].source, FromFiles) else "history=N"
+        yield (
+            f"storage={names} has seen the orders that it is scored on, so it saves more here than "
+            f"it will on later orders. {fix} lets it learn from earlier orders alone."
+        )
+    if not learners and any(cell.source.racks.history is not None for cell in sweep.cells):
+        yield (
+            "history has no effect, since no storage rule here learns from orders. "
+            "storage=optimized does."
+        )
+    if any(cell.source.reslotting for cell in sweep.cells):
+        yield (
+            "Under storage=optimized, plans are for re-slotted racks, and cannot be picked from "
+            "the racks as they are. `rmfs slot` lists what to move."
+        )
 
 
 def _without_numbers(note: str) -> str:

@@ -10,17 +10,28 @@ from rmfs.config.schema import CellConfig
 from rmfs.config.study import Study
 from rmfs.config.targets import target_name
 from rmfs.instances.arrivals import DueSettings, ExpressSettings, TimeRules
+from rmfs.instances.past_orders import PastOrders, past_orders
+from rmfs.instances.storage_assignment import optimized
 from rmfs.instances.timed_orders import in_release_order
 from rmfs.io.readers import read_files
+from rmfs.io.readers.file_pair import FilePair
 from rmfs.model.errors import InputError
 from rmfs.model.floor import WORK_KEYS, FloorSettings
-from rmfs.model.instance import station_capacity
+from rmfs.model.instance import numbered_ids, station_capacity
 from rmfs.model.layout import Layout
 from rmfs.model.shift import ReplenishSettings, ShiftSettings
 from rmfs.simulation.policies import is_policy
 from rmfs.solvers.abilities import abilities_of
 from rmfs.sweep.designs.cell import Cell
-from rmfs.sweep.designs.sources import Files, FromFiles, Generated, GeneratedRacks, Source
+from rmfs.sweep.designs.sources import (
+    Files,
+    FromFiles,
+    Generated,
+    GeneratedRacks,
+    Reslotting,
+    Source,
+    shown_path,
+)
 from rmfs.sweep.execution.measures import Measures, needs_simulation
 from rmfs.sweep.execution.shifts import Shift
 from rmfs.sweep.plugins.component_maker import ComponentMaker
@@ -40,6 +51,8 @@ class CellMaker:
         self.resolver = Resolver(study)
         self.components = ComponentMaker(study.folders)
         self.files: dict[tuple[Any, ...], Files] = {}
+        self._histories: dict[tuple[Any, ...], PastOrders] = {}
+        self._reslottings: dict[tuple[Any, ...], Reslotting] = {}
         self.idle_groups: dict[str, None] = {}
         self._layouts: dict[tuple[str, tuple[str, ...]], Layout] = {}
 
@@ -51,6 +64,8 @@ class CellMaker:
         capacity = _capacity(config, source)
         warehouse = {"S": config.S, "C": config.C, "Q": capacity, "BW": config.BW}
         columns = source.columns() | warehouse | {"seed": config.seed}
+        if isinstance(config.history, str):
+            columns["history"] = shown_path(config.history)
         if config.time_limit is not None:
             columns["time_limit"] = config.time_limit
         # An unset Q that is swept must stay one value, or it would split its cell by S.
@@ -92,13 +107,15 @@ class CellMaker:
     def _source(self, config: CellConfig, flat: Flat, given: Mapping[str, Any]) -> Source:
         demand = self._component("demand", flat, given)
         storage = self._component("storage", flat, given)
-        racks = GeneratedRacks(config.R, config.K, storage, config.stock_cover)
+        files = None if config.orders is None else self._files(config.orders, config)
+        history = self._history(config, files)
+        racks = GeneratedRacks(config.R, config.K, storage, config.stock_cover, history)
         source: Source
-        if config.orders is not None:
-            files = self._files(config.orders, config)
+        if files is not None:
             shares_stock = config.counts_stock and not config.is_shift
             per_day = config.is_shift and config.shift.per == "day"
-            source = FromFiles(files, config.N, racks, shares_stock, per_day)
+            reslotting = self._reslotting(files, racks, config.seed)
+            source = FromFiles(files, config.N, racks, shares_stock, per_day, reslotting)
         elif config.racks is not None:
             raise InputError("racks= needs orders= too. Name the file of orders.")
         elif config.N is None:
@@ -127,6 +144,32 @@ class CellMaker:
             reading = read_files(orders, config.racks, options, keep_unstocked=stock, times=timed)
             self.files[asked] = Files(orders, config.racks, in_release_order(reading))
         return self.files[asked]
+
+    def _history(self, config: CellConfig, files: Files | None) -> PastOrders | int | None:
+        if isinstance(config.history, int) and files is not None:
+            raise InputError(
+                f"history={config.history} draws earlier orders from a generated demand. With "
+                "orders=FILE, name a file of earlier orders, as in history=last_month.csv."
+            )
+        if not isinstance(config.history, str):
+            return config.history
+        asked = config.history, config.read, id(files) if files else config.M
+        if asked not in self._histories:
+            # A file of racks helps to find the history's column of SKUs.
+            racks = config.racks if files and config.racks != config.orders else None
+            contents, _ = FilePair(config.history, racks).contents(config.read)
+            later = files.reading if files else None
+            sku_ids = later.sku_ids if later else numbered_ids("s", config.M)
+            self._histories[asked] = past_orders(contents, config.read, sku_ids, later)
+        return self._histories[asked]
+
+    def _reslotting(self, files: Files, racks: GeneratedRacks, seed: int) -> Reslotting | None:
+        """One for all cells that would find the same racks."""
+        if files.reading.racks is None or racks.storage.target.unpack() is not optimized:
+            return None
+        history = racks.history if isinstance(racks.history, PastOrders) else None
+        asked = id(files), history, racks.change, seed
+        return self._reslottings.setdefault(asked, Reslotting(files, history, racks.change, seed))
 
     def _measures(
         self, config: CellConfig, flat: Flat, layout: Layout | None, planned_with: FloorSettings

@@ -9,6 +9,7 @@ from rmfs.config.keys import Flat, build, is_parameter
 from rmfs.config.schema import SweepConfig
 from rmfs.config.study import Study
 from rmfs.config.values import Interval, Values, listed
+from rmfs.instances.past_orders import PastOrders
 from rmfs.model.errors import InputError, counted, listing, unknown
 from rmfs.sweep.designs import design
 from rmfs.sweep.designs.cell import Cell
@@ -61,11 +62,17 @@ class Sweep:
         """Whether ``lower`` or ``higher`` is better, for the columns whose functions say so."""
         return {column: way for cell in self.cells for column, way in cell.directions.items()}
 
+    @property
+    def histories(self) -> list[PastOrders]:
+        """The files of past orders."""
+        given = dict.fromkeys(cell.source.racks.history for cell in self.cells)
+        return [history for history in given if isinstance(history, PastOrders)]
+
     def summaries(self) -> list[str]:
         """How the files were read. Of a folder of instances, only those that lost something."""
         readings = [files.reading for files in self.files]
         if "instance" not in self.dimensions:
-            return [reading.summary for reading in readings]
+            return [each.summary for each in readings] + [each.summary for each in self.histories]
         sizes = [reading.orders.size for reading in readings]
         read = (
             f"Read {counted(len(sizes), 'instance')}, of {min(sizes):,} to {max(sizes):,} orders."
@@ -227,10 +234,14 @@ def _check_file_keys(swept: list[str], cells: list[Cell]) -> None:
     sources = [cell.source for cell in cells if isinstance(cell.source, FromFiles)]
     idle = {key: "orders" for key in ("M", "demand") if sources}
     if not all(source.generates_racks for source in sources):
-        idle |= dict.fromkeys(("R", "K", "storage"), "racks")
+        idle |= dict.fromkeys(("R", "K"), "racks")
+    if not all(source.takes_storage for source in sources):
+        idle["storage"] = "racks"
     for key in swept:
         if file := idle.get(key.partition(".")[0]):
             hint = " To generate racks for these orders, leave racks= out." * (file == "racks")
+            if key.startswith("storage"):
+                hint += " To start from your racks, sweep storage=current,optimized."
             raise InputError(f"{key} cannot be swept, since the file of {file} fixes it.{hint}")
 
 

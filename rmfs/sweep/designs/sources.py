@@ -1,43 +1,73 @@
 """Where a cell's instances come from: a generator, or a user's files."""
 
 import hashlib
+import inspect
 import json
 import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from rmfs.instances import generators
 from rmfs.instances.arrivals import StatedTimes
 from rmfs.instances.history import orders_of, with_generated_racks
-from rmfs.instances.storage_assignment import check_racks
+from rmfs.instances.past_orders import PastOrders
+from rmfs.instances.storage_assignment import check_change, check_racks, current, learns, optimized
 from rmfs.instances.timed_orders import calendar_days, stated_times, times_of_part
 from rmfs.io.readers import Reading
+from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, counted, require_count
 from rmfs.model.instance import Instance, numbered_ids
 from rmfs.model.quantities import stated
 from rmfs.model.stock.admission import admit
 from rmfs.model.stock.cover import with_stock
 from rmfs.model.stock.waves import stocked_waves
+from rmfs.model.streams import Stream, stream
 from rmfs.sweep.execution.job import Recipe, content_bytes
 from rmfs.sweep.plugins.components import Component
 
 
 @dataclass(frozen=True)
 class GeneratedRacks:
-    """R racks of at most K SKUs, filled by a storage rule, with stock if there is a ``cover``."""
+    """R racks of at most K SKUs, filled by a storage rule, with stock if there is a ``cover``.
+
+    The rule may learn from a ``history``: a file's orders, or a number of generated ones.
+    """
 
     count: int
     size: int
     storage: Component
     cover: float | None
+    history: PastOrders | int | None
+
+    def __post_init__(self) -> None:
+        if self.storage.target.unpack() is optimized:
+            check_change(self.change)
+
+    @property
+    def change(self) -> float:
+        """The parameter of ``storage=optimized``."""
+        default = inspect.signature(optimized).parameters["change"].default
+        return cast(float, self.storage.parameters.get("change", default))
+
+    @cached_property
+    def learns(self) -> bool:
+        """Whether the rule is shown any orders."""
+        rule = self.storage.target.unpack()
+        return learns(rule.__call__ if inspect.isclass(rule) else rule)
+
+    @property
+    def past_orders(self) -> Sets | None:
+        """Those of a file."""
+        return self.history.orders if isinstance(self.history, PastOrders) else None
 
     def identity(self) -> list[Any]:
-        return [self.count, self.size, self.storage.identity(), self.cover]
+        history = self.history.digest if isinstance(self.history, PastOrders) else self.history
+        return [self.count, self.size, self.storage.identity(), self.cover, self.learns and history]
 
     def stocked(self, instance: Instance, seed: int, rep: int) -> Instance:
         if self.cover is None:
@@ -46,7 +76,9 @@ class GeneratedRacks:
 
     def for_orders(self, reading: Reading, seed: int, rep: int) -> Instance:
         storage = self.storage.build()
-        instance = with_generated_racks(reading, self.count, self.size, storage, seed, rep)
+        instance = with_generated_racks(
+            reading, self.count, self.size, storage, seed, rep, self.past_orders
+        )
         return self.stocked(instance, seed, rep)
 
 
@@ -59,12 +91,17 @@ class Generated:
     racks: GeneratedRacks
 
     generates_racks = True
+    takes_storage = True
     admitted = None
+    reslotting = None
 
     def __post_init__(self) -> None:
         function = self.demand.target.unpack()
         generators.check_orders(self.orders, self.skus, dense=function is generators.paper)
         check_racks(self.racks.count, self.skus, self.racks.size)
+        if isinstance(self.racks.history, int):
+            dense = function is generators.paper
+            generators.check_history(self.racks.history, self.skus, dense=dense)
         if self.demand.parameters and function in generators.DEMANDS.values():
             # Ours check their parameters when called.
             self.demand.build()(1, 1, np.random.default_rng(0))
@@ -93,7 +130,12 @@ class Generated:
     def _generate(self, seed: int, rep: int) -> Instance:
         sizes = self.orders, self.racks.count, self.skus, self.racks.size
         demand, storage = self.demand.build(), self.racks.storage.build()
-        instance = generators.generate(*sizes, demand=demand, storage=storage, seed=seed, rep=rep)
+        history: PastOrders | Sets | int | None = self.racks.history if self.racks.learns else None
+        if isinstance(history, PastOrders):
+            history = history.orders
+        instance = generators.generate(
+            *sizes, demand=demand, storage=storage, seed=seed, rep=rep, history=history
+        )
         return self.racks.stocked(instance, seed, rep)
 
 
@@ -138,6 +180,38 @@ class Files:
         return cache(partial(stocked_waves, self.reading.instance()))
 
 
+@dataclass(eq=False)
+class Reslotting:
+    """A user's racks under ``storage=optimized``. All replications and waves share them.
+
+    They are found once, in the sweep's own process, and only if a run needs them.
+    """
+
+    files: Files
+    history: PastOrders | None
+    change: float
+    seed: int
+    result: Files | None = None
+
+    def identity(self) -> list[Any]:
+        return [self.history and self.history.digest, float(self.change)]
+
+    def apply(self, progress: Callable[[float], None] | None = None) -> Files:
+        """The files as they would be with the new racks."""
+        from rmfs.instances.reslotting import optimize, origins
+
+        if self.result is None:
+            reading = self.files.reading
+            history = self.history.orders if self.history else reading.orders
+            old, units = reading.instance().racks, reading.rack_quantities
+            rng = stream(Stream.RACKS, self.seed, 0)
+            new = optimize(old, history, len(reading.sku_ids), self.change, rng, progress)
+            units = units and units.take(origins(old, new))
+            reading = replace(reading, racks=new, rack_quantities=units)
+            self.result = replace(self.files, reading=reading)
+        return self.result
+
+
 @dataclass(frozen=True)
 class FromFiles:
     """Replication r solves wave r if there is a ``wave_size``, or day r if it is ``per_day``.
@@ -150,6 +224,7 @@ class FromFiles:
     racks: GeneratedRacks
     shares_stock: bool
     per_day: bool = False
+    reslotting: Reslotting | None = None
 
     def __post_init__(self) -> None:
         if self.wave_size is not None:
@@ -176,8 +251,23 @@ class FromFiles:
         return self.files.reading.racks is None
 
     @property
-    def is_fixed(self) -> bool:
+    def takes_storage(self) -> bool:
+        """Whether the storage rule applies. Only two rules start from the racks of a file."""
+        return self.generates_racks or self.racks.storage.target.unpack() in (current, optimized)
+
+    @property
+    def slotted(self) -> Files:
+        """The files, with the racks that the runs get."""
+        return self.reslotting.apply() if self.reslotting else self.files
+
+    @property
+    def is_as_read(self) -> bool:
         """Whether every replication solves the user's files as they are."""
+        return self.is_fixed and self.reslotting is None
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether every replication solves the same instance."""
         return self.wave_size is None and not self.per_day and not self.generates_racks
 
     @property
@@ -201,7 +291,8 @@ class FromFiles:
 
     def identity(self) -> list[Any]:
         racks = self.generates_racks and self.racks.identity()
-        return [self.files.digest, self.wave_size, self.per_day, racks]
+        reslotting = self.reslotting and self.reslotting.identity()
+        return [self.files.digest, self.wave_size, self.per_day, racks, reslotting]
 
     def part(self, rep: int) -> range | None:
         """The orders of a replication, unless it has them all."""
@@ -216,9 +307,9 @@ class FromFiles:
         return stated_times(reading) if part is None else times_of_part(reading, part)
 
     def recipe(self, seed: int, rep: int) -> Recipe:
-        reading = self.files.reading
+        reading = self.slotted.reading
         if self.wave_size is not None and self.shares_stock and not self.generates_racks:
-            return partial(replace, self.files.stocked_waves(self.wave_size)[rep])
+            return partial(replace, self.slotted.stocked_waves(self.wave_size)[rep])
         if (part := self.part(rep)) is not None:
             reading = orders_of(reading, part)
         if self.generates_racks:

@@ -17,7 +17,10 @@ def say(message: str) -> None:
 
 
 class Progress:
-    def __init__(self, total: int, *, shown: bool = True) -> None:
+    """Counts ``total`` runs. With a ``task``, that name is shown in place of the count."""
+
+    def __init__(self, total: int, *, shown: bool = True, task: str | None = None) -> None:
+        self._task = task
         self._total, self._done, self._shown = total, 0, shown and total > 0
         self._start = self._last_line = time.monotonic()
         drawn = self._shown and (sys.stderr.isatty() or "ipykernel" in sys.modules)
@@ -31,10 +34,10 @@ class Progress:
             self._done += runs
             self.within(0.0, None)
 
-    def within(self, share: float, rack_moves: int | None) -> None:
+    def within(self, share: float, rack_moves: int | None = None) -> None:
         """The run at hand has done this share of its work."""
         position = self._done + share
-        state = f"{self._done:,} of {self._total:,} runs"
+        state = self._task or f"{self._done:,} of {self._total:,} runs"
         if rack_moves is not None and self._total == 1:
             state += f", best so far {rack_moves:,} moves"
         if self._bar is not None:

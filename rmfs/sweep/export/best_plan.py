@@ -57,7 +57,7 @@ def export_plan(
         drawing.begin(problem, plan)
     with warnings.catch_warnings(action="ignore", category=OverdraftWarning):
         write_plan(problem, plan, out, timeline=figures and not drawing)
-    if not (isinstance(cell.source, FromFiles) and cell.source.is_fixed):
+    if not (isinstance(cell.source, FromFiles) and cell.source.is_as_read):
         save_instance(instance, out / "instance")
     simulation = cell.measures.simulation(problem, plan, cell.seed, rep) if cell.measures else None
     if simulation is not None:
@@ -123,7 +123,7 @@ def export_best(
 
 def _plan_of(source: FromFiles) -> str | None:
     if source.is_fixed:
-        return None
+        return None if source.is_as_read else "the re-slotted racks, which are in instance/"
     if not source.generates_racks:
         return "the first wave, whose orders are in instance/"
     first = "replication 0, whose orders and generated racks are in instance/"

@@ -60,7 +60,7 @@ def export_shift(
     }
     simulation = export_log(document, out, keys, figures=figures)
     files = {}
-    if not is_fixed:
+    if not (isinstance(source, FromFiles) and source.is_as_read):
         save_instance(instance, out / "instance")
         times = [
             (*row[:1], row.release_s, row.due_s, row.express) for row in simulation.order_times

@@ -78,7 +78,7 @@ def export_waves(
         folder: The results folder, which has their plans.
         out: Where to write.
     """
-    reading, planned = source.files.reading, _Planned()
+    reading, planned = source.slotted.reading, _Planned()
     runs = table[(table["strategy"] == cell.columns["strategy"]) & (table["status"] == "ok")]
     documents = find_plans(folder, set(runs["run"]))
     for rep, key in zip(runs["rep"].tolist(), runs["run"], strict=True):
@@ -106,15 +106,16 @@ def export_waves(
 
 def _last_wave(sweep: Sweep, cell: Cell, source: FromFiles, planned: _Planned) -> Cell:
     """A cell for the orders after the last full wave, on the stock that the plans leave."""
-    whole = source.files.reading
+    whole = source.slotted.reading
     reading = orders_of(whole, range(source.waves * source.orders, whole.orders.size))
     if cell.stock:
         left = Quantities.of(planned.units_left(whole))
         racks, held = without_zeros(whole.instance().racks, left.numerators, left.denominator)
         reading = replace(reading, racks=racks, rack_quantities=held)
+    files = replace(source.files, reading=reading)
     return replace(
         cell,
-        source=replace(source, files=replace(source.files, reading=reading), wave_size=None),
+        source=replace(source, files=files, wave_size=None, reslotting=None),
         capacity=cell.capacity if "Q" in sweep.study.given() else None,
         measures=None,
     )

@@ -23,6 +23,7 @@ _ARGUMENTS = {
 
 _KEYWORDS = {
     "storage": ("orders", "racks", "skus", "rack_size", "rng"),
+    "demand": ("catalogue_rng",),
     "measures": ("simulation",),
 }
 """What it passes by keyword, to a component that names it."""
