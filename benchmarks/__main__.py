@@ -7,7 +7,18 @@ import re
 from functools import partial
 from pathlib import Path
 
-from benchmarks import exact, floor, growth, pipeline, quality, reading, start, stock, sweeps
+from benchmarks import (
+    exact,
+    floor,
+    growth,
+    pipeline,
+    quality,
+    reading,
+    search,
+    start,
+    stock,
+    sweeps,
+)
 from rmfs.sweep.storage.provenance import processor
 
 PAGE = Path(__file__).parents[1] / "docs" / "reference" / "benchmarks.md"
@@ -24,6 +35,7 @@ TABLES = {
     "proofs": exact.measure_proofs,
     "sweep": sweeps.measure,
     "overhead": sweeps.measure_overhead,
+    "search": search.measure,
     "reading": reading.measure,
     "start": start.measure,
 }

@@ -39,7 +39,8 @@ _NAMES = {
     "solvers.settings": "AnnealingSettings ExactSettings GeneticSettings JointSettings Settings",
     "solvers.solve": "Result solve",
     "solvers.two_stage": "by_score",
-    "sweep.api": "analyze run_sweep",
+    "sweep.api": "analyze optimize run_sweep",
+    "sweep.search.optimum": "Optimum",
     "sweep.export.files": "write_plan",
 }
 _HOME = {name: module for module, names in _NAMES.items() for name in names.split()}
@@ -86,8 +87,10 @@ if TYPE_CHECKING:
     from rmfs.solvers.solve import solve as solve
     from rmfs.solvers.two_stage import by_score as by_score
     from rmfs.sweep.api import analyze as analyze
+    from rmfs.sweep.api import optimize as optimize
     from rmfs.sweep.api import run_sweep as run_sweep
     from rmfs.sweep.export.files import write_plan as write_plan
+    from rmfs.sweep.search.optimum import Optimum as Optimum
 
 
 def __getattr__(name: str) -> Any:

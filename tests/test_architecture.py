@@ -32,7 +32,7 @@ SUBFOLDERS = {
     "analysis": "data stats report",
     "solvers": "balance podmatch two_stage joint exact",
     "solvers.joint": "beam annealing cover stock",
-    "sweep": "plugins execution designs storage export",
+    "sweep": "plugins execution designs storage export search",
 }
 MODULES = {
     ".".join(file.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): file

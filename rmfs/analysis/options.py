@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rmfs.model.columns import MEASURES, RESERVED_FOR_KEYS
-from rmfs.model.errors import InputError, require_between, unknown
+from rmfs.model.errors import InputError, require_between, require_count, unknown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,6 +51,8 @@ class AnalysisOptions:
             ``{"sim": "Similarity", "K": "SKUs per rack"}``. The CSV files keep the real names.
         target: The percentage that a fleet must reach in a sweep of ``robots``. By default 98% of
             orders on time in a shift, and otherwise pickers that are 90% busy.
+        first_stage: If the spread of this many first replications decided how many more were run,
+            as under ``precision``. Intervals and t-tests are then Stein's, which allow for that.
 
     Raises:
         InputError: If a value is out of range or of the wrong kind.
@@ -85,6 +87,7 @@ class AnalysisOptions:
     font: str | None = None
     labels: dict[str, str] = field(default_factory=dict, hash=False)
     target: float | None = None
+    first_stage: int | None = None
 
     def __post_init__(self) -> None:
         require_between("analysis.alpha", self.alpha, 0, 0.5)
@@ -92,6 +95,8 @@ class AnalysisOptions:
         require_between("analysis.power", self.power, self.alpha, 1)
         if self.target is not None:
             require_between("analysis.target", self.target, 0, 100, closed=True)
+        if self.first_stage is not None:
+            require_count("analysis.first_stage", self.first_stage, least=2)
         self._check_measures()
         if self.family not in ("panel", "sweep"):
             raise InputError(f"analysis.family must be panel or sweep, not {self.family!r}.")

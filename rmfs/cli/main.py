@@ -12,7 +12,17 @@ from typing import NoReturn
 from rmfs import __version__
 from rmfs.model.errors import InputError, unknown
 
-COMMANDS = ("analyze", "cache", "generate", "inspect", "pack", "plan", "repeat", "verify")
+COMMANDS = (
+    "analyze",
+    "cache",
+    "generate",
+    "inspect",
+    "optimize",
+    "pack",
+    "plan",
+    "repeat",
+    "verify",
+)
 BAD_INPUT, INTERRUPTED = 2, 130
 
 

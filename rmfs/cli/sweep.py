@@ -1,7 +1,8 @@
 """The default command: run one cell, a sweep, or the sweeps of study files."""
 
 import argparse
-from contextlib import closing
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -22,12 +23,12 @@ _TOPICS = ["all", "config", "defaults", "defaults-tree", "plugins", "searchpath"
 
 
 def main(arguments: list[str]) -> int:
-    options = _parser().parse_intermixed_args(arguments)
+    options = parse_options(arguments)
     if options.shell_completion:
         from rmfs.cli.completion import complete
 
         return complete(options.overrides)
-    studies = _studies(options)
+    studies = studies_of(options)
     if options.cfg or options.info:
         from rmfs.cli.show_config import show
 
@@ -54,8 +55,11 @@ def _may_draw_ahead(study: Study) -> bool:
 def _expanded(study: Study) -> "Sweep":
     """Numba and pandas are imported this late, so that a ``Drawing`` loads at the same time."""
     from rmfs.sweep.designs.expansion import expand
+    from rmfs.sweep.engine import refuse_idle_keys
 
-    return expand(study)
+    sweep = expand(study)
+    refuse_idle_keys(sweep)
+    return sweep
 
 
 def _run_each(sweeps: list["Sweep"], arguments: list[str]) -> int:
@@ -78,31 +82,43 @@ def _run_each(sweeps: list["Sweep"], arguments: list[str]) -> int:
 def run(sweep: "Sweep", command: str, drawing: Drawing | None = None) -> int:
     from rmfs.sweep.engine import dry_run, run_to_folder
 
+    announce(sweep)
+    if sweep.config.dry_run:
+        print(dry_run(sweep))
+        return 0
+    with resumable(sweep, command):
+        finished = run_to_folder(sweep, command, drawing=drawing)
+    print(f"\n{finished.text}\n\nResults are in {finished.folder}", flush=True)
+    if finished.failures:
+        say(
+            f"{finished.failures:,} of {counted(len(finished.table), 'run')} failed: see "
+            f"{finished.folder / 'failures.log'}. The same command tries them again."
+        )
+    return 1 if finished.failures else 0
+
+
+def announce(sweep: "Sweep") -> None:
+    """What the user should know before the first run."""
     for warning in sweep.warnings:
         say(f"Warning: {warning}")
     for summary in sweep.summaries():
         print(summary, flush=True)
-    if sweep.config.dry_run:
-        print(dry_run(sweep))
-        return 0
+
+
+@contextmanager
+def resumable(sweep: "Sweep", command: str) -> Iterator[None]:
+    """After Ctrl-C, say how to go on."""
     try:
-        finished = run_to_folder(sweep, command, drawing=drawing)
+        yield
     except KeyboardInterrupt:
         if sweep.config.cache is None:
             say("With cache=null no run is stored, so this sweep cannot resume.")
         else:
             say(f"Finished runs are stored. To resume, run the same command again:\n  {command}")
         raise
-    print(f"\n{finished.text}\n\nResults are in {finished.folder}", flush=True)
-    if finished.failures:
-        say(
-            f"{finished.failures:,} of {counted(sweep.size, 'run')} failed: see "
-            f"{finished.folder / 'failures.log'}. The same command tries them again."
-        )
-    return 1 if finished.failures else 0
 
 
-def _studies(options: argparse.Namespace) -> list[Study]:
+def studies_of(options: argparse.Namespace) -> list[Study]:
     overrides = [*options.overrides, *["dry_run=true"] * options.dry_run]
     if options.config_path:
         name = options.config_name or "config"
@@ -111,7 +127,7 @@ def _studies(options: argparse.Namespace) -> list[Study]:
     return read_studies([*named, *overrides], options.config_dir)
 
 
-def _parser() -> argparse.ArgumentParser:
+def parse_options(arguments: list[str]) -> argparse.Namespace:
     parser = Parser()
     parser.add_argument("overrides", nargs="*")
     parser.add_argument("-m", "--multirun", action="store_true")
@@ -125,4 +141,4 @@ def _parser() -> argparse.ArgumentParser:
     parser.add_argument("-cd", "--config-dir", type=Path, action="append", default=[])
     parser.add_argument("-cn", "--config-name")
     parser.add_argument("--dry-run", action="store_true")
-    return parser
+    return parser.parse_intermixed_args(arguments)

@@ -1,4 +1,4 @@
-"""Sweeps and analyses from Python, with the keys of the command line."""
+"""Sweeps, searches and analyses from Python, with the keys of the command line."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -9,12 +9,15 @@ import pandas as pd
 
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.config.keys import key_types
+from rmfs.config.study import Study
 from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError, unknown
-from rmfs.sweep.designs.expansion import expand
-from rmfs.sweep.engine import dry_run, run_in_memory, run_to_folder
+from rmfs.sweep.designs.expansion import Sweep, expand
+from rmfs.sweep.engine import dry_run, refuse_idle_keys, run_in_memory, run_to_folder
 from rmfs.sweep.execution.progress import say
 from rmfs.sweep.reanalysis import reanalyze
+from rmfs.sweep.search.optimum import Optimum, search_in_memory, search_to_folder
+from rmfs.sweep.search.search import Search
 
 Place = str | PathLike[str]
 
@@ -59,23 +62,83 @@ def run_sweep(
         0     1  10  1     ok
         1     2  20  2     ok
     """
-    experiment = keys.pop("experiment", None)
-    named = [] if experiment is None else [f"experiment={experiment}"]
-    folders = [Path(config_dir)] if config_dir else []
-    study, *others = read_studies([*named, *overrides], folders, keywords=keys)
-    if others:
-        raise InputError("run_sweep takes one experiment. Call it once for each.")
-    sweep = expand(study)
-    for warning in sweep.warnings:
-        say(f"Warning: {warning}")
-    for summary in sweep.summaries() if progress else ():
-        say(summary)
+    sweep = expand(_study(overrides, config_dir, keys))
+    refuse_idle_keys(sweep)
+    _announce(sweep, progress)
     if sweep.config.dry_run:
         say(dry_run(sweep))
         return pd.DataFrame([cell.columns | {"rep": rep} for cell, rep in sweep.runs()])
     if sweep.config.out is None:
         return run_in_memory(sweep, shown=progress)
     return run_to_folder(sweep, None, shown=progress).table
+
+
+def optimize(
+    *overrides: str,
+    config_dir: Place | None = None,
+    progress: bool = True,
+    **keys: Any,
+) -> Optimum:
+    """Find the best of the settings that the keys span, as ``rmfs optimize`` does.
+
+    The settings race on common replications, and the finalists are then confirmed on fresh ones.
+    Runs go through the run store. A results folder is written only if ``out`` is given.
+
+    Args:
+        *overrides: Keys as on the command line: ``"robots=4..40"``.
+        config_dir: A further folder of studies, config groups and modules.
+        progress: Whether to show progress.
+        **keys: Keys as keywords, as for `run_sweep`. Those with several values are searched.
+            ``minimize`` or ``maximize`` is the goal, as arithmetic over keys and result columns.
+            ``require`` is a condition on a mean, such as ``"on_time_pct>=98"``, or a list of them.
+            ``budget`` is the most runs, the confirmation included.
+
+    Returns:
+        The best setting, the finalists' confirmed figures, and all runs. With ``dry_run=True``
+        there is only a ``summary``, of what would be done.
+
+    Raises:
+        InputError: Before the first run, if a key is wrong, the goal has an unknown name or the
+            budget is too small. A name that a user's function might give is refused after one run.
+
+    Examples:
+        >>> import rmfs
+        >>> rmfs.optimize(
+        ...     N=20, C=[1, 8], strategy="podmatch", minimize="rack_moves", budget=20,
+        ...     progress=False,
+        ... ).best
+        {'C': 8}
+    """
+    search = Search(_study(overrides, config_dir, keys))
+    _announce(search.sweep, progress)
+    if progress:
+        say(str(search))
+    if search.sweep.config.dry_run:
+        return Optimum(None, pd.DataFrame(), pd.DataFrame(), str(search))
+    if search.sweep.config.out is None:
+        optimum = search_in_memory(search, shown=progress)
+    else:
+        optimum = search_to_folder(search, None, shown=progress)
+    for alert in search.evaluator.remarks.alerts():
+        say(f"Warning: {alert}")
+    return optimum
+
+
+def _study(overrides: Sequence[str], config_dir: Place | None, keys: dict[str, Any]) -> Study:
+    experiment = keys.pop("experiment", None)
+    named = [] if experiment is None else [f"experiment={experiment}"]
+    folders = [Path(config_dir)] if config_dir else []
+    study, *others = read_studies([*named, *overrides], folders, keywords=keys)
+    if others:
+        raise InputError("This function takes one experiment. Call it once for each.")
+    return study
+
+
+def _announce(sweep: Sweep, progress: bool) -> None:
+    for warning in sweep.warnings:
+        say(f"Warning: {warning}")
+    for summary in sweep.summaries() if progress else ():
+        say(summary)
 
 
 def analyze(

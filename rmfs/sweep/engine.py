@@ -10,7 +10,7 @@ import pandas as pd
 from rmfs.analysis.data.results import write_csv
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.config.keys import flatten, key_types
-from rmfs.config.schema import SweepConfig
+from rmfs.config.schema import SEARCH_KEYS, SweepConfig
 from rmfs.model.errors import InputError, counted
 from rmfs.plotting.plan.drawing import Drawing
 from rmfs.solvers.compilation import expect
@@ -21,6 +21,7 @@ from rmfs.sweep.execution.run import Run
 from rmfs.sweep.export.best_plan import export_best, planned_files
 from rmfs.sweep.notes import on_files
 from rmfs.sweep.reanalysis import about
+from rmfs.sweep.replication import analysis_options, replicate
 from rmfs.sweep.storage.folder import Folder, Provenance, claim
 from rmfs.sweep.storage.provenance import describe, to_yaml
 from rmfs.sweep.storage.run_files import keeping
@@ -39,8 +40,22 @@ class Finished:
         return int((self.table["status"] != "ok").sum())
 
 
+def refuse_idle_keys(sweep: Sweep) -> None:
+    """A sweep must not run as if a key that it cannot honour were not there."""
+    for key in SEARCH_KEYS:
+        if getattr(sweep.config, key) is not None:
+            raise InputError(
+                f"{key} is a key of a search. Use `rmfs optimize` with these keys, or from Python "
+                f"rmfs.optimize; or leave {key} out."
+            )
+    if sweep.config.precision is None and sweep.config.max_reps != SweepConfig.max_reps:
+        raise InputError("max_reps caps what precision adds. Set precision=2, or set reps.")
+
+
 def dry_run(sweep: Sweep) -> str:
     count = Evaluator(sweep).count(sweep.cells, range(sweep.config.reps))
+    if sweep.config.precision is not None:
+        count += f" precision may add more, up to {counted(sweep.most_reps, 'replication')}."
     return f"{count} This was a dry run."
 
 
@@ -54,7 +69,7 @@ def run_in_memory(sweep: Sweep, *, shown: bool = True) -> pd.DataFrame:
 
     evaluator.keep = keep
     with contextlib.closing(evaluator):
-        _replicate(evaluator, shown)
+        replicate(evaluator, shown=shown)
     say_remarks(evaluator, shown)
     table = evaluator.table()
     if outputs and "output" not in table:
@@ -91,7 +106,7 @@ def run_to_folder(
                 contextlib.closing(evaluator),
                 keeping(out.draft, convergence=config.convergence) as evaluator.keep,
             ):
-                _replicate(evaluator, shown)
+                replicate(evaluator, shown=shown)
         except BaseException:
             _salvage(evaluator, out, provenance)
             raise
@@ -100,7 +115,7 @@ def run_to_folder(
         provenance |= export_best(sweep, table, out.path, out.draft, drawing)
         provenance["run_files"] += out.drafted()
         out.commit(provenance, keep=provenance["run_files"])
-        text = _commit_analysis(table, out, _options(sweep), provenance)
+        text = _commit_analysis(table, out, analysis_options(sweep), provenance)
         if drawing:
             drawing.write(out.draft)
             provenance["run_files"] += out.drafted()
@@ -108,11 +123,6 @@ def run_to_folder(
     if command is None:
         say_remarks(evaluator, shown)
     return Finished(table, out.path, text)
-
-
-def _replicate(evaluator: Evaluator, shown: bool) -> None:
-    sweep = evaluator.sweep
-    evaluator.evaluate(sweep.cells, range(sweep.config.reps), shown=shown)
 
 
 def commit_runs(
@@ -159,22 +169,20 @@ def _salvage(evaluator: Evaluator, out: Folder, provenance: Provenance) -> None:
         return
     commit_runs(table, evaluator, out, provenance)
     say(f"{done}. They are in {out.path}.")
-    brief = replace(_options(evaluator.sweep), figures=False, report=False)
+    brief = replace(analysis_options(evaluator.sweep), figures=False, report=False)
     # What stopped the sweep is the error to show.
     with contextlib.suppress(InputError, OSError):
         _commit_analysis(table, out, brief, provenance)
 
 
-def _options(sweep: Sweep) -> AnalysisOptions:
-    options = sweep.config.analysis
-    strategies = options.strategies or tuple(sweep.strategies)
-    return replace(options, strategies=strategies, by=options.by or tuple(sweep.dimensions))
-
-
 def _for_analysis(sweep: Sweep) -> Provenance:
     """All that ``rmfs analyze`` needs to do the same analysis again."""
     design = asdict(sweep.config.design) | {"keys": sweep.sampled} if sweep.sampled else None
-    return {"analysis": asdict(_options(sweep)), "design": design, "directions": sweep.directions()}
+    return {
+        "analysis": asdict(analysis_options(sweep)),
+        "design": design,
+        "directions": sweep.directions(),
+    }
 
 
 def _same_sweep(earlier: Provenance, new: Provenance, given: list[str]) -> bool:
@@ -182,7 +190,7 @@ def _same_sweep(earlier: Provenance, new: Provenance, given: list[str]) -> bool:
 
     def deciding(provenance: Provenance) -> dict[str, str]:
         config = flatten(provenance.get("config", {}))
-        idle = key_types(SweepConfig).keys() - {"reps", "measures"}
+        idle = key_types(SweepConfig).keys() - {"reps", "measures", "precision", "max_reps"}
         return {k: str(v) for k, v in config.items() if k not in idle or k.startswith("design.")}
 
     before, now = deciding(earlier), deciding(new)

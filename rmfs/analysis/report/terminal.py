@@ -30,14 +30,14 @@ def terminal_text(statistics: Statistics) -> str:
     A single run has no table, and its plan comes first.
     """
     found, plan = findings(statistics), _facts(plan_facts(statistics))
-    blocks = [_bullets(alerts(statistics), "Warning: "), _bullets(found.answer, "- ")]
+    blocks = [bullets(alerts(statistics), "Warning: "), bullets(found.answer, "- ")]
     if statistics.is_single_run:
-        blocks += [plan, _bullets(found.details, "- ")]
+        blocks += [plan, bullets(found.details, "- ")]
     elif statistics.summary["n"].any():
         table = _table(statistics)
         blocks.append(f"{one_line(table.title)}\n{as_text(table, _MOST_ROWS)}")
-        blocks += [_bullets(found.details, "- "), plan]
-    blocks.append(_bullets([*assumptions(statistics), *method_notes(statistics)], "Note: "))
+        blocks += [bullets(found.details, "- "), plan]
+    blocks.append(bullets([*assumptions(statistics), *method_notes(statistics)], "Note: "))
     if advised := advice(statistics):
         blocks.append(textwrap.fill(advised.text, _WIDTH))
         if advised.command:
@@ -47,11 +47,12 @@ def terminal_text(statistics: Statistics) -> str:
 
 def _facts(facts: Mapping[str, str]) -> str:
     width = max(map(len, facts), default=0) + 2
-    lines = (_bullets([fact], one_line(name).ljust(width)) for name, fact in facts.items())
+    lines = (bullets([fact], one_line(name).ljust(width)) for name, fact in facts.items())
     return "\n".join(lines)
 
 
-def _bullets(sentences: Iterable[str], mark: str) -> str:
+def bullets(sentences: Iterable[str], mark: str) -> str:
+    """Each sentence after the mark, wrapped to the width of a terminal."""
     wrapper = textwrap.TextWrapper(
         _WIDTH, mark, " " * len(mark), break_long_words=False, break_on_hyphens=False
     )

@@ -13,6 +13,7 @@ from rmfs.analysis.data.run_table import RunTable, as_run_table, by_measure
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions, Source
 from rmfs.analysis.stats.inference.paired import equivalence_p, holm, paired_tests
 from rmfs.analysis.stats.inference.power import replications_needed
+from rmfs.analysis.stats.inference.stein import Figure, with_stein_intervals
 from rmfs.analysis.stats.inference.wilcoxon import pairs_to_reach
 from rmfs.analysis.stats.summary import replications
 from rmfs.model.errors import InputError, counted
@@ -22,6 +23,10 @@ _ADJUSTED = ("p_t_holm", "p_wilcoxon_holm", "p_tost_holm")
 BEFORE_MERGING = ", as before merging"
 OTHER_SEEDS = "runs with different seeds are not paired"
 OTHER_INSTANCES = "runs on different instances are not paired"
+_TESTED = (
+    Figure("diff_mean", "diff_ci_low", "diff_ci_high", "p_t"),
+    Figure("improvement_pct", "improvement_ci_low", "improvement_ci_high", "p_t_pct"),
+)
 
 
 def compare(results: pd.DataFrame | RunTable, options: AnalysisOptions = DEFAULTS) -> pd.DataFrame:
@@ -66,6 +71,12 @@ def comparisons(runs: RunTable, sources: Sequence[Source] = ()) -> pd.DataFrame:
     cells = np.repeat(np.arange(len(runs.cells)), len(first))
     baseline, method, groups = paired_values(runs)
     table = paired_tests(baseline, method, groups, len(cells), options.alpha, runs.sign)
+    if options.first_stage is not None:
+        reps = np.repeat(runs.paired.index.get_level_values("rep"), len(first))
+        early = np.where(reps < options.first_stage, baseline, np.nan)
+        first_stage = paired_tests(early, method, groups, len(cells), options.alpha, runs.sign)
+        for figure in _TESTED:
+            table = with_stein_intervals(table, first_stage, figure, options.alpha)
     p_tost = equivalence_p(baseline, method, groups, len(cells), options.difference)
 
     names = np.array(runs.methods, dtype=object)

@@ -21,6 +21,7 @@ from rmfs.analysis.stats.inference.paired import (
     t_test,
 )
 from rmfs.analysis.stats.inference.wilcoxon import signed_rank_p
+from rmfs.analysis.stats.summary import replications
 
 ZERO_BASELINE = "zero baseline: no percentage, and the tests are on the differences"
 UNEVEN = "replications average different cells"
@@ -62,6 +63,9 @@ def _complete_pairs(runs: RunTable) -> pd.DataFrame:
             "size": (np.abs(baseline) + np.abs(method)) / 2,
         }
     ).dropna()
+    if runs.options.first_stage is not None:
+        # Noisy cells got more replications, whose mean would be that of those cells alone.
+        table = table[table["rep"] < replications(runs).min()]
     means = table.groupby("comparison")[["baseline", "method", "size"]].transform("mean")
     cell, pair = divmod(table["comparison"], width)
     lead = runs.sign * exact_differences(means["baseline"].to_numpy(), means["method"].to_numpy())

@@ -6,7 +6,9 @@ import pandas as pd
 from rmfs.analysis.data.run_table import RunTable, by_measure
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
 from rmfs.analysis.stats.inference.intervals import mean_intervals
+from rmfs.analysis.stats.inference.stein import Figure, with_stein_intervals
 
+_MEAN = Figure("mean", "ci_low", "ci_high")
 _COMPANIONS = (
     *("lower_bound", "gap_pct", "optimal", "rounds", "seconds"),
     *("unfilled", "makespan_s", "orders_per_hour", "on_time_pct", "cycle_time_s"),
@@ -53,6 +55,10 @@ def _summarize(runs: RunTable) -> pd.DataFrame:
         return mean_intervals(runs.values(column), groups, cells * width, runs.options.alpha)
 
     table = intervals(runs.measure)
+    if runs.options.first_stage is not None:
+        early = np.where(runs.keys["rep"] < runs.options.first_stage, runs.values(), np.nan)
+        first = mean_intervals(early, groups, cells * width, runs.options.alpha)
+        table = with_stein_intervals(table, first, _MEAN, runs.options.alpha)
     table["missing"] = np.repeat(replications(runs), width) - table["n"]
     for column in filter(None, (*_COMPANIONS, runs.options.trace)):
         if runs.has(column):
