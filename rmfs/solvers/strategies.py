@@ -73,8 +73,11 @@ def _on_reserved_instance(
     context: Context,
 ) -> Outcome:
     """Let a strategy that knows no stock solve an instance on which no plan can overdraw."""
+    began = context.clock.elapsed()
     reservation = reserve(problem)
-    outcome = _call(strategy, reservation.problem, rng, context)
+    # To turn the plan's aliases into picks takes about half as long as it took to reserve.
+    clock = context.clock.sparing((context.clock.elapsed() - began) / 2)
+    outcome = _call(strategy, reservation.problem, rng, replace(context, clock=clock))
     if outcome.plan.picks is not None:
         raise InputError(
             "The strategy returned picks for a reserved instance. To get the real one, with its "

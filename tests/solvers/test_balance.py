@@ -58,6 +58,16 @@ def test_the_floor_s_times_say_what_work_is(change_s, pick_s):
 
 
 @with_and_without_stock
+@pytest.mark.parametrize("times", [{"unit_s": 10}, {"order_s": 100}])
+def test_units_and_closings_count_as_work(times, stock):
+    """By picks alone, the stations would be even with the long order against the nine others."""
+    orders = [dict.fromkeys("ABCDEFGHI", 1), *[{"A": 11}] * 9]
+    instance = rmfs.Instance.from_sets(orders, [dict.fromkeys("ABCDEFGHI", 100)])
+    result = balanced(instance, 2, 2, stock=stock, floor=rmfs.FloorSettings(**times))
+    assert [len(station.orders) for station in result.plan.stations] == [5, 5]
+
+
+@with_and_without_stock
 def test_a_given_q_is_kept(stock):
     result = balanced(WAVE, 4, 4, capacity=60, stock=stock)
     assert [len(station.orders) for station in result.plan.stations] == [60] * 4
@@ -95,7 +105,7 @@ def test_odd_shapes_and_no_time_still_give_a_plan_or_say_what_is_missed(strategy
     for seed in range(12):
         limit = 1e-9 if seed % 2 else None
         result = balanced(*varied(seed), strategy, stock=True, time_limit=limit)
-        assert bool(result.notes) == (result.imbalance_pct > 2)
+        assert any("balance=work" in note for note in result.notes) == (result.imbalance_pct > 2)
 
 
 def test_the_bound_holds_without_q():

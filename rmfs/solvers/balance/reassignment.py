@@ -19,58 +19,74 @@ STATE = layout(
     seed=np.uint64,
     change_s=float,
     pick_s=float,
-    unit_s=float,  # the work of an average order, in which excess is counted
+    mean_order_s=float,  # the work of an average order, in which excess is counted
     stations=int,  # S, of which some may be too many to get an order
     capacity=int,
     allowed_pct=float,
     level_s=float,  # the work above which a station is penalised
     moves=int,
     shifts=int,  # how many of `Partition.undo` are in use
+    unchecked=int,  # the accepted steps since the partition was last compared with the best
 )
-LOAD = layout(orders=int, visits=int, picks=int)
-SHIFT = layout(order=int, station=int, visit=int)
+LOAD = layout(orders=int, visits=int, picks=int, further_s=float)
+SHIFT = layout(order=int, station=int, visit=int)  # where an order was before it was moved
+
+_STEPS_PER_VISIT_SHIFT = 16
+"""One step in so many shifts a whole visit, and the others a single order."""
+
+_CHECKS_PER_SWEEP = 32
+"""To keep the best partition takes a copy of it all, so that is done only this often while as many
+steps are accepted as there are orders."""
 
 
 class Partition(NamedTuple):
-    """Orders at stations. ``needs`` changes as one-visit orders go to their ``alternatives``.
-
-    ``candidates`` has for each visit the orders that need it or could use it, and
-    ``users[station, visit]`` counts those that do. ``best_rank`` is the rank of the best
-    ``stations`` and ``needs.items`` so far; lower is better, by its first entry that differs.
-    """
+    """Orders at stations. ``needs`` changes as one-visit orders go to their ``alternatives``."""
 
     state: Record
-    picks: Ints
+    picks: Ints  # per order
+    further_s: NDArray[np.float64]  # per order, its work beside rack changes and picks
     alternatives: Sets
-    candidates: Sets
-    stations: Ints
+    candidates: Sets  # per visit, the orders that need it or could use it
+    stations: Ints  # per order
     needs: Sets
-    users: NDArray[np.int32]
-    loads: Records
+    users: NDArray[np.int32]  # per station and visit, its orders that need the visit
+    loads: Records  # per station
     undo: Records
-    best_rank: NDArray[np.float64]
+    best_rank: NDArray[np.float64]  # lower is better, by the first entry that differs
     best_stations: Ints
-    best_needs: Ints
+    best_needs: Ints  # the ``needs.items`` of the best partition
 
 
 @kernel
-def anneal(part: Partition, steps: int, temperature: float, weight: float, level: float) -> None:
-    """Take some steps at one temperature. Work above ``level`` times the mean is penalised."""
-    state, unchecked = part.state, 0
-    state.level_s = level * _keep_if_best(part)
+def anneal(
+    part: Partition, steps: int, temperature: float, weight: float, level: float, check: bool
+) -> None:
+    """Take some steps at one temperature. Work above ``level`` times the mean is penalised.
+
+    With ``check``, the partition is first kept if it is the best, and the mean is measured anew.
+    """
+    state = part.state
+    if check:
+        _check(part, level)
     for _ in range(steps):
         moves, state.shifts = state.moves, 0
-        penalty = _shift_visit(part) if below(state, 16) == 0 else _shift_order(part)
+        whole_visit = below(state, _STEPS_PER_VISIT_SHIFT) == 0
+        penalty = _shift_visit(part) if whole_visit else _shift_order(part)
         rise = state.moves - moves + weight * penalty
         if rise > 0 and rise > -temperature * np.log(1 - uniform(state)):
             for index in range(state.shifts - 1, -1, -1):
                 shift = part.undo[index]
                 _place(part, shift.order, shift.station, shift.visit)
         elif state.shifts:
-            unchecked += 32
-            if unchecked >= len(part.stations):
-                state.level_s, unchecked = level * _keep_if_best(part), 0
-    _keep_if_best(part)
+            state.unchecked += 1
+            if state.unchecked * _CHECKS_PER_SWEEP >= len(part.stations):
+                _check(part, level)
+
+
+@routine
+def _check(part: Partition, level: float) -> None:
+    part.state.level_s = level * _keep_if_best(part)
+    part.state.unchecked = 0
 
 
 @routine
@@ -82,6 +98,7 @@ def _shift_order(part: Partition) -> float:
     visit = _any(state, part.alternatives if _is_single(part, order) else part.needs, order)
     other = _any(state, part.candidates, visit)
     target = part.stations[other]
+    # An overloaded station also tries to hand the order to any other.
     if _penalty(state, part.loads[home]) > 0 and below(state, 2):
         other = below(state, len(part.stations))
         target = part.stations[other] if below(state, 4) else below(state, len(part.loads))
@@ -150,10 +167,12 @@ def _place(part: Partition, order: int, station: int, visit: int) -> None:
 
 @routine
 def _count(part: Partition, order: int, sign: int) -> None:
+    """Add the order to its station's load, or with a sign of -1 take it off."""
     station = part.stations[order]
     load = part.loads[station]
     load.orders += sign
     load.picks += sign * part.picks[order]
+    load.further_s += sign * part.further_s[order]
     for place in places(part.needs, order):
         visit = part.needs.items[place]
         users = part.users[station, visit]
@@ -165,14 +184,14 @@ def _count(part: Partition, order: int, sign: int) -> None:
 
 @routine
 def _penalty(state: Record, load: Record) -> float:
-    excess = max(0.0, _work(state, load) - state.level_s) / state.unit_s
+    excess = max(0.0, _work(state, load) - state.level_s) / state.mean_order_s
     excess += max(0, load.orders - state.capacity)
     return excess * (1 + excess)
 
 
 @routine
 def _keep_if_best(part: Partition) -> float:
-    """Rank the partition as ``rounds.rank`` does a plan, and return the mean work."""
+    """Rank the partition as ``rounds`` ranks plans, and return the mean work."""
     state, best = part.state, part.best_rank
     total, busiest, fits = 0.0, 0.0, True
     for load in part.loads:
@@ -192,7 +211,7 @@ def _keep_if_best(part: Partition) -> float:
 
 @routine
 def _work(state: Record, load: Record) -> float:
-    return state.change_s * load.visits + state.pick_s * load.picks
+    return state.change_s * load.visits + state.pick_s * load.picks + load.further_s
 
 
 @routine

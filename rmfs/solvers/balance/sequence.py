@@ -5,20 +5,34 @@ orders, and the visits that only they need, and it stays valid: fewer slots are 
 gives more. So every way of sharing the orders out among stations is a plan.
 """
 
+import functools
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import groupby
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Problem
+from rmfs.model.layout import Floats
 from rmfs.model.plan import Pick, Plan, StationPlan
-from rmfs.model.quantities import Quantity
-from rmfs.model.replay import services
+from rmfs.solvers.context import Clock
+from rmfs.solvers.picking import Chances, chances, passing_through
 
 _MOST_ALTERNATIVES = 24
+
+
+class Picks(NamedTuple):
+    """The fields of many ``Pick`` records, as arrays."""
+
+    visit: Ints
+    order: Ints
+    sku: Ints
+    quantity: NDArray[Any]  # of Python's numbers, which stay exact
+
+    def take(self, chosen: Ints) -> "Picks":
+        return Picks(*(column[chosen] for column in self))
 
 
 class VisitSequence(NamedTuple):
@@ -29,79 +43,97 @@ class VisitSequence(NamedTuple):
         needs: For each order, the visits at which it is picked.
         alternatives: For an order that needs just one visit, some that would do as well.
         stations: The station of each order.
-        picks: Those of each order, if the plan has any.
+        picks: Those of the plan, if it has any.
     """
 
     racks: Ints
     needs: Sets
     alternatives: Sets
     stations: Ints
-    picks: list[list[Pick]] | None
+    picks: Picks | None
 
 
-def sequence_of(problem: Problem, plan: Plan, rng: np.random.Generator) -> VisitSequence:
-    """The stations of a valid plan, laid end to end."""
-    count = problem.instance.num_orders
-    racks: list[int] = []
-    needs: list[list[int]] = [[] for _ in range(count)]
-    picks: list[list[Pick]] | None = None if plan.picks is None else [[] for _ in range(count)]
-    stations = np.zeros(count, np.int64)
+def sequence_of(
+    problem: Problem, plan: Plan, rng: np.random.Generator, clock: Clock | None = None
+) -> VisitSequence:
+    """The stations of a valid plan, laid end to end. The clock ends the search for alternatives."""
+    orders = problem.instance.num_orders
+    racks = np.array([rack for station in plan.stations for rack in station.racks], np.int64)
+    first_visits = np.cumsum([0, *(len(station.racks) for station in plan.stations)])
+    stations = np.zeros(orders, np.int64)
     for number, station in enumerate(plan.stations):
         stations[list(station.orders)] = number
-        if plan.picks is None or picks is None:
-            for order, visits in _latest_visits(problem, station):
-                needs[order] = [len(racks) + visit for visit in visits]
-        else:
-            for visit, order, sku, quantity in plan.picks[number]:
-                needs[order].append(len(racks) + visit)
-                picks[order].append(Pick(len(racks) + visit, order, sku, quantity))
-        racks += station.racks
-    needed = Sets.of(needs)
-    alternatives = _alternatives(problem, racks, needed, picks is not None, rng)
-    return VisitSequence(np.array(racks, np.int64), needed, alternatives, stations, picks)
+
+    picks = None
+    if plan.picks is None:
+        needs = _latest_visits(problem, plan, first_visits)
+    else:
+        rows = [pick for own in plan.picks for pick in own]
+        visit, order, sku = (np.array([row[field] for row in rows], np.int64) for field in range(3))
+        quantity = np.array([row.quantity for row in rows], object)
+        picks = Picks(visit + first_visits[stations[order]], order, sku, quantity)
+        needs = Sets.from_pairs(picks.order, picks.visit, orders)
+    alternatives = _alternatives(problem, racks, needs, picks is not None, rng, clock or Clock())
+    return VisitSequence(racks, needs, alternatives, stations, picks)
 
 
-def _latest_visits(problem: Problem, station: StationPlan) -> Iterator[tuple[int, list[int]]]:
-    """A replay picks each line at the first chance. The last chance ties an order to less."""
+def _chances_at(problem: Problem, station: StationPlan) -> Chances:
     instance = problem.instance
-    for service in services(problem, station):
-        if service.finished:
-            wanted, visit, visits = instance.order_skus[service.order], service.visit, []
-            while wanted:
-                offered = instance.rack_skus[station.racks[visit]]
-                if not wanted.isdisjoint(offered):
-                    wanted -= offered
-                    visits.append(visit)
-                visit -= 1
-            yield service.order, visits
+    orders, visits = instance.orders.take(station.orders), instance.racks.take(station.racks)
+    return chances(orders, visits, problem.slots)
+
+
+def _latest_visits(problem: Problem, plan: Plan, first_visits: Ints) -> Sets:
+    """A replay picks each line at the first chance. The last chance ties an order to less."""
+    orders = problem.instance.orders
+    visit_of_line = np.empty_like(orders.items)
+    for station, first_visit in zip(plan.stations, first_visits, strict=False):
+        lines = orders.positions(station.orders)
+        visit_of_line[lines] = first_visit + _chances_at(problem, station).last
+    return Sets.from_pairs(orders.owners(), visit_of_line, orders.size)
 
 
 def _alternatives(
-    problem: Problem, racks: list[int], needs: Sets, same_rack: bool, rng: np.random.Generator
+    problem: Problem,
+    racks: Ints,
+    needs: Sets,
+    same_rack: bool,
+    rng: np.random.Generator,
+    clock: Clock,
 ) -> Sets:
-    """Visits that have a slot to spare, and hold the whole order. Stock ties it to its rack."""
-    first, last = spans(needs)
-    through, size = last > first, len(racks) + 1
-    passing = np.bincount(first[through] + 1, minlength=size)
-    passing = np.cumsum(passing - np.bincount(last[through], minlength=size))[:-1]
-    offers: dict[int, set[int]] = defaultdict(set)
-    wanted = problem.instance.order_skus
-    for visit in np.flatnonzero(passing < problem.slots).tolist():
-        for key in [racks[visit]] if same_rack else problem.instance.rack_skus[racks[visit]]:
-            offers[key].add(visit)
+    """For each order of one visit, visits that have a slot to spare and bring what it needs.
 
+    What it needs is all its SKUs, or with ``same_rack`` the very rack whose stock it takes.
+    """
+    instance, (first, last) = problem.instance, spans(needs)
+    singles = np.flatnonzero(first == last).tolist()
+    free = np.flatnonzero(passing_through(first, last, len(racks)) < problem.slots)
+    if same_rack:
+        visits_with = Sets.from_pairs(racks[free], free, instance.num_racks)
+        wanted = [frozenset([rack]) for rack in racks[first[singles]].tolist()]
+    else:
+        offers = instance.racks.take(racks[free])
+        visits_with = Sets.from_pairs(offers.items, free[offers.owners()], instance.num_skus)
+        wanted = [instance.order_skus[order] for order in singles]
     alike: dict[frozenset[int], list[int]] = defaultdict(list)
-    for order in np.flatnonzero(~through).tolist():
-        alike[frozenset([racks[first[order]]]) if same_rack else wanted[order]].append(order)
-    owners, visits = np.flatnonzero(~through).tolist(), first[~through].tolist()
-    for keys, orders in alike.items():
-        fitting = sorted(set.intersection(*(offers[key] for key in keys)))
+    for order, things in zip(singles, wanted, strict=True):
+        alike[things].append(order)
+
+    @functools.cache
+    def bringing(thing: int) -> set[int]:
+        return set(visits_with.row(thing).tolist())
+
+    owners, visits = [np.array(singles, np.int64)], [first[singles]]
+    for things, orders in alike.items():
+        if clock.expired():
+            break
+        fitting = np.array(sorted(set.intersection(*map(bringing, things))), np.int64)
         if len(fitting) > _MOST_ALTERNATIVES:
-            visits += rng.choice(fitting, _MOST_ALTERNATIVES * len(orders)).tolist()
+            visits.append(rng.choice(fitting, _MOST_ALTERNATIVES * len(orders)))
         else:
-            visits += fitting * len(orders)
-        owners += [order for order in orders for _ in fitting[:_MOST_ALTERNATIVES]]
-    return Sets.from_pairs(owners, visits, needs.size)
+            visits.extend([fitting] * len(orders))
+        owners.append(np.repeat(orders, min(len(fitting), _MOST_ALTERNATIVES)))
+    return Sets.from_pairs(np.concatenate(owners), np.concatenate(visits), needs.size)
 
 
 def spans(needs: Sets) -> tuple[Ints, Ints]:
@@ -112,47 +144,68 @@ def spans(needs: Sets) -> tuple[Ints, Ints]:
 def plan_of(problem: Problem, sequence: VisitSequence) -> Plan:
     """Each station gets its orders, and the visits that they need."""
     first, last = spans(sequence.needs)
+    picks_by_order = None
+    if sequence.picks is not None:
+        # An order of one visit may have gone to an alternative, and its picks go along.
+        order = sequence.picks.order
+        visit = np.where(first[order] == last[order], first[order], sequence.picks.visit)
+        picks = sequence.picks._replace(visit=visit)
+        picks_by_order = Sets.from_pairs(order, np.arange(len(order)), sequence.needs.size)
+
     ranked = np.lexsort((last, first, sequence.stations))
     bounds = np.searchsorted(sequence.stations[ranked], np.arange(1, problem.stations))
-    stations, picks = [], []
+    stations, station_picks = [], []
     for orders in np.split(ranked, bounds):
         visits = np.unique(sequence.needs.take(orders).items)
         racks = sequence.racks[visits]
         # Two visits of one rack, between which nothing is left, become one.
         arrives = np.diff(racks, prepend=-1) != 0
         station = StationPlan(tuple(orders.tolist()), tuple(racks[arrives].tolist()))
-        if sequence.picks is None:
+        if picks_by_order is None:
             stations.append(without_idle_visits(problem, station))
         else:
-            renumbered = dict(zip(visits.tolist(), (np.cumsum(arrives) - 1).tolist(), strict=True))
-            picks.append(_picks(sequence, sequence.picks, station.orders, renumbered))
+            own = picks.take(picks_by_order.take(orders).items)
+            renumbered = (np.cumsum(arrives) - 1)[visits.searchsorted(own.visit)]
+            station_picks.append(_as_records(own._replace(visit=renumbered)))
             stations.append(station)
-    return Plan(tuple(stations), None if sequence.picks is None else tuple(picks))
+    return Plan(tuple(stations), None if picks_by_order is None else tuple(station_picks))
 
 
 def without_idle_visits(problem: Problem, station: StationPlan) -> StationPlan:
     """A replay may pick lines sooner than was planned, and leave nothing for a later visit."""
-    serving = (visit for visit, _ in groupby(s.visit for s in services(problem, station)))
+    serving = np.unique(_chances_at(problem, station).first).tolist()
     return StationPlan(station.orders, tuple(station.racks[visit] for visit in serving))
 
 
-def _picks(
-    sequence: VisitSequence,
-    planned: list[list[Pick]],
-    orders: Iterable[int],
-    renumbered: dict[int, int],
-) -> tuple[Pick, ...]:
-    units: dict[tuple[int, int, int], Quantity] = defaultdict(int)
-    for order in orders:
-        needed = sequence.needs.row(order).tolist()
-        for pick in planned[order]:
-            visit = needed[0] if len(needed) == 1 else pick.visit
-            units[renumbered[visit], order, pick.sku] += pick.quantity
-    return tuple(sorted(Pick(*line, quantity) for line, quantity in units.items()))
+def _as_records(picks: Picks) -> tuple[Pick, ...]:
+    """Sorted. The picks of one line at one visit become one."""
+    if len(picks.visit) == 0:
+        return ()
+    picks = picks.take(np.lexsort((picks.sku, picks.order, picks.visit)))
+    differs = np.diff([picks.visit, picks.order, picks.sku], prepend=-1).any(axis=0)
+    starts = np.flatnonzero(differs)
+    merged = picks.take(starts)._replace(quantity=np.add.reduceat(picks.quantity, starts))
+    return tuple(map(Pick, *(column.tolist() for column in merged)))
 
 
 def picks_per_order(problem: Problem, sequence: VisitSequence) -> Ints:
     """One for each line, and more where stock splits a line over racks."""
     if sequence.picks is None:
         return problem.instance.orders.sizes()
-    return np.array([len(picks) for picks in sequence.picks], np.int64)
+    return np.bincount(sequence.picks.order, minlength=sequence.needs.size)
+
+
+def further_seconds(problem: Problem, sequence: VisitSequence, floor: FloorSettings) -> Floats:
+    """Per order, the picker's time for the units after each pick's first, and for closing it."""
+    instance = problem.instance
+    seconds = np.full(instance.num_orders, float(floor.order_s))
+    if not floor.unit_s:
+        return seconds
+    if sequence.picks is not None:
+        orders, quantities = sequence.picks.order, sequence.picks.quantity.astype(float)
+    elif instance.order_quantities is not None:
+        orders = instance.orders.owners()
+        quantities = np.array(instance.order_quantities.to_list(), float)
+    else:
+        return seconds
+    return seconds + floor.unit_s * np.bincount(orders, np.maximum(quantities - 1, 0))
