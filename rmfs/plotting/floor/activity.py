@@ -4,6 +4,7 @@ A short run shows every interval as a bar. In a long one a bar would be thinner 
 each lane shows instead how its time is shared among the states, over short periods.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -15,13 +16,15 @@ from matplotlib.ticker import MaxNLocator
 
 from rmfs.model.errors import counted
 from rmfs.model.layout import Floats
-from rmfs.simulation.simulate import Simulation, Trip
+from rmfs.simulation.log import Simulation, Trip
+from rmfs.simulation.measures import time_in_periods
 
 MAX_LANES = 24
 MAX_BARS = 120
 """More trips than this in one lane are too thin to see."""
 
 _PERIODS = 120
+_TIMES = "start_s", "arrive_s", "begin_s", "end_s", "free_s"
 _LANE_INCHES, _POOLED_LANES, _HEIGHT = 0.3, 6, 0.84
 
 
@@ -41,8 +44,9 @@ _ROBOT = (
     _State("Fetching", "#56b4e9", "start_s", "arrive_s"),
     _State("Returning", "#bfe2f6", "end_s", "free_s"),
     _State("Queueing", "#8c8c8c", "arrive_s", "begin_s"),
-    _State("Free", "#f0f0f0"),
 )
+_REPLENISHING = _State("Replenishing", "#009e73", "refill_start_s", "refill_free_s")
+_FREE = _State("Free", "#f0f0f0")
 
 
 class _Lane(NamedTuple):
@@ -65,11 +69,12 @@ def plot_activity(simulation: Simulation) -> Figure:
         robots = _lanes(simulation, "robot", simulation.robots, simulation.robots, seconds)
 
     heights = max(len(stations), 2), len(robots) if _has_bars(robots) else _POOLED_LANES
-    size = 11, _LANE_INCHES * sum(heights) + 1.9
+    size = 11, _LANE_INCHES * sum(heights) + 2.1
     figure = Figure(figsize=size, dpi=150, layout="constrained")
     upper, lower = figure.subplots(2, sharex=True, height_ratios=heights)
     _draw(upper, "Pickers", stations, _PICKER, end)
-    _draw(lower, "Robots", robots, _ROBOT, end)
+    replenishing = [_REPLENISHING] if simulation.refill_trips else []
+    _draw(lower, "Robots", robots, (*_ROBOT, *replenishing, _FREE), end)
     _write_idle_shares(upper, stations, end)
     lower.set(xlim=(0, end), xlabel=f"Time ({unit})")
     if not _has_bars(robots):
@@ -77,7 +82,9 @@ def plot_activity(simulation: Simulation) -> Figure:
     figure.suptitle(
         f"With {counted(simulation.robots, 'robot')} the last pick ends after "
         f"{simulation.makespan_s / seconds:,.1f} {unit}, "
-        f"and the pickers are {simulation.picker_busy_pct:.0f}% busy",
+        f"and the pickers are {simulation.picker_busy_pct:.0f}% busy\n"
+        f"The robots drive {simulation.measures['robot_driving_pct']:.0f}% of the time, "
+        f"and queue {simulation.measures['robot_queueing_pct']:.0f}%",
         fontsize=12,
         fontweight="bold",
     )
@@ -93,16 +100,22 @@ def time_unit(makespan_s: float) -> tuple[str, int]:
 
 def _lanes(simulation: Simulation, kind: str, count: int, pooled: int, seconds: int) -> list[_Lane]:
     """A lane for every ``pooled`` stations or robots."""
-    columns = dict(zip(Trip._fields, zip(*simulation.trips, strict=True), strict=True))
-    times = {name: np.array(columns[name]) / seconds for name in columns if name.endswith("_s")}
-    lane_of = (np.array(columns[kind]) - 1) // pooled
+    trips, refill_trips = _columns(simulation.trips), _columns(simulation.refill_trips)
     lanes = []
-    for index, first in enumerate(range(1, count + 1, pooled)):
+    for first in range(1, count + 1, pooled):
         last = min(first + pooled - 1, count)
         label = f"{kind.title()} {first}" if first == last else f"{kind.title()}s {first}–{last}"
-        own = {name: column[lane_of == index] for name, column in times.items()}
-        lanes.append(_Lane(label, last - first + 1, own))
+        times = {}
+        for prefix, columns in (("", trips), ("refill_", refill_trips)):
+            own = (first <= columns[kind]) & (columns[kind] <= last)
+            times |= {prefix + name: columns[name][own] / seconds for name in _TIMES}
+        lanes.append(_Lane(label, last - first + 1, times))
     return lanes
+
+
+def _columns(trips: Sequence[Trip]) -> dict[str, Floats]:
+    names = "robot", "station", *_TIMES
+    return {name: np.array([getattr(trip, name) for trip in trips]) for name in names}
 
 
 def _has_bars(lanes: list[_Lane]) -> bool:
@@ -153,11 +166,6 @@ def _draw_shares(axes: Axes, lane: _Lane, states: list[_State], bottom: float, e
         top = level + _HEIGHT * spent / np.diff(edges) / lane.members
         axes.stairs(top, edges, baseline=level, fill=True, color=state.colour, antialiased=False)
         level = top
-
-
-def time_in_periods(starts: Floats, ends: Floats, edges: Floats) -> Floats:
-    """How much of these intervals, which may overlap, lies between each edge and the next."""
-    return np.diff([(np.minimum(ends, t) - np.minimum(starts, t)).sum() for t in edges])
 
 
 def _write_idle_shares(axes: Axes, lanes: list[_Lane], end: float) -> None:

@@ -1,6 +1,7 @@
 """The floor from above: the stations, and how often each rack is fetched."""
 
 from collections import Counter
+from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
@@ -12,35 +13,54 @@ from matplotlib.patches import Patch
 
 from rmfs.model.errors import counted
 from rmfs.model.layout import Floats
-from rmfs.simulation.simulate import Simulation
+from rmfs.simulation.log import Simulation
 
-_NEVER, _STATION = "#e3e3e3", "#0b5c94"
+_NEVER, _STATION, _REPLENISHMENT = "#e3e3e3", "#0b5c94", "#009e73"
 _MOST_NUMBERED, _MOST_NAMED, _LONGEST_NAME = 30, 64, 9
 _SAMPLE = 200
+_EMPTY: dict[str, Any] = {"facecolor": "none", "edgecolor": "#b0b0b0", "linewidth": 0.5}
 
 
 def plot_floor(simulation: Simulation) -> Figure:
-    """A new figure with a square for each rack, the darker the more often it is fetched."""
-    racks, stations = simulation.positions
+    """A new figure with a square for each rack, the darker the more often it is fetched.
+
+    Where racks return to the nearest place, each is drawn where it stands at the end.
+    """
+    sites, racks = simulation.sites, simulation.homes
+    assert sites is not None
+    assert racks is not None
+    places = np.vstack([sites.racks, sites.places])
     trips = Counter(trip.rack for trip in simulation.trips)
     fetches = np.array([trips[name] for name in simulation.rack_ids])
-    width, depth = np.ptp(np.vstack([racks, stations]), axis=0) + 2 * (side := _rack_side(racks))
+    side = _rack_side(places)
+    everything = np.vstack([places, sites.stations, sites.replenishment])
+    width, depth = np.ptp(everything, axis=0) + 2 * side
 
     height = float(np.clip(7 * depth / width, 2.5, 8))
     figure = Figure(figsize=(9, height + 1.4), dpi=150, layout="constrained")
     axes = figure.add_subplot(xlabel="x (m)", ylabel="y (m)")
     axes.set_aspect("equal", adjustable="datalim")
-    squares = racks[:, None] + side / 2 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    corners = side / 2 * np.array([(-1, -1), (1, -1), (1, 1), (-1, 1)])
+    squares = racks[:, None] + corners
+    if len(sites.places):
+        outlines = PolyCollection(list(places[:, None] + corners), **_EMPTY)
+        axes.add_collection(outlines)
     axes.add_collection(PolyCollection(list(squares[fetches == 0]), facecolor=_NEVER))
     _draw_fetched(axes, squares[fetches > 0], fetches[fetches > 0])
-    _draw_stations(axes, stations)
+    _draw_stations(axes, sites.stations, "Station", _STATION)
+    if len(sites.replenishment):
+        _draw_stations(axes, sites.replenishment, "Replenishment", _REPLENISHMENT)
     if len(racks) <= _MOST_NAMED and side >= max(width, depth) / 12:
         _name_racks(axes, racks, simulation.rack_ids)
     axes.margins(0.05)
     axes.grid(visible=False)
     axes.spines[["top", "right"]].set_visible(False)
     handles = [*axes.get_legend_handles_labels()[0], Patch(color=_NEVER, label="Never fetched")]
-    figure.legend(handles=handles, loc="outside lower center", ncols=2, frameon=False)
+    if len(sites.places):
+        handles.append(Patch(label="Empty place", **_EMPTY))
+    figure.legend(handles=handles, loc="outside lower center", ncols=len(handles), frameon=False)
+    if moved := int((racks != sites.racks).any(axis=1).sum()):
+        axes.set_title(f"Where the racks end up: {moved:,} have another place than at the start")
     figure.suptitle(
         f"{counted(len(simulation.trips), 'trip')} to {len(trips):,} of "
         f"{counted(len(racks), 'rack')}, {simulation.distance_m:,.0f} m in all",
@@ -79,10 +99,10 @@ def _draw_fetched(axes: Axes, squares: Floats, fetches: Floats) -> None:
     bar.set_ticks(range(len(highs)), labels=names)
 
 
-def _draw_stations(axes: Axes, stations: Floats) -> None:
+def _draw_stations(axes: Axes, stations: Floats, label: str, colour: str) -> None:
     numbered = len(stations) <= _MOST_NUMBERED
     xs, ys = stations.T
-    axes.scatter(xs, ys, s=170 if numbered else 25, color=_STATION, label="Station", zorder=3)
+    axes.scatter(xs, ys, s=170 if numbered else 25, color=colour, label=label, zorder=3)
     for number, (x, y) in enumerate(stations if numbered else [], start=1):
         axes.text(x, y, str(number), color="white", ha="center", va="center_baseline", fontsize=8)
 
