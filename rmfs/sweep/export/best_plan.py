@@ -150,7 +150,9 @@ def _finish(work: Work, simulation: Simulation | None) -> str:
     return (
         f"{duration(simulation.makespan_s)} with {counted(simulation.robots, 'robot')}: "
         f"{simulation.orders_per_hour:,.0f} orders an hour, pickers "
-        f"{simulation.picker_busy_pct:.0f}% busy"
+        f"{simulation.picker_busy_pct:.0f}% busy, robots driving "
+        f"{simulation.measures['robot_driving_pct']:.0f}% and queueing "
+        f"{simulation.measures['robot_queueing_pct']:.0f}%"
     )
 
 
