@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.compiled_sets import contains, places
+from rmfs.kernels.records import Record, layout, table
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.kernels.spans import borrowed
 from rmfs.model.instance import Instance, Problem
@@ -22,8 +23,13 @@ from rmfs.solvers.slices import slice_sizes
 
 NONE = -1
 
-_Cursor = tuple[int, int, int, int, int]
-"""The station, the orders admitted, the oldest open order, the busy slots and the rack moves."""
+_STATUS = layout(
+    station=np.int64,  # the one at work
+    taken=np.int64,  # the orders admitted so far, at all stations
+    oldest=np.int64,  # no order before this one is still open
+    busy=np.int64,  # slots
+    moves=np.int64,  # the visits so far, at all stations
+)
 
 
 class _OpenLines(NamedTuple):
@@ -80,11 +86,7 @@ def round_robin(problem: Problem) -> Sets:
 def greedy_plan(problem: Problem, allocation: Sets, clock: Clock | None = None) -> Plan:
     """The greedy racks for these orders per station. No time limit stops it: it is the fallback."""
     instance, slots = problem.instance, int(problem.slots)
-    orders, count, racks = (
-        instance.orders.take(allocation.items),
-        instance.num_lines,
-        instance.num_racks,
-    )
+    orders, count = instance.orders.take(allocation.items), instance.num_lines
     lines = _OpenLines(
         orders,
         instance.racks,
@@ -94,17 +96,16 @@ def greedy_plan(problem: Problem, allocation: Sets, clock: Clock | None = None) 
         first_line=np.full(instance.num_skus, NONE, np.int32),
         next_line=np.empty(count, np.int64),
     )
-    ranks = np.arange(racks, dtype=np.uint32)
+    ranks = np.arange(instance.num_racks, dtype=np.uint32)
     ranking = _Ranking(np.zeros_like(ranks), ranks, ranks.copy(), np.zeros(count, np.uint32))
     visits = Sets(np.zeros(allocation.size + 1, np.int64), np.empty(count, np.int64))
-    cursor = (0, 0, 0, 0, 0)
+    status = table(_STATUS, 1)[0]
     for steps in slice_sizes(first=16):
-        cursor = _work(lines, ranking, allocation.start, slots, visits, cursor, steps)
-        station, taken, *_ = cursor
-        if station == allocation.size:
+        _work(lines, ranking, allocation.start, slots, visits, status, steps)
+        if status["station"] == allocation.size:
             break
         if clock is not None:
-            clock.report(taken / orders.size)
+            clock.report(status["taken"] / orders.size)
     return Plan(tuple(map(StationPlan, _tuples(allocation), _tuples(visits))))
 
 
@@ -119,32 +120,32 @@ def _work(
     first_order: Ints,
     slots: int,
     visits: Sets,
-    cursor: _Cursor,
+    status: Record,
     steps: int,
-) -> _Cursor:
-    """Go on from ``cursor``. A step admits an order, brings a rack or closes a station.
+) -> None:
+    """Take so many steps. A step admits an order, brings a rack or closes a station.
 
     ``visits`` gets each station's racks, in their sequence.
     """
     lines, ranking, visits = borrowed(lines), borrowed(ranking), borrowed(visits)
-    station, taken, oldest, busy, moves = cursor
     for _ in range(steps):
-        if busy < slots and taken < first_order[station + 1]:
-            rack = visits.items[moves - 1] if moves > visits.start[station] else NONE
-            busy += _admit(lines, ranking, taken, rack)
-            taken += 1
-        elif busy > 0:
-            while lines.lines_left[oldest] == 0:
-                oldest += 1
-            visits.items[moves] = _best_rack(lines, ranking, oldest)
-            busy -= _serve(lines, ranking, visits.items[moves])
-            moves += 1
+        if status.busy < slots and status.taken < first_order[status.station + 1]:
+            has_rack = status.moves > visits.start[status.station]
+            rack = visits.items[status.moves - 1] if has_rack else NONE
+            status.busy += _admit(lines, ranking, status.taken, rack)
+            status.taken += 1
+        elif status.busy > 0:
+            while lines.lines_left[status.oldest] == 0:
+                status.oldest += 1
+            rack = _best_rack(lines, ranking, status.oldest)
+            visits.items[status.moves] = rack
+            status.moves += 1
+            status.busy -= _serve(lines, ranking, rack)
         else:
-            station += 1
-            visits.start[station] = moves
-            if station == len(first_order) - 1:
+            status.station += 1
+            visits.start[status.station] = status.moves
+            if status.station == len(first_order) - 1:
                 break
-    return station, taken, oldest, busy, moves
 
 
 @routine

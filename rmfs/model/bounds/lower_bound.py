@@ -71,11 +71,10 @@ def fewest_stations(problem: Problem) -> int:
 
 def warm_ups(problem: Problem) -> list[Callable[[], object]]:
     """Calls that compile the bounds' kernels."""
-    return [
-        _warm_up_order_covers,
-        _warm_up_multicover,
-        *[_warm_up_spacing] * _takes_spacing(problem.instance),
-    ]
+    calls: list[Callable[[], object]] = [_warm_up_order_covers, _warm_up_multicover]
+    if _takes_spacing(problem.instance):
+        calls.append(_warm_up_spacing)
+    return calls
 
 
 def _takes_spacing(instance: Instance) -> bool:

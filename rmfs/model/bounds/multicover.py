@@ -88,7 +88,8 @@ def _solve(matrix: _Matrix, most: Floats, known: int) -> int:
         if residual < 0.04 * first_residual or age > 0.36 * _ROUND * done:
             # Restart, with steps under which x and y would have come equally far.
             moved = (stepped - anchor) ** 2 / steps
-            if min(primal := moved[:racks].sum(), dual := moved[racks:].sum()) > 1e-20:
+            primal, dual = moved[:racks].sum(), moved[racks:].sum()
+            if min(primal, dual) > 1e-20:
                 weight = math.sqrt(weight * math.sqrt(dual / primal))
             point[:], anchor[:], age, first_residual = stepped, stepped, 0, residual
     return known

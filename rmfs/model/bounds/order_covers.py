@@ -18,20 +18,19 @@ _WORD = 62
 _NODES = 5_000_000
 """Search nodes for all orders together. A count and not a time, so that the bound repeats."""
 
+_ORDERS_PER_SLICE = 500
+"""Between two slices, Ctrl-C is heard."""
+
 
 class _Scratch(NamedTuple):
-    """For the order at hand.
+    """For the order at hand. A set of its SKUs has a bit for each."""
 
-    Per rack: the order's SKUs on it as bits, their number, and their total price. Per SKU of the
-    order: its price. Per depth of the search: the SKUs left as bits, and the racks tried.
-    """
-
-    masks: Ints
-    shared: Ints
-    load: Floats
-    prices: Floats
-    uncovered: Ints
-    tried: Ints
+    masks: Ints  # per rack, the set of the order's SKUs on it
+    shared: Ints  # per rack, how many those are
+    load: Floats  # per rack, their total price
+    prices: Floats  # per SKU of the order
+    uncovered: Ints  # per depth of the search, the set of SKUs that is left
+    tried: Ints  # per depth, how many racks have been tried
 
 
 def fewest_racks(instance: Instance) -> Ints:
@@ -50,17 +49,26 @@ def fewest_racks(instance: Instance) -> Ints:
         tried=np.zeros(longest + 1, np.int64),
     )
     sizes = np.ones(orders.size, np.int64)
-    _cover_sizes(orders, racks_by_sku, scratch, nodes, sizes)
+    for begin in range(0, orders.size, _ORDERS_PER_SLICE):
+        end = min(begin + _ORDERS_PER_SLICE, orders.size)
+        _cover_sizes(orders, racks_by_sku, scratch, nodes, sizes, begin, end)
     size_of = dict(zip(distinct, sizes.tolist(), strict=True))
     return np.array([size_of[order] for order in instance.order_skus], dtype=np.int64)
 
 
 @kernel
 def _cover_sizes(
-    orders: Sets, racks_by_sku: Sets, scratch: _Scratch, nodes: int, sizes: Ints
+    orders: Sets,
+    racks_by_sku: Sets,
+    scratch: _Scratch,
+    nodes: int,
+    sizes: Ints,
+    begin: int,
+    end: int,
 ) -> None:
+    """Write the ``sizes`` of the orders from ``begin`` up to ``end``."""
     orders, racks_by_sku, scratch = borrowed(orders), borrowed(racks_by_sku), borrowed(scratch)
-    for order in range(len(sizes)):
+    for order in range(begin, end):
         skus = members(orders, order)
         if len(skus) == 1:
             continue

@@ -66,11 +66,7 @@ def reserve(problem: Problem, parts: list[Part] | None = None) -> Reservation:
         for number, (racks, group) in enumerate(_groups(homes[sku], held).items()):
             alias = sku if number == 0 else len(names)
             if number > 0:
-                name = f"{instance.sku_ids[sku]}#{number + 1}"
-                while name in taken:
-                    name += "#"
-                taken.add(name)
-                names.append(name)
+                names.append(_new_name(f"{instance.sku_ids[sku]}#{number + 1}", taken))
                 real_sku.append(sku)
                 holders.append([])
             holders[alias] = list(racks)
@@ -84,6 +80,14 @@ def reserve(problem: Problem, parts: list[Part] | None = None) -> Reservation:
     reserved = Instance(orders, contents, *ids, reserved_from=instance)
     posed = replace(problem, instance=reserved, stock=False)
     return Reservation(posed, real_sku, dict(behind), units.denominator)
+
+
+def _new_name(name: str, taken: set[str]) -> str:
+    """The name, made longer while a real SKU or another alias has it. It is then taken."""
+    while name in taken:
+        name += "#"
+    taken.add(name)
+    return name
 
 
 def is_ample(instance: Instance) -> bool:
@@ -110,11 +114,7 @@ def _homes(instance: Instance, units: Units) -> list[Part]:
         needs = {sku: next(wanted) for sku in skus}
         offers: dict[int, list[int]] = defaultdict(list)
         for sku in skus:
-            while (most := left[sku][rack := max(left[sku], key=left[sku].__getitem__)]) < needs[
-                sku
-            ]:
-                parts.append(Part(order, sku, most, rack))
-                needs[sku] -= left[sku].pop(rack)
+            parts += _split_off(order, sku, needs, left[sku])
             for rack, held in left[sku].items():
                 if held >= needs[sku]:
                     offers[rack].append(sku)
@@ -127,6 +127,16 @@ def _homes(instance: Instance, units: Units) -> list[Part]:
                         offers[other].remove(sku)
                 left[sku][rack] -= needs[sku]
                 parts.append(Part(order, sku, needs.pop(sku), rack))
+    return parts
+
+
+def _split_off(order: int, sku: int, needs: dict[int, int], left: dict[int, int]) -> list[Part]:
+    """While no rack can serve the line whole, the fullest rack gives all that it has ``left``."""
+    parts = []
+    while max(left.values()) < needs[sku]:
+        fullest = max(left, key=left.__getitem__)
+        parts.append(Part(order, sku, left[fullest], fullest))
+        needs[sku] -= left.pop(fullest)
     return parts
 
 

@@ -1,6 +1,6 @@
 """Start from a heuristic plan, and find a better one or prove that there is none."""
 
-import itertools
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -82,8 +82,10 @@ def _by_dynamic_program(problem: Problem, start: Plan, least: int, context: Cont
 def _deepen(
     problem: Problem, least: int, moves: int, clock: Clock, *, must_end: bool
 ) -> deepening.Deepening:
+    """Raise the bound from ``least``, until a plan meets it or it reaches the known ``moves``."""
     proof = deepening.Deepening(problem, least)
-    for _ in range(FIXED_TURNS) if must_end and clock.limit is None else itertools.count():
+    turns = FIXED_TURNS if must_end and clock.limit is None else sys.maxsize
+    for _ in range(turns):
         if proof.plan is not None or proof.bound == moves or clock.expired():
             break
         clock.report(0.0, moves)
@@ -92,11 +94,14 @@ def _deepen(
 
 
 def _by_integer_program(problem: Problem, start: Plan, least: int, context: Context) -> Outcome:
+    """Ask for a plan with fewer moves than the start. If there is none, the start is optimal."""
     settings, moves = context.settings.exact, start.num_visits
     if moves <= least:
         return Outcome(start, moves)
     if not _fits(problem, moves, settings):
         return _unproved(start, least, settings)
+    if context.clock.expired():
+        return Outcome(start, least)
     better = Formulation(problem, moves - 1, settings.time_axis)
     better.limit_moves(least, moves - 1)
     solver = better.program.solver()
@@ -113,8 +118,13 @@ def _fits(problem: Problem, moves: int, settings: ExactSettings) -> bool:
 
 
 def _unproved(plan: Plan, bound: int, settings: ExactSettings) -> Outcome:
-    note = f"{_too_large(settings)}, so exact returns its best plan and bound, without a proof."
-    return Outcome(plan, bound, notes=(note,) * (bound < plan.num_visits))
+    """The outcome where the integer program is too large, with a note unless the bound is met."""
+    outcome = Outcome(plan, bound)
+    if bound >= plan.num_visits:
+        return outcome
+    return outcome.with_note(
+        f"{_too_large(settings)}, so exact returns its best plan and bound, without a proof."
+    )
 
 
 def _too_large(settings: ExactSettings) -> str:

@@ -18,7 +18,9 @@ NODES = 2_000
 def whole_cover_bound(problem: Problem, least: int, moves: int, clock: Clock) -> int:
     """A lower bound from ``least``, which is known, up to the ``moves`` of a plan."""
     instance = problem.instance
-    presolved = presolve(instance.orders, instance.racks_by_sku, merge_twins=False)
+    if clock.expired():
+        return least
+    presolved = presolve(instance.orders, instance.racks_by_sku, merge_twins=False, clock=clock)
     if len(presolved.racks.items) > MOST_ENTRIES or clock.expired():
         return least
     program, needs = Program(), visits_per_sku(problem)

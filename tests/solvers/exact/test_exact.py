@@ -26,8 +26,7 @@ def optimum_of(problem, moves, axis):
 
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(24))
-def test_with_no_help_from_joint_or_bounds_it_equals_brute_force(seed, monkeypatch):
-    monkeypatch.setattr("rmfs.solvers.exact.whole_cover.MOST_ENTRIES", 0)
+def test_with_no_help_from_joint_or_the_dynamic_program_it_equals_brute_force(seed):
     problem = tiny_problem(seed)
     context = Context(Settings(exact=ExactSettings(warm_start=False, dynamic_program=False)))
     outcome = exact(problem, np.random.default_rng(0), context)
@@ -36,7 +35,7 @@ def test_with_no_help_from_joint_or_bounds_it_equals_brute_force(seed, monkeypat
 
 @pytest.mark.slow
 @pytest.mark.parametrize("axis", ["visits", "rounds"])
-@pytest.mark.parametrize("seed", range(100, 108))
+@pytest.mark.parametrize("seed", range(100, 112))
 def test_the_shortest_horizon_still_holds_the_optimum(seed, axis):
     problem = tiny_problem(seed, most_orders=4)
     optimum = brute_force(problem)
@@ -102,9 +101,7 @@ def out_of_memory(solver):
     ("run", "error"),
     [(out_of_memory, MemoryError), (lambda solver: highspy.HighsStatus.kError, RuntimeError)],
 )
-@pytest.mark.parametrize("cover_entries", [0, 5000], ids=["in the program", "in the cover"])
-def test_a_failure_of_highs_fails_the_run(run, error, cover_entries, monkeypatch):
-    monkeypatch.setattr("rmfs.solvers.exact.whole_cover.MOST_ENTRIES", cover_entries)
+def test_a_failure_of_highs_fails_the_run(run, error, monkeypatch):
     monkeypatch.setattr(highspy.Highs, "run", run)
     context = Context(Settings(exact=ExactSettings(warm_start=False, dynamic_program=False)))
     with pytest.raises(error):

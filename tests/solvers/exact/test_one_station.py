@@ -107,10 +107,9 @@ def test_when_time_runs_out_the_bound_is_still_true():
     assert result.lower_bound >= rmfs.lower_bound(result.problem)
 
 
-def test_without_a_time_limit_a_problem_that_is_too_large_ends_and_says_so(monkeypatch):
-    monkeypatch.setattr("rmfs.solvers.exact.search.FIXED_TURNS", 2)
+def test_an_unfinished_proof_for_a_problem_too_large_for_the_integer_program_says_so():
     settings = Settings(exact=ExactSettings(warm_start=False, max_variables=10))
-    result = rmfs.solve(rmfs.generate(100), 1, 6, "exact", settings=settings)
+    result = rmfs.solve(rmfs.generate(100), 1, 6, "exact", time_limit=0.1, settings=settings)
     assert not result.optimal
     assert ["without a proof" in note for note in result.notes] == [True]
 

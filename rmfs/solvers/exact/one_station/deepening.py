@@ -19,6 +19,7 @@ MOST_ORDERS, MOST_RACKS, MOST_MOVES = 300, 500, 400
 """Beyond these a proof is out of reach, and the tables would take over 100 MB."""
 
 FAILURES = 2**22
+"""How many states without a plan are remembered."""
 
 _TURN = 2**21
 """A search's turn, in looks at a kind of order. That takes a few hundredths of a second."""
@@ -56,7 +57,8 @@ class Deepening:
         ended = next((search for search in self._searches if search.advance(_TURN)), None)
         if ended is None:
             return
-        if sequences := ended.result():
+        sequences = ended.result()
+        if sequences is not None:
             self.plan = self._plan_of(sequences)
         else:
             self.bound += 1

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from rmfs.kernels.compiled import kernel, routine
 from rmfs.kernels.compiled_sets import places
+from rmfs.kernels.records import signed
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.solvers.presolve import Presolved
 
@@ -25,6 +26,7 @@ Sequences = tuple[list[int], list[int]]
 MOST_LINES = 62
 TABLE_LINES = 10
 
+_TABLE_MASK = (1 << TABLE_LINES) - 1
 _UNCOVERED = 255
 IMPOSSIBLE = 2**30
 """The racks that a mask needs if the set does not cover it: more than any slots can wait for."""
@@ -35,21 +37,17 @@ class Kinds(NamedTuple):
 
     ``breaks`` is a number of rack changes through which no order may wait. Where the plans of
     several stations are laid end to end, there is one between each two.
-
-    Per kind: the number of its ``orders``, the mask of all its ``lines``, its ``first_entry`` in a
-    cover table, and its ``racks``. ``by_rack`` has the kinds that each rack serves, and
-    ``served[rack, kind]`` the mask of what it holds. ``racks_by_sku`` has the rarest SKU first.
     """
 
     slots: int
     breaks: int
-    orders: Ints
-    lines: Ints
-    first_entry: Ints
-    racks: Sets
-    by_rack: Sets
-    served: Ints
-    racks_by_sku: Sets
+    orders: Ints  # per kind, how many orders are of it
+    lines: Ints  # per kind, the mask of all its lines
+    first_entry: Ints  # per kind, where its part of a cover table begins
+    racks: Sets  # per kind, the racks that serve it
+    by_rack: Sets  # per rack, the kinds that it serves
+    served: Ints  # per rack and kind, the mask of the lines that the rack holds
+    racks_by_sku: Sets  # the rarest SKU first
 
 
 def kinds_of(presolved: Presolved, slots: int, breaks: int = 0) -> tuple[Kinds, list[list[int]]]:
@@ -112,5 +110,5 @@ def fill_covers(kinds: Kinds, tables: CoverTables, row: int, kind: int, visits: 
 @routine
 def racks_needed(kinds: Kinds, tables: CoverTables, row: int, kind: int, mask: int) -> int:
     """For a mask that is not empty: at least 1, or ``IMPOSSIBLE``."""
-    racks = tables[row, kinds.first_entry[kind] + (mask & (1 << TABLE_LINES) - 1)]
-    return IMPOSSIBLE if racks == _UNCOVERED else max(1, racks + 0)
+    racks = tables[row, kinds.first_entry[kind] + (mask & _TABLE_MASK)]
+    return IMPOSSIBLE if racks == _UNCOVERED else max(1, signed(racks))

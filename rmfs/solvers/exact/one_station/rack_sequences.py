@@ -32,19 +32,14 @@ _WAITS = layout(
 
 
 class Sequence(NamedTuple):
-    """A search's stack. Row d is for the first d visits, whose ``racks`` these are.
+    """A search's stack. Row d is for the first d visits."""
 
-    They are the set ``before``, and ``untried`` are those that may still follow it. ``waits`` has
-    an entry for each of ``Chosen.kinds``. ``covers`` is for the visits to come, of which each rack
-    has ``left``.
-    """
-
-    racks: Ints
-    before: Ints
-    untried: Ints
-    waits: Records
-    covers: CoverTables
-    left: Ints
+    racks: Ints  # the rack of each visit
+    before: Ints  # the set of the first d visits
+    untried: Ints  # the set of visits that may still follow those
+    waits: Records  # per entry of Chosen.kinds
+    covers: CoverTables  # for the visits to come
+    left: Ints  # per rack, its visits to come
 
 
 def room_for_sequence(kinds: Kinds, visits: int) -> Sequence:
@@ -61,61 +56,66 @@ def room_for_sequence(kinds: Kinds, visits: int) -> Sequence:
 
 
 @routine
-def begin_sequence(kinds: Kinds, x: Chosen, q: Sequence, visits_of_rack: Ints) -> None:
+def begin_sequence(kinds: Kinds, chosen: Chosen, sequence: Sequence, visits_of_rack: Ints) -> None:
     """Start at depth 0."""
-    q.untried[0] = next_visits(x, 0)
-    for rack in range(len(q.left)):
-        q.left[rack] = visits_of_rack[rack]
-    for place in range(x.head[0].size):
-        kind, waits = x.kinds[place], q.waits[0, place]
-        fill_covers(kinds, q.covers, 0, kind, q.left)
+    sequence.untried[0] = next_visits(chosen, 0)
+    for rack in range(len(sequence.left)):
+        sequence.left[rack] = visits_of_rack[rack]
+    for place in range(chosen.head[0].size):
+        kind, waits = chosen.kinds[place], sequence.waits[0, place]
+        fill_covers(kinds, sequence.covers, 0, kind, sequence.left)
         waits.past, waits.begun = IMPOSSIBLE, IMPOSSIBLE
-        waits.future = waits.ahead = racks_needed(kinds, q.covers, 0, kind, kinds.lines[kind]) - 1
+        waits.future = waits.ahead = (
+            racks_needed(kinds, sequence.covers, 0, kind, kinds.lines[kind]) - 1
+        )
 
 
 @routine
-def extend(kinds: Kinds, x: Chosen, q: Sequence, depth: int) -> int:
+def extend(kinds: Kinds, chosen: Chosen, sequence: Sequence, depth: int) -> int:
     """Try another visit after the first ``depth``. Returns the depth at which to go on, or -1."""
-    if not q.untried[depth]:
+    if not sequence.untried[depth]:
         if depth:
-            q.left[q.racks[depth - 1]] += 1
+            sequence.left[sequence.racks[depth - 1]] += 1
         return depth - 1
-    visit = lowest_bit(q.untried[depth])
-    q.untried[depth] &= q.untried[depth] - 1
-    before, rack = q.before[depth] | 1 << visit, x.rack[visit]
-    if _is_mirrored(x, before) or not has_chain(kinds, x, before):
+    visit = lowest_bit(sequence.untried[depth])
+    sequence.untried[depth] &= sequence.untried[depth] - 1
+    before, rack = sequence.before[depth] | (1 << visit), chosen.rack[visit]
+    if _is_mirrored(chosen, before) or not has_chain(kinds, chosen, before):
         return depth
-    q.racks[depth] = rack
-    q.left[rack] -= 1
-    if not _slots_suffice(kinds, x, q, depth + 1):
-        q.left[rack] += 1
+    sequence.racks[depth] = rack
+    sequence.left[rack] -= 1
+    if not _slots_suffice(kinds, chosen, sequence, depth + 1):
+        sequence.left[rack] += 1
         return depth
-    q.before[depth + 1], q.untried[depth + 1] = before, next_visits(x, before)
+    sequence.before[depth + 1], sequence.untried[depth + 1] = before, next_visits(chosen, before)
     return depth + 1
 
 
 @routine
-def _is_mirrored(x: Chosen, before: int) -> bool:
+def _is_mirrored(chosen: Chosen, before: int) -> bool:
     """A plan works backwards too. So of the first two racks that come once, one goes first."""
-    repeats = x.head[0].repeats
-    once = (1 << len(x.rack)) - 1 & ~(repeats | repeats >> 1)
-    later = once & once - 1
-    return before & later & -later != 0 and before & once & -once == 0
+    repeats = chosen.head[0].repeats
+    every_visit = (1 << len(chosen.rack)) - 1
+    once = every_visit & ~(repeats | (repeats >> 1))
+    first = once & -once  # the lowest bit
+    others = once ^ first
+    second = others & -others
+    return (before & second) != 0 and (before & first) == 0
 
 
 @routine
-def _slots_suffice(kinds: Kinds, x: Chosen, q: Sequence, depth: int) -> bool:
+def _slots_suffice(kinds: Kinds, chosen: Chosen, sequence: Sequence, depth: int) -> bool:
     """The waits fit all changes, and those of orders not yet covered fit the changes to come."""
-    rack, room = q.racks[depth - 1], kinds.slots * (len(q.racks) - 1 - kinds.breaks)
-    room_ahead = kinds.slots * (len(q.racks) - depth)
-    x.head[0].work += x.head[0].size
-    for place in range(x.head[0].size):
-        q.waits[depth, place] = q.waits[depth - 1, place]
-        kind, waits = x.kinds[place], q.waits[depth, place]
+    rack, room = sequence.racks[depth - 1], kinds.slots * (len(sequence.racks) - 1 - kinds.breaks)
+    room_ahead = kinds.slots * (len(sequence.racks) - depth)
+    chosen.head[0].work += chosen.head[0].size
+    for place in range(chosen.head[0].size):
+        sequence.waits[depth, place] = sequence.waits[depth - 1, place]
+        kind, waits = chosen.kinds[place], sequence.waits[depth, place]
         waits.begun += 1
         if kinds.served[rack, kind] and waits.past > 1:
-            x.head[0].work += kinds.first_entry[kind + 1] - kinds.first_entry[kind]
-            _serve(kinds, q, depth, kind, waits)
+            chosen.head[0].work += kinds.first_entry[kind + 1] - kinds.first_entry[kind]
+            _serve(kinds, sequence, depth, kind, waits)
         room -= kinds.orders[kind] * min(waits.past, waits.begun, waits.future)
         room_ahead -= kinds.orders[kind] * waits.ahead
         if room < 0 or room_ahead < 0:
@@ -124,19 +124,22 @@ def _slots_suffice(kinds: Kinds, x: Chosen, q: Sequence, depth: int) -> bool:
 
 
 @routine
-def _serve(kinds: Kinds, q: Sequence, depth: int, kind: int, waits: Record) -> None:
+def _serve(kinds: Kinds, sequence: Sequence, depth: int, kind: int, waits: Record) -> None:
     """Update the waits of a kind that the last visit serves."""
     left = kinds.lines[kind]
-    if not q.left[q.racks[depth - 1]]:
-        fill_covers(kinds, q.covers, depth, kind, q.left)
-        waits.table, waits.future = depth, racks_needed(kinds, q.covers, depth, kind, left) - 1
+    if not sequence.left[sequence.racks[depth - 1]]:
+        fill_covers(kinds, sequence.covers, depth, kind, sequence.left)
+        waits.table, waits.future = (
+            depth,
+            racks_needed(kinds, sequence.covers, depth, kind, left) - 1,
+        )
     waits.begun, waits.ahead = IMPOSSIBLE, waits.future
     for back in range(min(depth, waits.past)):
-        left &= ~kinds.served[q.racks[depth - 1 - back], kind]
+        left &= ~kinds.served[sequence.racks[depth - 1 - back], kind]
         if not left:
             waits.past = back
             break
-        needed = racks_needed(kinds, q.covers, waits.table, kind, left)
+        needed = racks_needed(kinds, sequence.covers, waits.table, kind, left)
         waits.begun, waits.ahead = min(waits.begun, back + needed), min(waits.ahead, needed)
     if waits.past < IMPOSSIBLE:
         waits.ahead = 0

@@ -27,6 +27,7 @@ from rmfs.solvers.exact.one_station.rack_sequences import (
 from rmfs.solvers.exact.one_station.visit_sets import Chosen, adopt, room_for_choice
 
 _DEPTHS = layout(sequence=np.int64, spans=np.int64)
+"""How deep the second and the third stage are, or -1 while a stage waits for the one before."""
 
 
 class RacksFirst:
@@ -57,33 +58,35 @@ class RacksFirst:
 def _search(
     kinds: Kinds,
     depths: Records,
-    c: Choice,
-    x: Chosen,
-    q: Sequence,
-    p: Spans,
+    choice: Choice,
+    chosen: Chosen,
+    sequence: Sequence,
+    placing: Spans,
     branch_work: int,
     work: int,
 ) -> bool:
-    depth, head, visits, size = depths[0], x.head[0], len(q.racks), len(kinds.orders)
+    """Take steps in the deepest stage that is under way. Returns whether the search has ended."""
+    depth, head, visits, size = depths[0], chosen.head[0], len(sequence.racks), len(kinds.orders)
     head.work = 0
     while head.work < work:
         if depth.spans >= 0:
-            depth.spans = place_next(kinds, p, depth.spans)
+            depth.spans = place_next(kinds, placing, depth.spans)
             head.work += 2 * size
         elif depth.spans == PLACED:
             return True
         elif depth.sequence >= 0:
-            depth.sequence = extend(kinds, x, q, depth.sequence)
+            depth.sequence = extend(kinds, chosen, sequence, depth.sequence)
             head.work += 2
             if depth.sequence == visits:
-                list_spans(kinds, p, q.racks)
-                depth.spans, head.work = 0, head.work + visits * size
-        elif is_exhausted(c):
+                list_spans(kinds, placing, sequence.racks)
+                depth.spans = 0
+                head.work += visits * size
+        elif is_exhausted(choice):
             return True
         else:
             head.work += branch_work
-            if branch(kinds, c, visits):
-                adopt(kinds, x, c.visits)
-                begin_sequence(kinds, x, q, c.visits)
+            if branch(kinds, choice, visits):
+                adopt(kinds, chosen, choice.visits)
+                begin_sequence(kinds, chosen, sequence, choice.visits)
                 depth.sequence = 0
     return False
