@@ -9,7 +9,7 @@ from rmfs.config.keys import flatten, nest
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Study
 from rmfs.config.values import first
-from rmfs.config.yaml_files import group_options, search_path
+from rmfs.config.yaml_files import group_options, packaged, search_path
 from rmfs.model.errors import unknown
 from rmfs.sweep.designs.expansion import preview
 from rmfs.sweep.execution.progress import say
@@ -62,9 +62,12 @@ def _layers(study: Study) -> list[list[Layer]]:
         key: first(study.values[key]) for key in (*GROUPS, *study.groups) if key in study.values
     }
     choices = {g: n if n in group_options(g, study.folders) else None for g, n in given.items()}
+    # A study that we ship is named without folder or suffix.
+    shipped = packaged("experiments") / f"{study.file}.yaml"
+    file = shipped if shipped.is_file() else Path(study.file or "")
     return [
         config_layers(choices, study.folders, study.primary)[0],
-        study_layers(study.path, study.folders) if study.path else [],
+        study_layers(file, study.folders) if study.file else [],
     ]
 
 

@@ -2,13 +2,15 @@
 
 import dataclasses
 import functools
+import re
 import typing
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from types import UnionType
 from typing import Any, NamedTuple, TypeVar
 
 from rmfs.config.schema import COMPONENTS, GROUPS, CellConfig, SweepConfig
-from rmfs.model.errors import InputError
+from rmfs.model.columns import RESERVED_FOR_KEYS
+from rmfs.model.errors import InputError, unknown
 
 Flat = dict[str, Any]
 Schema = TypeVar("Schema")
@@ -62,6 +64,9 @@ _LISTS_OF_NUMBERS = {
     for field in (*_leaves(CellConfig), *_leaves(SweepConfig))
     if tuple[float, ...] in (field.hint, *typing.get_args(field.hint))
 }
+_NAME = re.compile(r"[^\W\d][\w-]*(?:\.[\w-]+)*")
+NESTED = [key for key in KEY_TYPES if "." in key]
+PLAIN = [*(key for key in KEY_TYPES if "." not in key), *GROUPS, *STUDY_KEYS]
 
 # This list never grows: users may have given any other name to a key of theirs before we did.
 _RESERVED = frozenset(
@@ -115,6 +120,36 @@ def wants_text(key: str) -> bool:
     """Whether ``1.10`` is a name for this key, and no number."""
     is_list = holds_list(key) and key != "measures"
     return is_list or is_text(key) or key in FILE_KEYS or KEY_TYPES.get(key) == (str,)
+
+
+def check_key(key: str) -> None:
+    """Refuse what can be neither our key nor the user's. Components check their parameters."""
+    if key == "experiment":
+        raise InputError("experiment cannot be set here. A study extends another by defaults.")
+    if key in PLAIN or key in NESTED or is_parameter(key) or is_entry(key):
+        return
+    if key.startswith("measures."):
+        raise InputError(
+            f"{key} cannot be set alone. Write the measure out: "
+            f"measures=[{{_target_:module.function,{key.removeprefix('measures.')}:value}}]."
+        )
+    if not is_own(key) or not _NAME.fullmatch(key):
+        raise unknown_key(key)
+    check_no_column(key)
+
+
+def check_no_column(key: str) -> None:
+    if key in RESERVED_FOR_KEYS or key.startswith("unit."):
+        hint = " Replications are set by reps." if key == "rep" else ""
+        raise InputError(f"'{key}' is a column of the results. Give your key another name.{hint}")
+
+
+def unknown_key(key: str, own: Iterable[str] = ()) -> InputError:
+    group = key.partition(".")[0]
+    if siblings := [name for name in (*NESTED, *own) if name.startswith(f"{group}.")]:
+        return unknown("key", key, siblings)
+    groups = dict.fromkeys(f"{name.partition('.')[0]}.*" for name in NESTED)
+    return unknown("key", key, [*PLAIN, *own, *groups], also=NESTED)
 
 
 def defaults(schema: Any) -> Flat:

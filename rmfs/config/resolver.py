@@ -11,8 +11,7 @@ from omegaconf import OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from rmfs.config.compose import compose
-from rmfs.config.keys import FILE_KEYS, KEY_TYPES, Flat, is_text, nest, under
-from rmfs.config.own_keys import check_key
+from rmfs.config.keys import FILE_KEYS, KEY_TYPES, Flat, check_key, is_text, nest, under
 from rmfs.config.parsing import scalar, settled
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Study

@@ -13,6 +13,8 @@ from rmfs.config.keys import (
     KEY_TYPES,
     STUDY_KEYS,
     Flat,
+    check_key,
+    check_no_column,
     flatten,
     holds_for_sweep,
     holds_list,
@@ -20,9 +22,9 @@ from rmfs.config.keys import (
     is_parameter,
     wants_text,
 )
-from rmfs.config.own_keys import SHARED, check_key, check_no_column, fits
 from rmfs.config.parsing import SWEEP, are_mappings, holds_keys, read_values
 from rmfs.config.schema import COMPONENTS, GROUPS
+from rmfs.config.shared_names import SHARED, fits
 from rmfs.config.targets import target_name
 from rmfs.config.templates import has_template, referred
 from rmfs.config.values import Interval, Spelled, Values, first, is_swept, listed, unspelled
@@ -84,14 +86,6 @@ class Study:
     @property
     def name(self) -> str | None:
         return self.file and Path(self.file).name.removesuffix(".yaml").removesuffix(".yml")
-
-    @property
-    def path(self) -> Path | None:
-        """Where the study file is. One that we ship is named without folder or suffix."""
-        if self.file is None:
-            return None
-        shipped = packaged("experiments") / f"{self.file}.yaml"
-        return shipped if shipped.is_file() else Path(self.file)
 
     def override(self, text: str) -> None:
         """Take one ``key=value`` of the command line. Only a new key needs Hydra's +."""

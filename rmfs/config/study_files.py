@@ -10,9 +10,9 @@ from rmfs.config.compose import Layer, config_layers, study_layers
 from rmfs.config.grammar import parse_values
 from rmfs.config.hydra_keys import is_hydra_key, is_request
 from rmfs.config.keys import FILE_KEYS, flatten
-from rmfs.config.own_keys import used_as_own
 from rmfs.config.parsing import parse_files
 from rmfs.config.schema import GROUPS
+from rmfs.config.shared_names import used_as_own
 from rmfs.config.study import Study
 from rmfs.config.templates import substitute
 from rmfs.config.values import Spelled, listed

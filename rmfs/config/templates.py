@@ -53,13 +53,6 @@ def referred(value: Any, keys: Iterable[str]) -> list[str]:
     return [key for key in keys if any(_reads(path, key) for path in paths)] if paths else []
 
 
-def followers(config: Mapping[str, Any], leaders: Iterable[str]) -> list[str]:
-    """The keys that refer to one of the leaders, directly or through other keys."""
-    known = list(leaders)
-    found = [key for key in config if key not in known and referred(config[key], known)]
-    return found + followers(config, known + found) if found else []
-
-
 def _reads(path: str, key: str) -> bool:
     if path.startswith("."):
         return f".{path.lstrip('.').partition('.')[0]}." in f".{key}."

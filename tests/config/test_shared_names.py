@@ -7,7 +7,7 @@ import pytest
 
 import rmfs
 from rmfs import InputError
-from rmfs.config.own_keys import SHARED
+from rmfs.config.shared_names import SHARED
 from tests.config.sweeps import grid, sweep_of, write
 from tests.workspace import QUICK, outcome, results
 

@@ -6,9 +6,10 @@ from rmfs.config.keys import Flat, nest, under
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Study
 from rmfs.config.targets import target_name
-from rmfs.config.templates import followers, has_template
+from rmfs.config.templates import has_template
 from rmfs.config.values import Interval, LogList, Values, first, is_swept, listed
 from rmfs.sweep.designs.grids import Grids
+from rmfs.sweep.designs.references import followers
 
 
 def varying(grids: Grids) -> list[str]:

@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 from rmfs.config.compose import Choices, Layer, config_layers
-from rmfs.config.keys import flatten, is_parameter
-from rmfs.config.own_keys import check_key
+from rmfs.config.keys import check_key, flatten, is_parameter
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Grid, Study
 from rmfs.config.study_files import assign_layer, without_package

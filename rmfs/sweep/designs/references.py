@@ -2,13 +2,12 @@
 
 import difflib
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
-from rmfs.config.keys import Flat, holds_for_sweep, is_reserved
-from rmfs.config.own_keys import NESTED, PLAIN, unknown_key
+from rmfs.config.keys import NESTED, PLAIN, Flat, holds_for_sweep, is_reserved, unknown_key
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import ADDED, TYPED, Study
-from rmfs.config.templates import followers, referred
+from rmfs.config.templates import referred
 from rmfs.config.values import first
 from rmfs.config.yaml_files import group_options
 from rmfs.model.columns import COLUMNS, RESERVED_FOR_KEYS
@@ -77,6 +76,13 @@ def _meant(grids: Grids, key: str, is_declared: bool) -> str | None:
             f"only where another refers to it, as in K=${{{key}}}."
         )
     return meant
+
+
+def followers(config: Flat, leaders: Iterable[str]) -> list[str]:
+    """The keys that refer to one of the leaders, directly or through other keys."""
+    known = list(leaders)
+    found = [key for key in config if key not in known and referred(config[key], known)]
+    return found + followers(config, known + found) if found else []
 
 
 def check_sweep_keys(study: Study, config: Flat, varying: list[str]) -> None:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from copy import deepcopy
 from typing import Any
 
-from rmfs.config.own_keys import SHARED
+from rmfs.config.shared_names import SHARED
 from rmfs.config.study import Study
 from rmfs.config.values import Interval, LogList, Values
 from rmfs.model.errors import InputError
