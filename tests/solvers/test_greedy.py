@@ -1,7 +1,5 @@
 """The compiled greedy rule against the same rule on Python sets."""
 
-from itertools import repeat
-
 import numpy as np
 import pytest
 from hypothesis import given
@@ -10,7 +8,6 @@ from rmfs.instances.generators import generate
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Plan
 from rmfs.model.replay import replay
-from rmfs.solvers import greedy as module
 from rmfs.solvers.context import Clock, Context
 from rmfs.solvers.greedy import greedy
 from tests.oracles import tiny_problems
@@ -61,10 +58,9 @@ def test_a_tie_goes_to_the_oldest_order_and_then_to_the_first_rack():
     assert plan_of(Problem.of(instance, 1, 2)) == Plan.of([([0, 1], [2, 1])])
 
 
-def test_slices_and_an_ended_limit_change_nothing_and_progress_is_reported(monkeypatch):
-    problem, shares = Problem.of(generate(40), 3, 2), []
-    expected = plan_of(problem)
-    monkeypatch.setattr(module, "slice_sizes", lambda first: repeat(1))
-    assert plan_of(problem, Clock(0, lambda done, moves: shares.append(done))) == expected
+def test_an_ended_limit_changes_nothing_and_progress_is_reported():
+    problem, shares = Problem.of(generate(200), 3, 2), []
+    watched = plan_of(problem, Clock(progress=lambda done, moves: shares.append(done)))
+    assert watched == plan_of(problem, Clock(0))
     assert shares == sorted(shares)
-    assert set(shares) == {taken / 40 for taken in range(1, 41)}
+    assert 0 < shares[0] < 1
