@@ -21,6 +21,7 @@ COMMANDS = (
     "pack",
     "plan",
     "repeat",
+    "slot",
     "verify",
 )
 BAD_INPUT, INTERRUPTED = 2, 130

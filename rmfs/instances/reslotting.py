@@ -6,7 +6,8 @@ fitted on generated orders, by the rack moves of later orders.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ from rmfs.kernels.partition.state import (
     total_cost,
 )
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.model.layout import Layout
 
 _SWEEPS, _MOST_WORK = 600, 6_000_000_000
 """Each SKU gets so many turns, unless that would take more than about a minute."""
@@ -137,6 +139,37 @@ def origins(old: Sets, new: Sets) -> Ints:
     found = np.empty(len(new.items), np.int64)
     found[stayed_new], found[moves.new_places] = stayed_old, moves.old_places
     return found
+
+
+def busy_racks_near(
+    layout: Layout, stations: int, rack_ids: Sequence[str], racks: Sets, history: Sets
+) -> Layout:
+    """The racks trade places: the more past orders need one, the nearer to the stations it is.
+
+    An order needs a rack for certain if that has a SKU's only place. If the SKU has n places, the
+    chance is taken to be 1/n. A place's distance is the mean of its Manhattan distances.
+    """
+    skus = int(racks.items.max()) + 1
+    homes = racks.transpose(skus)
+    offers = homes.take(history.items)
+    lines = offers.owners()
+    visits, visit_of_offer = np.unique(
+        history.owners()[lines] * racks.size + offers.items, return_inverse=True
+    )
+    chance = np.zeros(len(visits))
+    np.maximum.at(chance, visit_of_offer, 1 / offers.sizes()[lines])
+    orders_served = np.bincount(visits % racks.size, chance, racks.size)
+
+    places, station_places = layout.positions(rack_ids, stations)
+    distance = np.abs(places[:, None] - station_places).sum(axis=2).mean(axis=1)
+    # Of equally busy racks the nearer stays nearer, so that none moves for nothing.
+    busiest_first = np.lexsort((distance, -orders_served))
+    nearest_first = np.argsort(distance, kind="stable")
+    moved = {
+        rack_ids[rack]: layout.racks[rack_ids[place]]
+        for rack, place in zip(busiest_first, nearest_first, strict=True)
+    }
+    return replace(layout, racks={**layout.racks, **moved})
 
 
 def _by_age(orders: int) -> Floats:

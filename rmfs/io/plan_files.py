@@ -11,6 +11,7 @@ from rmfs.io.text import csv_bytes, spreadsheet_safe
 from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, writing
 from rmfs.model.instance import Instance, Problem, Shortage
+from rmfs.model.layout import Layout, Point
 from rmfs.model.picklist import PickLine, pick_list
 from rmfs.model.plan import Plan
 from rmfs.model.quantities import Quantities, Quantity, spelt, stated
@@ -75,28 +76,47 @@ def save_instance(instance: Instance, folder: str | PathLike[str]) -> list[Path]
         >>> rmfs.read_instance(orders, racks).num_orders
         6
     """
-    _require_readable(instance.sku_ids, "SKU")
-    files = {}
-    for noun, ids, sets, quantities in (
-        ("order", instance.order_ids, instance.orders, instance.order_quantities),
-        ("rack", instance.rack_ids, instance.racks, instance.rack_quantities),
-    ):
-        _require_readable(ids, noun)
-        width = 2 if quantities is None and sets.sizes().all() else 3
-        rows = (line[:width] for line in _lines(ids, sets, quantities, instance.sku_ids))
-        files[f"{noun}s.csv"] = csv_bytes((noun, "sku", "quantity")[:width], rows)
+    orders = instance.order_ids, instance.orders, instance.order_quantities
+    racks = instance.rack_ids, instance.racks, instance.rack_quantities
+    files = {
+        "orders.csv": sets_file("order", *orders, instance.sku_ids),
+        "racks.csv": sets_file("rack", *racks, instance.sku_ids),
+    }
     return write_files(Path(folder), files)
+
+
+def sets_file(
+    noun: str, ids: Sequence[str], sets: Sets, quantities: Quantities | None, sku_ids: Sequence[str]
+) -> bytes:
+    """Orders or racks as CSV, with a row for each line. See ``save_instance``."""
+    _require_readable(sku_ids, "SKU")
+    _require_readable(ids, noun)
+    width = 2 if quantities is None and sets.sizes().all() else 3
+    rows = (line[:width] for line in _lines(ids, sets, quantities, sku_ids))
+    return csv_bytes((noun, "sku", "quantity")[:width], rows)
+
+
+def layout_file(layout: Layout) -> bytes:
+    """A layout as CSV, in metres."""
+    kinds: dict[str, Iterable[tuple[object, Point]]] = {
+        "station": layout.stations.items(),
+        "replenishment": layout.replenishment.items(),
+        "rack": layout.racks.items(),
+        "place": enumerate(layout.places, start=1),
+    }
+    rows = [(kind, name, *point) for kind, places in kinds.items() for name, point in places]
+    return log_file(("kind", "id", "x", "y"), rows)
 
 
 def _lines(
     ids: Sequence[str], sets: Sets, quantities: Quantities | None, sku_ids: Sequence[str]
 ) -> Iterator[tuple[str, str, str]]:
-    amounts = map(_unmistakable, quantities.to_list() if quantities else [1] * len(sets.items))
+    amounts = map(unmistakable, quantities.to_list() if quantities else [1] * len(sets.items))
     for owner, skus in zip(ids, sets.to_lists(), strict=True):
         yield from [(owner, sku_ids[sku], next(amounts)) for sku in skus] or [(owner, "", "0")]
 
 
-def _unmistakable(amount: Quantity) -> str:
+def unmistakable(amount: Quantity) -> str:
     """Three decimals get a fourth, or 1.125 could be read as over a thousand."""
     text = spelt(amount)
     if "/" in text:
