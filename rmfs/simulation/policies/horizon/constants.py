@@ -1,54 +1,52 @@
-"""The constants of the rolling horizon, fitted on the days of ``benchmarks/days.py``.
+"""The constants of the rolling horizon, fitted on the generated days of ``benchmarks/days.py``.
 
 Prices are in rack moves. Times are in *trips*, the seconds that a robot needs for an average rack
-and one pick, so that they hold for slow and fast floors alike.
+with one pick, so that they hold for slow and fast floors alike.
 """
 
-from dataclasses import dataclass
+# An order's deadlines.
+MARGIN = 2.0  # trips by which it should be done before its due time
+MOST_MARGIN = 0.25  # but at most this share of its time from release to due time
+RESERVE = 5.0  # trips of that time that do not count as slack
+LONGEST_WAIT_S = 86_400.0  # the slack of an order that has more, or no due time
 
+# The room that is left for orders to come. See ``Pace.stretch``.
+LOAD_WINDOW = 20.0  # trips over which the latest arrivals are counted
+STRETCH = 1.2
+FULL_LOAD_STRETCH = 1.3
+FULL_LOAD_POWER = 8
+OVERTAKING_STRETCH = 2.0
 
-@dataclass(frozen=True)
-class Constants:
-    """See the module ``rmfs.solvers.joint.stock.timing`` for how a plan is timed and priced."""
+# The cost of a plan. See ``rmfs.solvers.joint.stock.timing``.
+DISCOUNT = 0.3  # by how much a visit at the horizon is cheaper than one now, at full patience
+DISTANCE_PRICE = 0.15  # by how much a rack beside the station is cheaper than an average one
+CLASH_PRICE = 0.5  # of waiting a trip or more for a rack that is out
+AIM_PRICE = 2.5  # of missing an aim by the orders' mean time from release to due time
+LEAST_AIM_PRICE = 0.05  # but at least this much for each trip
+DUE_PRICE = 1.0  # of each trip that an order is late
+EXPRESS_PRICE = 3.0
+AIM_CAP = 0.4  # the most that all such orders together may add to the cost of a visit
+DUE_CAP = 0.7
+EXPRESS_CAP = 2.0
 
-    # Waiting.
-    margin: float = 2.0  # trips by which an order should be done before its due time
-    most_margin: float = 0.25  # but at most this share of its time from release to due time
-    stretch: float = 1.4  # work is taken to last so much longer, to leave room for new orders
-    busy_stretch: float = 2.0  # and so much longer again if new orders alone fill the pickers' time
-    load_window: float = 20.0  # trips over which the arrivals are counted for that
-    power: float = 4.0
+# When to plan, and when to call.
+INTERVAL = 0.5  # trips from one plan to the next
+PRESSING = 3.0  # an order whose aim is within so many trips is planned at once,
+SHORT_BACKLOG = 100  # or the later the nearer the backlog is to so many orders for each station
+APPROACH = 0.7  # a robot's way to a rack, as a share of a rack's mean way to a station
+CALL_AHEAD = 0.25  # trips by which a rack should arrive before the station is free
+HOLD_BACK = 0.65  # trips by which it may arrive later if it is the last one planned,
+SHORT_PLAN = 4.0  # falling to 0 at so many planned visits for each of the station's robots,
+AT_EASE = 8.0  # provided that nothing at the station is due within so many trips
 
-    # The cost of a plan.
-    discount: float = 0.3  # by how much a visit at the horizon is cheaper than one now
-    distance_price: float = 0.15  # how much cheaper a rack beside the station is than the average
-    clash_price: float = 0.5  # of waiting a trip or more for a rack that is out
-    aim_price: float = 0.3  # for each trip that an order waits beyond its patience
-    due_price: float = 2.0  # for each trip that it is late
-    express_price: float = 6.0
-    aim_cap: float = 0.7  # the most that all such orders together add to the cost of a visit
-    due_cap: float = 2.0
-    express_cap: float = 6.0
-
-    # Planning and calling.
-    interval: float = 0.5  # trips from one plan to the next
-    pressing: float = 3.0  # an order whose patience ends within so many trips is planned at once
-    call_ahead: float = 0.25  # trips that a rack should arrive before the station is free
-    hold: float = 0.6
-    short_queue: float = 6
-    at_ease: float = 8
-    approach: float = 0.7  # a robot's way to a rack, as a share of a rack's mean way to a station
-
-    # Effort.
-    steps_per_order: int = 3000  # each new order adds them to the savings
-    spending: float = 0.1  # the share of the savings that a decision spends
-    most_steps_per_order: int = 300  # of a decision
-    most_steps: int = 250_000
-    fewest_steps: int = 300
-    most_orders: int = 6000  # in a plan; the others wait their turn by due time
-    warm: float = 0.1  # the first temperature of a decision without savings
-    hot: float = 0.2  # and of one whose orders are all new
-    cold: float = 0.05  # the last temperature, before a final descent
-
-
-FITTED = Constants()
+# Effort.
+STEPS_PER_ORDER = 3000  # each new order adds them to the savings
+SPENDING = 0.1  # the share of the savings that a decision spends
+FEWEST_STEPS = 300  # of a decision
+MOST_STEPS = 120_000
+MOST_STEPS_PER_ORDER = 300
+MOST_ORDERS = 6000  # in a plan; the others wait their turn by due time
+BATCH = 200  # so many new orders at once get a first plan from the search without times
+WARM = 0.12  # the first temperature of a decision without savings
+HOT = 0.2  # and of one whose orders have all their savings left
+COOLING = 0.8  # the last temperature over the first

@@ -50,21 +50,20 @@ def anneal(state: State, work: float, lower_bound: int, clock: Clock) -> Draft |
         make_moves(state, int(status["work"]) + size, fewest - fewest // 1000)
 
 
-def refine(state: State, work: int, first: float, last: float, clock: Clock) -> None:
-    """Repair a plan for a shift, cool it between two temperatures, and let it settle at 0.
+def refine(state: State, work: int, temperature: float, cooling: float, clock: Clock) -> None:
+    """Repair a plan for a shift, anneal it for so much work, and let it settle at temperature 0.
 
-    The repair ends whatever the clock says, as the floor needs a plan. No best plan is kept, since
-    the prices change as the search goes on.
+    Until then the temperature falls by the factor ``cooling``. The repair ends whatever the clock
+    says, as the floor needs a plan. No best plan is kept, since the prices change on the way.
     """
-    repair(state, Clock())
     status = state.status[0]
-    begin = int(status["work"])
-    size = min(SLICE, 1 + work // _REFINING_SLICES)
+    repair(state, Clock())
+    begin, size = int(status["work"]), min(SLICE, 1 + work // _REFINING_SLICES)
     while True:
         done = max((status["work"] - begin) / (work + 1), clock.used())
         status["temperature"] = 0.0
-        if done < 1 - _SETTLING_SHARE:
-            status["temperature"] = first * (last / first) ** (done / (1 - _SETTLING_SHARE))
+        if work > 0 and done < 1 - _SETTLING_SHARE:
+            status["temperature"] = temperature * cooling ** (done / (1 - _SETTLING_SHARE))
         make_moves(state, int(status["work"]) + size, 0)
         if status["work"] - begin >= work or clock.expired():
             break

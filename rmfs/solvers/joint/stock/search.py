@@ -8,7 +8,7 @@ from itertools import chain, pairwise
 import numpy as np
 
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.model.instance import Instance, Problem
+from rmfs.model.instance import Instance, Problem, numbered_ids
 from rmfs.model.plan import Pick, Plan, StationPlan
 from rmfs.model.replay import play
 from rmfs.model.stock.reservation import is_ample, reserve
@@ -64,6 +64,34 @@ def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     return Outcome(best, notes=() if note is None else (note,))
 
 
+def extended(
+    task: Task, draft: Draft, orders: Ints, rng: np.random.Generator, context: Context
+) -> Draft:
+    """The draft, followed by a plan for further orders that is made as if stock were endless.
+
+    For many orders at once, that search is much quicker than inserting and annealing them.
+    """
+    racks = task.holders.transpose(task.num_racks)
+    sizes = len(orders), racks.size, task.holders.size
+    ids = (numbered_ids("", size) for size in sizes)
+    instance = Instance(task.orders.take(orders), racks, *ids)
+    problem = Problem.of(instance, draft.racks.size, task.slots)
+    start = [StationPlan((), tuple(sequence)) for sequence in draft.racks.to_lists()]
+    added = _draft(problem, relaxed.joint_plan(problem, rng, context), start, Clock())
+    assert added is not None, "a clock without a limit does not expire"
+
+    shift = (added.racks.start - draft.racks.start)[draft.racks.owners()]
+    visits = np.append(draft.visits + shift[draft.visits], added.visits)
+    in_turn = np.argsort(visits, kind="stable")
+    return Draft(
+        added.racks,
+        np.append(draft.orders, orders[added.orders])[in_turn],
+        visits[in_turn],
+        np.append(draft.skus, added.skus)[in_turn],
+        np.append(draft.units, added.units)[in_turn],
+    )
+
+
 def warm_ups(problem: Problem) -> list[WarmUp]:
     """The kernels that the search needs for this problem."""
     own = [warm_up] if _needs_annealer(problem) else []
@@ -115,12 +143,10 @@ def _repaired_and_annealed(
     state = state_of(_task(problem, units, start), draft, int(rng.integers(2**63)))
 
     # To turn the state into a plan again takes about as long as it took to make it.
-    margin = clock.elapsed() - began
-    share = max(0.0, 1 - margin / (clock.remaining() + 1e-9))
-    rest = clock.share(share, bar=(_RELAXED_SHARE, 1.0))
+    rest = clock.sparing(clock.elapsed() - began)
     if not repair(state, rest):
         return None
-    cooling = rest.share(1.0, bar=(0.0, 1.0))
+    cooling = rest.share(1.0, bar=(_RELAXED_SHARE, 1.0))
     best = anneal(state, _work(problem, context), context.lower_bound, cooling)
     if best is None:
         return None
