@@ -5,6 +5,8 @@ import pkgutil
 import tomllib
 
 import pytest
+from hydra.core.global_hydra import GlobalHydra
+from hydra.version import VersionBase
 
 from tests.workspace import ROOT
 
@@ -50,8 +52,7 @@ HYDRA_UNDOCUMENTED = [
 # If one that we override were renamed, nothing would fail: our version would just never be called.
 MEMBERS = {
     "hydra.core.config_loader.ConfigLoader": "compute_defaults_list",
-    "hydra.core.global_hydra.GlobalHydra": "config_loader set_instance",
-    "hydra.version.VersionBase": "set_instance",
+    "hydra.core.global_hydra.GlobalHydra": "config_loader",
     "joblib._dask.DaskDistributedBackend": "effective_n_jobs submit",
     "numba.core.base.BaseContext": "add_linking_libs call_internal make_array refresh",
     "numba.core.caching.Cache": "cache_path load_overload save_overload",
@@ -97,6 +98,11 @@ def test_nothing_private_is_imported_from_hydra_or_omegaconf():
         *HYDRA_PUBLIC,
         *HYDRA_UNDOCUMENTED,
     }
+
+
+def test_hydra_s_state_lies_where_we_give_it_back():
+    assert "hydra" in vars(GlobalHydra.instance())
+    assert "version_base" in vars(VersionBase.instance())
 
 
 def test_each_part_is_there():

@@ -3,9 +3,11 @@
 from pathlib import Path
 
 from rmfs.cli.arguments import single_values, subject
+from rmfs.cli.repeat import prepared
 from rmfs.model.errors import InputError
 from rmfs.sweep.execution.progress import say
 from rmfs.sweep.storage.pack import pack
+from rmfs.sweep.storage.recorded import recorded_study
 
 
 def main(arguments: list[str]) -> int:
@@ -16,7 +18,12 @@ def main(arguments: list[str]) -> int:
         raise InputError(f"out={out} must name a zip file, as in out=results.zip.")
     if out.exists() and not keys.get("overwrite"):
         raise InputError(f"{out} exists already. Choose another out=, or add overwrite=true.")
-    for warning in pack(folder, out):
+    study, provenance = recorded_study(folder)
+    try:
+        sweep, _ = prepared(study, "rmfs repeat")
+    except InputError as error:
+        raise InputError(f"Cannot pack {folder}, since it could not be repeated. {error}") from None
+    for warning in pack(folder, sweep, provenance, out):
         say(f"Warning: {warning}")
     print(f"The pack is {out} ({out.stat().st_size / 1e6:,.1f} MB).")
     print("Once it is unpacked, `rmfs repeat FOLDER` runs it again.")

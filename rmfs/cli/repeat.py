@@ -28,9 +28,7 @@ def main(arguments: list[str]) -> int:
         if text not in ("-m", "--multirun"):
             study.override("dry_run=true" if text == "--dry-run" else text)
     command = command_line(["repeat", *arguments])
-    # A user's code opens its data files relative to the folder in which it first ran.
-    with contextlib.chdir(study.working_folder):
-        sweep, run = _prepared(study, command)
+    sweep, run = prepared(study, command)
     if changed := changes(sweep, provenance):
         say(f"Warning: results may differ, since these have changed: {listing(changed)}.")
     if sweep.config.dry_run:
@@ -43,8 +41,14 @@ def main(arguments: list[str]) -> int:
     return status
 
 
+def prepared(study: Study, command: str) -> tuple[Sweep, Callable[[Sweep], int]]:
+    """A recorded study's sweep, and the function that runs it or searches it."""
+    # A user's code opens its data files relative to the folder in which it first ran.
+    with contextlib.chdir(study.working_folder):
+        return _prepared(study, command)
+
+
 def _prepared(study: Study, command: str) -> tuple[Sweep, Callable[[Sweep], int]]:
-    """The study's sweep, and the function that runs it or searches it."""
     config = Expansion.of(study).config
     if config.minimize is None and config.maximize is None:
         sweep = expand(study)

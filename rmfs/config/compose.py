@@ -5,7 +5,6 @@
 """
 
 import contextlib
-import copy
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -138,14 +137,13 @@ def completion_plugins() -> dict[str, Any]:
 @contextlib.contextmanager
 def own_hydra() -> Iterator[None]:
     """Hydra's state is global, and the caller may be a Hydra application. Give it back."""
-    their_hydra, their_base = copy.copy(GlobalHydra.instance()), copy.copy(VersionBase.instance())
+    their_hydra, their_base = GlobalHydra.instance().hydra, hydra.version.getbase()
     GlobalHydra.instance().clear()
     hydra.version.setbase("1.3")
     try:
         yield
     finally:
-        GlobalHydra.set_instance(their_hydra)
-        VersionBase.set_instance(their_base)
+        GlobalHydra.instance().hydra, VersionBase.instance().version_base = their_hydra, their_base
 
 
 def _merged(files: "_Files") -> Flat:

@@ -48,10 +48,6 @@ def as_our_keys(key: str, value: Any) -> Iterator[tuple[str, Any]]:
             raise InputError(f"{name} has no effect, since runs are not Hydra jobs. {advice}")
 
 
-def asks_for_multirun(key: str, value: Any) -> bool:
-    return str(flatten({key: value}).get("hydra.mode")).lower() == "multirun"
-
-
 def is_request(key: str, value: Any) -> bool:
     """Whether a line of config.yaml is more than a default: a choice, a sweep or Hydra's key."""
     if is_hydra_key(key) or key in (*GROUPS, "cases", "instances", "instance"):

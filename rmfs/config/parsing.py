@@ -77,13 +77,6 @@ def holds_keys(key: str, value: Any) -> bool:
     return not (key in COMPONENTS and "_target_" in value)
 
 
-def are_mappings(value: Any) -> bool:
-    """Whether a value is a list of mappings, or the text of one or more."""
-    if isinstance(value, str):
-        return re.match(r"\s*(choice\(\s*)?\{", value) is not None
-    return isinstance(value, list) and bool(value) and all(isinstance(v, Mapping) for v in value)
-
-
 def parse_text(text: str) -> str | None:
     """Text as typed, but for ``null`` and for quotes around all of it."""
     if len(text) >= 2 and text[0] == text[-1] and text[0] in "'\"":

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from rmfs.config.grammar import parse_values
-from rmfs.config.hydra_keys import as_our_keys, asks_for_multirun, is_hydra_key
+from rmfs.config.hydra_keys import as_our_keys, is_hydra_key
 from rmfs.config.keys import (
     KEY_TYPES,
     STUDY_KEYS,
@@ -22,7 +22,7 @@ from rmfs.config.keys import (
     is_parameter,
     wants_text,
 )
-from rmfs.config.parsing import SWEEP, are_mappings, holds_keys, read_values
+from rmfs.config.parsing import SWEEP, holds_keys, read_values
 from rmfs.config.schema import COMPONENTS, GROUPS
 from rmfs.config.shared_names import SHARED, fits
 from rmfs.config.targets import target_name
@@ -102,7 +102,7 @@ class Study:
         if key in (f"{group}._target_" for group in COMPONENTS):
             key = key.removesuffix("._target_")
         if is_hydra_key(key):
-            self.multirun |= asks_for_multirun(key, unspelled(value))
+            self.multirun |= str(flatten({key: value}).get("hydra.mode")).lower() == "multirun"
             for ours, item in as_our_keys(key, value):
                 self.assign(ours, item, origin, typed_in=typed_in)
         elif key == "cases":
@@ -218,8 +218,6 @@ class Study:
                 self.globbed.add(key)
             elif origin == ADDED:  # The + says that the group is the user's.
                 options = group_options(key, self.folders, ours=False) or options
-        if not options and (takes_value or not are_mappings(value)):
-            check_key(key)
         values = read_values(name, value, options, typed_in=typed_in)
         if key in COMPONENTS:
             return self._components(key, listed(key, values), origin)
@@ -227,6 +225,7 @@ class Study:
             return values if len(values) == 1 else [self._bundle(key, v, origin) for v in values]
         if options and key not in GROUPS and self._is_group(key, values, options):
             return [None if option is None else str(option) for option in listed(key, values)]
+        check_key(key)
         return self._plain_values(key, values) if type(values) is list else values
 
     def _plain_values(self, key: str, values: list[Any]) -> list[Any]:
@@ -244,10 +243,8 @@ class Study:
         if key not in self.groups and any(str(n) in options or has_template(n) for n in names):
             check_no_column(key)
             self.groups.append(key)
-        if key not in self.groups:
-            if not self.is_own(key):
-                raise unknown(key, str(first(values)), options)
-            check_key(key)
+        if key not in self.groups and not self.is_own(key):
+            raise unknown(key, str(first(values)), options)
         return key in self.groups
 
     def _bundle(self, key: str, mapping: Mapping[str, Any], origin: str) -> str:

@@ -37,6 +37,9 @@ def test_with_a_plus_any_such_key_is_the_user_s_and_ours_keeps_its_default(key):
         ("arrivals: {rate: [1, 2]}\nK: ${arrivals.rate}", "arrivals.rate", [1, 2]),
         ("hydra: {sweeper: {params: {+shift: '1,2', K: '${shift}'}}}", "shift", [1, 2]),
         ("due.after_s: 2\nstrategy: heavy", "due.after_s", [2]),
+        ("history: [1, 2]\nK: ${history}", "history", [1, 2]),
+        ("budget: 100\njoint.steps: ${budget}", "budget", [100]),
+        ("history: long", "history", ["long"]),
         ("shift: [early]", "shift", ["early"]),
     ],
 )
@@ -87,6 +90,17 @@ def test_a_slip_in_our_key_is_still_an_error(text, message):
     write("s.yaml", f"robots: 3\n{text}")
     with pytest.raises(InputError, match=message):
         sweep_of("experiment=s.yaml")
+
+
+@pytest.mark.parametrize("key", ["label", "queue", "rate", "shifts"])
+def test_an_idle_key_that_resembles_a_newer_one_is_no_error(key):
+    write("s.yaml", f"{key}: 2")
+    assert "Did you mean" in sweep_of("experiment=s.yaml").warnings[0]
+
+
+def test_a_group_of_such_a_name_needs_no_plus():
+    write("shift/early.yaml", "S: 1")
+    assert grid(sweep_of("shift=early"), "shift", "S") == [("early", 1)]
 
 
 def test_a_floor_group_of_the_user_s_stays_theirs():

@@ -14,6 +14,29 @@ from rmfs.model.columns import COLUMNS, RESERVED_FOR_KEYS
 from rmfs.model.errors import InputError, listing, unknown
 from rmfs.sweep.designs.grids import Grids
 
+# This table never grows. A study with an idle key that resembles a newer one of ours ran before
+# ours came, so it gets a warning and no error.
+_FIRST_DOTTED_KEYS = {
+    "sa": "t_start t_end cooling swaps levels",
+    "ga": "population generations crossover mutation",
+    "joint": "steps",
+    "exact": "time_axis write warm_start max_variables dynamic_program",
+    "read": "order_column sku_column quantity_column rack_column rack_sku_column header where "
+    "rack_quantity_column orders_format racks_format orders_sheet racks_sheet encoding delimiter "
+    "drop_unstocked drop_incomplete decimal rack_decimal rack_where orders_range racks_range "
+    "sheet drop_hidden fill_down",
+    "floor": "speed lift_s change_s pick_s variation gap_m layout",
+    "backend": "name address",
+    "analysis": "measure better alpha family difference power strategies by x figures report "
+    "bound trace title compare order width font_size formats style font",
+    "design": "method samples levels seed",
+}
+_FIRST_KEYS = [
+    *filter(is_reserved, PLAIN),
+    *(f"{group}.{name}" for group, names in _FIRST_DOTTED_KEYS.items() for name in names.split()),
+]
+_ALL_KEYS = [*PLAIN, *NESTED]
+
 
 def own_keys(grids: Grids) -> list[str]:
     """The keys that the user added to a study or on the command line."""
@@ -32,7 +55,7 @@ def check_own_keys(grids: Grids, defaults: list[Flat]) -> Iterator[str]:
     choosing = {*study.groups, *(label.partition("=")[0] for label in study.presets)}
     declared = {key for keys in (*defaults, *study.presets.values()) for key in keys}
     for key in given:
-        is_new = key not in declared and (key not in choosing or _resembled(key))
+        is_new = key not in declared and (key not in choosing or _resembled(key, _FIRST_KEYS))
         if study.origins.get(key) == TYPED and is_new:
             known = sorted(name for name in {*declared, *given} - {key} if study.is_own(name))
             raise InputError(f"{unknown_key(key, known)} To add a key of your own, write +{key}=.")
@@ -52,9 +75,9 @@ def check_own_keys(grids: Grids, defaults: list[Flat]) -> Iterator[str]:
 
     used = {*choosing, *referred([grids.all, defaults], [*given, *in_config])}
     idle = {key: _meant(grids, key, key in defaults[0]) for key in given if key not in used}
-    for key in in_config:
-        if key not in used and key not in study.claimed and _resembled(key, leaves=False):
-            idle[key] = _resembled(key, leaves=False)
+    for key in (key for key in in_config if key not in used and key not in study.claimed):
+        if meant := _resembled(key, _ALL_KEYS, leaves=False):
+            idle[key] = meant
     if idle:
         hints = [f"Did you mean '{meant}'?" for meant in idle.values() if meant]
         hints.append(f"Another key can follow it, as in 'K=${{{next(iter(idle))}}}'.")
@@ -66,16 +89,18 @@ def _meant(grids: Grids, key: str, is_declared: bool) -> str | None:
     study = grids.study
     if options := group_options(key, study.folders):
         raise unknown(key, first(next(grid[key] for grid in grids.all if key in grid)), options)
-    meant = None if key in study.claimed else _resembled(key)
+    if key in study.claimed:
+        return None
     origin = study.origins.get(key, ADDED)
-    is_vouched_for = is_declared or origin in (TYPED, ADDED)
-    if meant and not is_vouched_for and (is_reserved(meant) or "." in key):
+    siblings = [name for name in NESTED if "." in key and name.startswith(f"{key.split('.')[0]}.")]
+    meant = _resembled(key, siblings or _FIRST_KEYS)
+    if meant and not is_declared and origin not in (TYPED, ADDED):
         place = f"In {origin}: " if study.is_from_file(key) else ""
         raise InputError(
             f"{place}Unknown key '{key}'. Did you mean '{meant}'? A key of your own acts "
             f"only where another refers to it, as in K=${{{key}}}."
         )
-    return meant
+    return meant or _resembled(key, _ALL_KEYS)
 
 
 def followers(config: Flat, leaders: Iterable[str]) -> list[str]:
@@ -95,19 +120,20 @@ def check_sweep_keys(study: Study, config: Flat, varying: list[str]) -> None:
             )
 
 
-def _resembled(key: str, *, leaves: bool = True) -> str | None:
-    """Our key that this one may be a slip for. With ``leaves``, also one that lacks its group."""
+def _resembled(key: str, ours: list[str], *, leaves: bool = True) -> str | None:
+    """The one of ``ours`` that a key may be a slip for. With ``leaves``, it may lack its group."""
     root, _, leaf = key.partition(".")
-    if siblings := [name for name in NESTED if leaf and name.startswith(f"{root}.")]:
+    dotted = [name for name in ours if "." in name]
+    if leaf and (siblings := [name for name in dotted if name.startswith(f"{root}.")]):
         return _closest(leaf, {name.partition(".")[2]: name for name in siblings})
     if leaf:
-        homes = {name.partition(".")[0]: name for name in NESTED if name.endswith(f".{leaf}")}
+        homes = {name.partition(".")[0]: name for name in dotted if name.endswith(f".{leaf}")}
         return _closest(root, homes | {group: f"{group}.{leaf}" for group in GROUPS})
-    names = {name: name for name in PLAIN}
+    names = {name: name for name in ours if "." not in name}
     if leaves:
-        nested = (name for name in NESTED if name not in ("backend.name", "analysis.x"))
-        names = {name.partition(".")[2]: name for name in nested} | names
-        names |= {name.replace(".", "_"): name for name in NESTED}
+        telling = (name for name in dotted if name not in ("backend.name", "analysis.x"))
+        names = {name.partition(".")[2]: name for name in telling} | names
+        names |= {name.replace(".", "_"): name for name in dotted}
     return _closest(key, names)
 
 

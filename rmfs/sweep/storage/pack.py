@@ -19,12 +19,12 @@ import rmfs
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Study
 from rmfs.config.yaml_files import group_files, packaged
-from rmfs.model.errors import InputError, listing, writing
-from rmfs.sweep.designs.expansion import Sweep, expand
+from rmfs.model.errors import listing, writing
+from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.storage.folder import PROVENANCE, Provenance
 from rmfs.sweep.storage.paths import PACK, Moves, absolute_paths, moved, moved_text
 from rmfs.sweep.storage.provenance import data_files, input_files
-from rmfs.sweep.storage.recorded import changes, recorded_study
+from rmfs.sweep.storage.recorded import changes
 
 _BINARY = (".png", ".pdf")
 _README = """\
@@ -39,18 +39,9 @@ runs the sweep again, and says whether the numbers came out the same.
 """
 
 
-def pack(folder: Path, out: Path) -> list[str]:
-    """Write the zip file, and return the warnings.
-
-    Raises:
-        InputError: If the folder is no sweep's, or if a file or function that it needs is gone.
-    """
-    study, provenance = recorded_study(folder)
-    try:
-        with contextlib.chdir(study.working_folder):
-            sweep = expand(study)
-    except InputError as error:
-        raise InputError(f"Cannot pack {folder}, since it could not be repeated. {error}") from None
+def pack(folder: Path, sweep: Sweep, provenance: Provenance, out: Path) -> list[str]:
+    """Write the zip file ``out`` for a results folder and its sweep, and return the warnings."""
+    study = sweep.study
     warnings = []
     if changed := changes(sweep, provenance):
         warnings.append(f"Results may differ, since these have changed: {listing(changed)}.")
