@@ -19,6 +19,7 @@ _NAMES = {
     "instances.generators": "generate",
     "io.plan_files": "save_instance",
     "io.readers": "read_instance",
+    "io.readers.state": "read_state",
     "model.bounds.lower_bound": "lower_bound",
     "model.errors": "InputError InvalidPlanError",
     "model.floor": "FloorSettings",
@@ -56,6 +57,7 @@ if TYPE_CHECKING:
     from rmfs.instances.timed_orders import read_times as read_times
     from rmfs.io.plan_files import save_instance as save_instance
     from rmfs.io.readers import read_instance as read_instance
+    from rmfs.io.readers.state import read_state as read_state
     from rmfs.model.bounds.lower_bound import lower_bound as lower_bound
     from rmfs.model.errors import InputError as InputError
     from rmfs.model.errors import InvalidPlanError as InvalidPlanError

@@ -5,10 +5,11 @@ from rmfs.cli.verify_log import verify_log
 from rmfs.config.keys import under
 from rmfs.io.plan_json import has_picks, load_plan, stated_problem, verify_plan
 from rmfs.io.readers import ReadOptions, read_files
+from rmfs.io.readers.state import read_state
 from rmfs.model.errors import InputError, InvalidPlanError, counted
 from rmfs.model.stock.overdraft import overdraft
 
-_USAGE = "verify plan.json orders=FILE racks=FILE [S=4 C=6 stock=true]"
+_USAGE = "verify plan.json orders=FILE racks=FILE [S=4 C=6 stock=true state=FILE]"
 
 
 def main(arguments: list[str]) -> int:
@@ -17,7 +18,7 @@ def main(arguments: list[str]) -> int:
         path /= "plan.json"
     if path.is_dir():
         return verify_log(path, overrides)
-    keys = single_values(overrides, ["orders", "racks", "S", "C", "Q", "stock", "read.*"])
+    keys = single_values(overrides, ["orders", "racks", "S", "C", "Q", "stock", "state", "read.*"])
     unnamed = InputError(f"Name the plan's orders and racks, as in: rmfs {_USAGE}")
     if not keys.get("orders"):
         raise unnamed
@@ -31,12 +32,13 @@ def main(arguments: list[str]) -> int:
         raise unnamed
     print(reading.summary)
     given = reading.instance(), document, keys.get("S"), keys.get("C"), keys.get("Q")
+    state = read_state(keys["state"]) if keys.get("state") else ()
     try:
-        moves = verify_plan(*given, stock=stock)
+        moves = verify_plan(*given, stock=stock, state=state)
     except InvalidPlanError as error:
         print(f"The plan is not valid. {error}")
         return 1
-    problem, plan = stated_problem(*given, stock=stock)
+    problem, plan = stated_problem(*given, stock=stock, state=state)
     if (short := overdraft(problem, plan)).lines:
         print(short.warning())
         print(f"The plan is valid only if stock is ignored: {counted(moves, 'rack move')}.")

@@ -57,6 +57,7 @@ class CellConfig:
     exact: ExactSettings
     read: ReadOptions
     history: int | str | None = None
+    state: str | None = None
     stock: bool | None = None
     stock_cover: float | None = None
     balance: str = "orders"
@@ -94,6 +95,8 @@ class CellConfig:
             )
         if self.robots is None:
             raise InputError("A shift is played with robots. Add their number, as in robots=8.")
+        if self.state is not None:
+            raise InputError("A shift starts with empty stations. Leave state out, or the shift.")
         if self.Q is not None:
             raise InputError("In a shift a station takes orders as it has room. Leave Q out.")
         if self.balance != "orders":

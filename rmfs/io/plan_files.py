@@ -37,6 +37,22 @@ def plan_files(problem: Problem, plan: Plan, visits: list[Visit]) -> dict[str, b
     return files
 
 
+def racks_left_file(instance: Instance, plan: Plan) -> bytes:
+    """The units that a valid plan's picks leave on the racks, as a file of racks.
+
+    An emptied line stays, with 0 units, so that the next state can still name its rack.
+    """
+    left = [dict(units) for units in instance.rack_units]
+    for station, picks in zip(plan.stations, plan.picks or (), strict=True):
+        for pick in picks:
+            left[station.racks[pick.visit]][pick.sku] -= pick.quantity
+    rows = []
+    for rack, units in zip(instance.rack_ids, left, strict=True):
+        lines = [(rack, instance.sku_ids[sku], _padded(spelt(units[sku]))) for sku in units]
+        rows += lines or [(rack, "", "0")]
+    return csv_bytes(("rack", "sku", "quantity"), rows)
+
+
 def pick_columns(instance: Instance, *, with_stock: bool) -> tuple[str, ...]:
     """The fields of ``PickLine``. The last, the quantity, is left out where there is none."""
     if with_stock or stated(instance.order_quantities):
@@ -117,11 +133,15 @@ def _lines(
 
 
 def unmistakable(amount: Quantity) -> str:
-    """Three decimals get a fourth, or 1.125 could be read as over a thousand."""
     text = spelt(amount)
     if "/" in text:
         raise InputError(f"This instance cannot be saved: {text} is no decimal. Round it.")
-    return text + "0" * (text[-4:-3] == ".")
+    return _padded(text)
+
+
+def _padded(number: str) -> str:
+    """Three decimals get a fourth, or 1.125 could be read as over a thousand."""
+    return number + "0" if number[-4:-3] == "." else number
 
 
 def _require_readable(ids: Iterable[str], noun: str) -> None:

@@ -2,7 +2,7 @@
 
 import json
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from os import PathLike
@@ -16,7 +16,9 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Pick, Plan
 from rmfs.model.quantities import Quantity, exact, spelt
 from rmfs.model.replay import replay
+from rmfs.model.state import StateRow, rows_of, seated_orders, state_rows
 from rmfs.model.stock.admission import admit
+from rmfs.model.stock.posing import pose
 
 FORMAT = 2
 """The newest format. Only a plan with picks needs it: the others are written as format 1."""
@@ -50,7 +52,7 @@ def plan_to_dict(problem: Problem, plan: Plan, rack_moves: int | None = None) ->
             }
             for visit, order, sku, quantity in picks
         ]
-    return {
+    document = {
         "format": 1 if plan.picks is None else FORMAT,
         "rack_moves": moves,
         "S": problem.stations,
@@ -58,6 +60,9 @@ def plan_to_dict(problem: Problem, plan: Plan, rack_moves: int | None = None) ->
         "Q": problem.capacity,
         "stations": stations,
     }
+    if problem.state is not None:
+        document["state"] = [list(row) for row in rows_of(instance, problem.state)]
+    return document
 
 
 def plan_from_dict(instance: Instance, data: Mapping[str, Any]) -> Plan:
@@ -116,14 +121,18 @@ def verify_plan(
     capacity: int | None = None,
     *,
     stock: bool = False,
+    state: Sequence[StateRow] = (),
 ) -> int:
     """The plan's rack moves. Raises ``InvalidPlanError`` at the first rule that it breaks.
 
     S, C and Q default to those that the plan states, though its Q holds only with its own S.
     Failing that, S is its number of stations, and Q is ceil(N / S). With picks or ``stock``, the
-    plan must fill just the admitted orders, and overdraw no rack.
+    plan must fill just the admitted orders, and overdraw no rack. It must begin with the
+    ``state``, which defaults to the one that it states.
     """
-    problem, plan = stated_problem(instance, data, stations, slots, capacity, stock=stock)
+    problem, plan = stated_problem(
+        instance, data, stations, slots, capacity, stock=stock, state=state
+    )
     moves = replay(problem, plan)
     stated = data.get("rack_moves")
     if stated is not None and _whole(stated) != moves:
@@ -139,11 +148,15 @@ def stated_problem(
     capacity: int | None = None,
     *,
     stock: bool = False,
+    state: Sequence[StateRow] = (),
 ) -> tuple[Problem, Plan]:
     """The problem that ``verify_plan`` holds a plan against, and the plan, not yet replayed."""
     _stations(data, "The plan")
-    if stock := stock or has_picks(data):
-        instance = admit(instance)
+    stock = stock or has_picks(data)
+    if not state and isinstance(data.get("state"), list):
+        state = state_rows(data["state"])
+    if stock:
+        instance = admit(instance, first=seated_orders(state))
     plan = plan_from_dict(instance, data)
     own = _first(data.get("S"), max(1, len(plan.stations)))
     stations = _first(stations, own)
@@ -151,7 +164,7 @@ def stated_problem(
     slots = _first(slots, data.get("C"))
     if slots is None:
         raise InputError("The plan does not say how many slots a station has. Give C, as in C=6.")
-    return replace(Problem.of(instance, stations, slots, capacity), stock=stock), plan
+    return pose(instance, stations, slots, capacity, stock=stock, state=state), plan
 
 
 def _stations(data: object, subject: str) -> list[Mapping[str, Any]]:

@@ -40,6 +40,7 @@ _TABLE = (
     Column("BW", Kind.PARAMETER, "Beam width, BW"),
     Column("demand", Kind.PARAMETER, "Demand"),
     Column("history", Kind.PARAMETER, "History"),
+    Column("state", Kind.PARAMETER, "State of the floor"),
     Column("storage", Kind.PARAMETER, "Storage assignment"),
     Column("seed", Kind.PARAMETER, "Seed"),
     Column("time_limit", Kind.PARAMETER, "Time limit", "s"),

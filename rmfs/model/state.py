@@ -46,6 +46,11 @@ def state_rows(rows: Iterable[Iterable[Any]]) -> tuple[StateRow, ...]:
     return tuple(checked)
 
 
+def seated_orders(rows: Iterable[StateRow]) -> set[str]:
+    """The ids of the orders in slots."""
+    return {row.id for row in rows if row.kind == "order"}
+
+
 def state_in(
     instance: Instance, rows: Iterable[StateRow], stations: int, slots: int
 ) -> tuple[StationPlan, ...]:
@@ -91,6 +96,15 @@ def state_in(
     return tuple(
         StationPlan(tuple(own), tuple(called)) for own, called in zip(orders, racks, strict=True)
     )
+
+
+def rows_of(instance: Instance, state: Iterable[StationPlan]) -> list[StateRow]:
+    """The reverse of ``state_in``."""
+    rows = []
+    for station, (orders, racks) in enumerate(state, start=1):
+        rows += [StateRow(station, "order", instance.order_ids[order]) for order in orders]
+        rows += [StateRow(station, "rack", instance.rack_ids[rack]) for rack in racks]
+    return rows
 
 
 def _missing_order(instance: Instance, name: str, station: int) -> InputError:

@@ -81,7 +81,7 @@ def _fixed(runs: RunTable) -> str:
     keys = [name for name in leading_columns(runs.rows) if name in PARAMETERS or "." in name]
     keys = [name for name in keys if runs.rows[name].notna().all()]
     fixed = {name: runs.rows[name][0] for name in keys if not ranks(runs.rows[name]).any()}
-    for name in fixed.keys() & {"orders", "racks", "history", "floor.layout"}:
+    for name in fixed.keys() & {"orders", "racks", "history", "state", "floor.layout"}:
         fixed[name] = Path(str(fixed[name])).name
     return runs.names.place(fixed, fixed)
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from rmfs.model.errors import InputError, counted, unknown
 from rmfs.model.instance import Instance, Problem
-from rmfs.model.state import StateRow, state_in, state_rows
+from rmfs.model.state import StateRow, seated_orders, state_in, state_rows
 from rmfs.model.stock.admission import admit
 
 BALANCES = ("orders", "work")
@@ -39,7 +39,7 @@ def pose(
             "stations. Leave out one of the two."
         )
     if stock:
-        instance = admit(instance, first={row.id for row in rows if row.kind == "order"})
+        instance = admit(instance, first=seated_orders(rows))
     if capacity is None and balance == "work":
         capacity = max(1, instance.num_orders)
     problem = Problem.of(instance, stations, slots, capacity)

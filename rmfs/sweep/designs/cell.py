@@ -104,7 +104,7 @@ class Cell(Task):
             _libraries(),
             self.source.identity(),
             [self.stations, self.slots, self.capacity, self.time_limit, self.seed],
-            [self.stock, self.balance, floor],
+            [self.stock, self.balance, floor, self.state],
             self.shift and self.shift.identity(),
             self.strategy.identity(),
             {name: value for name, value in settings.items() if name in reads},

@@ -15,13 +15,17 @@ from rmfs.instances.storage_assignment import optimized
 from rmfs.instances.timed_orders import in_release_order
 from rmfs.io.readers import read_files
 from rmfs.io.readers.file_pair import FilePair
+from rmfs.io.readers.state import read_state
 from rmfs.model.errors import InputError
 from rmfs.model.floor import WORK_KEYS, FloorSettings
 from rmfs.model.instance import numbered_ids, station_capacity
 from rmfs.model.layout import Layout
 from rmfs.model.shift import ReplenishSettings, ShiftSettings
+from rmfs.model.state import StateRow
+from rmfs.model.stock.posing import pose
 from rmfs.simulation.policies import is_policy
 from rmfs.solvers.abilities import abilities_of
+from rmfs.solvers.strategies import require_from_state
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.sources import (
     Files,
@@ -55,17 +59,24 @@ class CellMaker:
         self._reslottings: dict[tuple[Any, ...], Reslotting] = {}
         self.idle_groups: dict[str, None] = {}
         self._layouts: dict[tuple[str, tuple[str, ...]], Layout] = {}
+        self._states: dict[str, tuple[StateRow, ...]] = {}
 
     def make(self, given: Mapping[str, Any], shown: list[str]) -> Cell:
         """``shown`` are the keys that become columns beside the usual ones."""
         flat = self.resolver.config(given)
         config = build(CellConfig, self.study.ours(flat))
         source = self._source(config, flat, given)
-        capacity = _capacity(config, source)
+        state = self._state(config.state, source)
+        if state:
+            capacity = _capacity_from_state(config, source, state)
+        else:
+            capacity = _capacity(config, source)
         warehouse = {"S": config.S, "C": config.C, "Q": capacity, "BW": config.BW}
         columns = source.columns() | warehouse | {"seed": config.seed}
         if isinstance(config.history, str):
             columns["history"] = shown_path(config.history)
+        if config.state is not None:
+            columns["state"] = shown_path(config.state)
         if config.time_limit is not None:
             columns["time_limit"] = config.time_limit
         # An unset Q that is swept must stay one value, or it would split its cell by S.
@@ -79,6 +90,8 @@ class CellMaker:
         if layout is not None:
             layout.check(source.rack_ids, config.S)
         _check_kind(strategy, config)
+        if state:
+            require_from_state(abilities_of(strategy.target.unpack()))
         self.idle_groups |= dict.fromkeys(_idle_groups(config))
         return Cell(
             stations=config.S,
@@ -92,6 +105,7 @@ class CellMaker:
             balance=config.balance,
             floor=floor,
             shift=_shift(config, layout),
+            state=state,
             columns=columns,
             source=source,
             layout=layout,
@@ -196,6 +210,18 @@ class CellMaker:
         name = target_name(spec["_target_"], short=True).replace(":", ".").rpartition(".")[2]
         return str(spec.get("name", name)), component
 
+    def _state(self, path: str | None, source: Source) -> tuple[StateRow, ...]:
+        if path is None:
+            return ()
+        if isinstance(source, FromFiles) and source.wave_size is not None:
+            raise InputError(
+                "A state describes the floor at one moment, but N cuts the orders into waves. "
+                "Leave one of the two out."
+            )
+        if path not in self._states:
+            self._states[path] = read_state(path)
+        return self._states[path]
+
     def _layout(self, path: str | None, source: Source) -> Layout | None:
         """The racks' ids choose among several columns of ids."""
         if path is None:
@@ -250,6 +276,17 @@ def _floor_for(strategy: Component, config: CellConfig) -> FloorSettings:
 
 def _work_times(floor: FloorSettings) -> FloorSettings:
     return FloorSettings(**{key: getattr(floor, key) for key in WORK_KEYS})
+
+
+def _capacity_from_state(
+    config: CellConfig, source: Source, state: tuple[StateRow, ...]
+) -> int | None:
+    """Q, which has room for the orders in the slots. A state is checked here against its files."""
+    if not (isinstance(source, FromFiles) and source.is_fixed):
+        return config.Q
+    warehouse = config.S, config.C, config.Q
+    instance, stock = source.files.reading.instance(), config.counts_stock
+    return pose(instance, *warehouse, stock=stock, balance=config.balance, state=state).capacity
 
 
 def _capacity(config: CellConfig, source: Source) -> int | None:

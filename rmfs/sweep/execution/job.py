@@ -13,6 +13,7 @@ from rmfs.model.errors import InputError
 from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.order_times import OrderTimes
+from rmfs.model.state import StateRow
 from rmfs.model.stock.posing import pose
 from rmfs.simulation.log import Simulation
 from rmfs.simulation.shift import run_shift
@@ -53,6 +54,7 @@ class Task:
     balance: str
     floor: FloorSettings
     shift: Shift | None
+    state: tuple[StateRow, ...] = ()
 
     def posed(self, instance: Instance) -> Problem:
         """In a shift no Q holds, and the problem has the orders that the shift fills."""
@@ -60,7 +62,7 @@ class Task:
             filled = self.shift.filled_orders(instance) if self.stock else instance
             return Problem(filled, self.stations, self.slots, instance.num_orders, self.stock)
         warehouse = self.stations, self.slots, self.capacity
-        return pose(instance, *warehouse, stock=self.stock, balance=self.balance)
+        return pose(instance, *warehouse, stock=self.stock, balance=self.balance, state=self.state)
 
     def solve(self, instance: Instance, strategy: Callable[..., Any] | str, **more: Any) -> Result:
         """``more`` are further keywords of ``rmfs.solve``."""
@@ -75,6 +77,7 @@ class Task:
             settings=self.settings,
             stock=self.stock,
             balance=self.balance,
+            state=self.state,
             floor=self.floor,
             **more,
         )

@@ -24,6 +24,7 @@ from rmfs.sweep.export.waves import export_waves
 from rmfs.sweep.storage.folder import Provenance
 from rmfs.sweep.storage.run_files import find_plan
 
+_BESIDE_THE_PICK_LIST = "plan.json", "unfilled.csv", "racks_left.csv", "trips.csv"
 _CAPTIONS = {
     "figures/timeline.png": "The racks and orders at each station, round by round.",
     "figures/activity.png": "What each picker and robot does over time.",
@@ -55,8 +56,10 @@ def export_plan(
     plan = plan_from_dict(problem.instance, document)
     if figures and drawing:
         drawing.begin(problem, plan)
+    # A wave's racks hold only its share of the stock, so what it leaves is not what is there.
+    is_wave = isinstance(cell.source, FromFiles) and cell.source.wave_size is not None
     with warnings.catch_warnings(action="ignore", category=OverdraftWarning):
-        write_plan(problem, plan, out, timeline=figures and not drawing)
+        write_plan(problem, plan, out, timeline=figures and not drawing, racks_left=not is_wave)
     if not (isinstance(cell.source, FromFiles) and cell.source.is_as_read):
         save_instance(instance, out / "instance")
     simulation = cell.measures.simulation(problem, plan, cell.seed, rep) if cell.measures else None
@@ -97,12 +100,13 @@ def export_best(
         cell, rep, document, out, figures=sweep.config.analysis.figures, drawing=drawing
     )
     instance, bound = problem.instance, int(rivals["lower_bound"].max())
-    files = [name for name in ("plan.json", "unfilled.csv", "trips.csv") if (out / name).exists()]
+    files = [name for name in _BESIDE_THE_PICK_LIST if (out / name).exists()]
     facts = {
         "Plan of": _plan_of(source),
         "Strategy": str(best["strategy"]),
         "Orders": f"{instance.num_orders:,}, with {counted(instance.num_lines, 'line')}, at "
         f"{counted(problem.stations, 'station')} of {counted(problem.slots, 'slot')}",
+        "Begins with": _begins_with(problem),
         "Rack moves": f"{moves:,}" + (", which is optimal" if moves == bound else ""),
         "Lines per visit": f"{best['lines_per_visit']:.2f}",
         "Saving against podmatch": _saving(cell, rep, moves),
@@ -133,6 +137,14 @@ def _plan_of(source: FromFiles) -> str | None:
         f"{first}. Later orders are in no pick list: `rmfs plan RESULTS rep=1 out=DIR` writes "
         "the next wave's, and without N one list has all"
     )
+
+
+def _begins_with(problem: Problem) -> str | None:
+    if problem.state is None:
+        return None
+    orders = sum(len(station.orders) for station in problem.state)
+    racks = sum(len(station.racks) for station in problem.state)
+    return f"{counted(orders, 'order')} in slots and {counted(racks, 'called rack')}"
 
 
 def _saving(cell: Cell, rep: int, moves: int) -> str | None:

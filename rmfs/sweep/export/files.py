@@ -4,7 +4,7 @@ import warnings
 from os import PathLike
 from pathlib import Path
 
-from rmfs.io.plan_files import log_file, plan_files, write_files
+from rmfs.io.plan_files import log_file, plan_files, racks_left_file, write_files
 from rmfs.model.instance import Problem
 from rmfs.model.plan import Plan
 from rmfs.model.stock.overdraft import OverdraftWarning, overdraft
@@ -15,7 +15,12 @@ from rmfs.simulation.simulate import Simulation, Trip
 
 
 def write_plan(
-    problem: Problem, plan: Plan, folder: str | PathLike[str], *, timeline: bool = True
+    problem: Problem,
+    plan: Plan,
+    folder: str | PathLike[str],
+    *,
+    timeline: bool = True,
+    racks_left: bool | None = None,
 ) -> list[Path]:
     """Check a plan, and write it for people and for other programs.
 
@@ -28,6 +33,8 @@ def write_plan(
         plan: A plan for them.
         folder: Where to write. It is made if need be.
         timeline: Whether to draw the timeline, which takes most of the time.
+        racks_left: Whether to write racks_left.csv, the units that a plan with picks leaves on the
+            racks. By default it is written for a plan from a state.
 
     Returns:
         The paths of the files.
@@ -48,6 +55,10 @@ def write_plan(
     if ignores_stock and (short := overdraft(problem, plan, visits)).lines:
         warnings.warn(short.warning(), OverdraftWarning, stacklevel=2)
     files = plan_files(problem, plan, visits)
+    if racks_left is None:
+        racks_left = problem.state is not None
+    if racks_left and plan.picks is not None:
+        files["racks_left.csv"] = racks_left_file(problem.instance, plan)
     if timeline:
         files.update(timeline_files(problem, visits))
     return write_files(Path(folder), files)
