@@ -62,3 +62,23 @@ def test_the_examples_of_an_explanation(cli, page):
         f"docs/explanation/{page}.md", cli, f"reps=1 {'N=40 ' * (page == 'floor')}{SMALL}"
     )
     assert all("Results are in" in answer.out for answer in answers)
+
+
+def test_from_an_export_with_times_to_the_share_on_time(cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    _, day, _ = follow("docs/how-to/on-time.md", cli, SMALL)
+    shown = (ROOT / "docs/how-to/on-time.md").read_text()
+    assert day.out.split("\n\n")[1] in shown
+    assert results("outputs/what-if").query("S == 2 and robots == 2")["on_time_pct"].min() == 100
+
+
+def test_writing_a_policy(cli):
+    follow("docs/how-to/write-a-policy.md", cli, f"N=60 reps=2 {SMALL}")
+    moves = results("outputs/policy").groupby(["strategy", "strategy.gather"])["rack_moves"].mean()
+    assert moves["own_policy.EarliestDue"].is_monotonic_decreasing
+    assert Path("own_policy.py").read_text() in (ROOT / "examples/own_policy.py").read_text()
+
+
+def test_exporting_and_checking_a_log(cli):
+    *_, verified = follow("docs/reference/shift-logs.md", cli, f"N=30 reps=2 {SMALL}")
+    assert "The log is valid" in verified.out
