@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.columns.choice import Columns
+from rmfs.io.readers.columns.sample import Sample
 from rmfs.io.readers.contents import Contents
 from rmfs.io.readers.options import NO_COLUMN, ReadOptions
 from rmfs.io.readers.times.finding import holds_times
@@ -78,7 +79,7 @@ def columns_to_compare(columns: Columns, free: list[int]) -> dict[str, int]:
         meaning = _meaning(heading)
         if named is not None and i in sample.find(named):
             found[UNIT] = i
-        elif headings.matches(heading, _UNIT_HEADING) and not sample.holds_quantities(i):
+        elif _holds_units(sample, i):
             if named is None or not (named.lower() == NO_COLUMN or sample.find(named)):
                 found.setdefault(UNIT, i)
         elif meaning in _VARIANTS | _LOTS:
@@ -137,6 +138,14 @@ def unit_problem(orders: Contents, racks: Contents | None, options: ReadOptions)
             f"quantities to one unit, or {ignore}."
         )
     return None
+
+
+def _holds_units(sample: Sample, position: int) -> bool:
+    """Numbers under ``Units`` are quantities, but those under ``uom`` are the ids of units."""
+    heading = sample.header.names[position]
+    if not headings.matches(heading, _UNIT_HEADING):
+        return False
+    return headings.has_word(heading, "uom") or not sample.holds_quantities(position)
 
 
 def _meaning(heading: str) -> str:

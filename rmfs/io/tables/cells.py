@@ -125,7 +125,9 @@ def text_of(value: object) -> str:
         return "" if math.isnan(value) else Number(float(value))
     if isinstance(value, str | int):
         return str(value)
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds():.15g} s{DATE}"
+    if isinstance(value, datetime.date | datetime.time):
         return f"{value}".removesuffix(" 00:00:00") + DATE
     if isinstance(value, Decimal):
         return str(int(value)) if value == value.to_integral_value() else Number(f"{value:f}")

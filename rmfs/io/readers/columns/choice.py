@@ -189,7 +189,7 @@ class Columns:
             return
         self.sample, self.doubt = free.sample, None
         if free.rivals:
-            self.doubt = str(several(self.sample, self.role.quantity, free.rivals))
+            self.doubt = str(several(self.sample, self.role.quantity, list(free.rivals)))
             self.warnings.append(
                 self._instead(total, free.rivals[0], ", though some may be reserved")
             )

@@ -50,6 +50,8 @@ class _Packing:
         cells = [cell for row in self.body for cell in row[self.left :] if cell]
         if not cells or not self._header_allows():
             return False
+        if self.role.form and (self.role.form == "baskets") != (self.left == 0):
+            return False  # Only baskets have no ids.
         known, is_sure = self.role.known_skus(), self.pattern is _PAIR
         if known:
             skus = {sku for cell in cells for sku, _ in self._pairs(cell)}
@@ -58,7 +60,8 @@ class _Packing:
                 return False
             whole = (cell.strip() for _, row in self.table.rows() for cell in row[self.left :])
             return not any(cell in known and self._pairs(cell) for cell in whole)
-        names_skus = self.role.sku.is_in((self.header or [])[self.left :])
+        one_each = all(len(self._pairs(cell)) == 1 for cell in cells)
+        names_skus = one_each and self.role.sku.is_in((self.header or [])[self.left :], Rank.WORDS)
         ignored = (self.role.quantity.named or self.role.quantity.inherited) == NO_COLUMN
         return is_sure and not (names_skus or ignored or any(map(any_moment, cells)))
 

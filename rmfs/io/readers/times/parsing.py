@@ -76,8 +76,8 @@ def parse_columns(
 
 
 def label_of(records: Records, positions: tuple[int, ...]) -> str:
-    """``'created'``, or ``'Date' and 'Time'``."""
-    return " and ".join(map(records.sample.label, positions))
+    """``'created'``, or ``'Date' + 'Time'``."""
+    return " + ".join(map(records.sample.label, positions))
 
 
 class _Parser:
@@ -122,7 +122,7 @@ class _Parser:
             return False
         if self.unit is not None:
             return self.unit == "days"
-        like_days = bool((numbers % 1).any()) and np.ptp(numbers) < 366
+        like_days = bool((numbers % 1).any() and np.ptp(numbers) < 366)
         return like_days or headings.has_word(self.heading, "date|datum")
 
     def dates(self, moments: Moments) -> TimeColumn:

@@ -157,7 +157,7 @@ class _Clock:
                     "released at 00:00. read.release_column=DATE+TIME joins two columns, and "
                     "arrivals.rate spreads the orders over the day."
                 )
-        return seconds - self.zero_s
+        return np.round(seconds - self.zero_s, 6)
 
     def due_times(self, release_s: Floats | None) -> Floats | None:
         column = self.due
@@ -218,7 +218,7 @@ class _Clock:
             midnight = column.seconds[row] // DAY_S * DAY_S - self.offsets[order]
             self._start_at(midnight, order, "the start of the first day on which an order is due")
         rule = " A date without a time is the end of that day." if column.whole_days.any() else ""
-        return self._utc(column) + DAY_S * column.whole_days - self.zero_s, rule
+        return np.round(self._utc(column) + DAY_S * column.whole_days - self.zero_s, 6), rule
 
     def _start_at(self, utc_s: float, order: int, meaning: str) -> None:
         self.zero_s = utc_s

@@ -50,6 +50,11 @@ def test_ids_that_end_in_numbers_stay_whole(read, sku):
     assert read.orders(orders, racks, drop_unstocked=True) == {"1": {sku.format(150)}}
 
 
+def test_a_named_form_says_whether_rows_start_with_an_id(read):
+    assert read.orders("k,A:1\n", orders_format="baskets") == {"o1": {"k", "A:1"}}
+    assert read.orders("k:1,A:1\n", orders_format="lists") == {"k:1": {"A:1"}}
+
+
 def test_one_such_id_among_baskets_is_an_id(read):
     assert read.orders("tea,mug\ntea\nmug,pot\ntea,Pack (6)\n")["o4"] == {"tea", "Pack (6)"}
 

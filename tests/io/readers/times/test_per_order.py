@@ -77,6 +77,11 @@ def test_dates_of_a_data_frame():
     assert read_files(frame, times=True).times.release_s.tolist() == [0, 7200]
 
 
+def test_durations_are_seconds():
+    frame = pd.DataFrame({"order": [1, 2], "sku": "a", "arrival": pd.to_timedelta([1, 26], "h")})
+    assert read_files(frame, times=True).times.release_s.tolist() == [3600, 93600]
+
+
 def test_keys_name_the_columns_and_the_unit(read):
     keys = {"release_column": "a", "due_column": "b", "time_unit": "min"}
     times = read.times(table("a;b;due_s", "1;2;9"), **keys)
