@@ -13,8 +13,10 @@ nav:
   - getting-started.md
   - How-to:
       - how-to/warehouse.md
+      - how-to/on-time.md
       - how-to/add-a-dimension.md
       - how-to/extending.md
+      - how-to/write-a-policy.md
       - how-to/analyse-results.md
       - how-to/own-figure.md
   - Reference:
@@ -29,6 +31,7 @@ nav:
       - reference/sensitivity.md
       - reference/files.md
       - reference/plans.md
+      - reference/shift-logs.md
       - reference/statistics.md
       - reference/python.md
       - reference/benchmarks.md
