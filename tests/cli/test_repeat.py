@@ -115,6 +115,21 @@ def test_a_pack_repeats_anywhere_and_names_nobody(cli, project, workspace):
         assert {name for name in names if name.startswith("inputs")} <= set(again.namelist())
 
 
+def test_paths_that_are_labels_leave_the_tables_too(cli, workspace, monkeypatch):
+    files = [workspace / "secret_place" / name for name in ("a.csv", "b.csv")]
+    for file in files:
+        write(file, f"order,sku\n1,a\n{file.stem},b\n")
+    Path("work").mkdir()
+    monkeypatch.chdir("work")
+    cli(f"-m orders={files[0]},{files[1]} strategy=greedy n_jobs=1 analysis.figures=false out=a")
+    cli("pack a")
+    with zipfile.ZipFile("a.zip") as pack:
+        assert [name for name in pack.namelist() if b"secret" in pack.read(name)] == []
+        assert b"inputs-2/a.csv" in pack.read("report.html")
+        pack.extractall("review")
+    assert f"{SAME} in 2 runs" in cli(f"repeat review {BARE}").out
+
+
 def test_a_pack_is_refused_or_warned_of(cli, project):
     write("p.zip", "kept")
     assert "exists already" in cli(f"pack {project} out=p.zip", status=2).err

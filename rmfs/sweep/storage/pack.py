@@ -11,8 +11,9 @@ import os
 import platform
 import re
 import sys
+import tempfile
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import rmfs
@@ -21,6 +22,7 @@ from rmfs.config.study import Study
 from rmfs.config.yaml_files import group_files, packaged
 from rmfs.model.errors import listing, writing
 from rmfs.sweep.designs.expansion import Sweep
+from rmfs.sweep.reanalysis import reanalyze
 from rmfs.sweep.storage.folder import PROVENANCE, Provenance
 from rmfs.sweep.storage.paths import PACK, Moves, absolute_paths, moved, moved_text
 from rmfs.sweep.storage.provenance import data_files, input_files
@@ -53,23 +55,25 @@ def pack(folder: Path, sweep: Sweep, provenance: Provenance, out: Path) -> list[
     homes = _homes(Path(study.working_folder), [*needed, *_data_roots(sweep)])
     cleaner = _Cleaner(folder, provenance, homes)
 
-    members = {PROVENANCE: cleaner.provenance(provenance), **_guide(provenance)}
-    members |= {cleaner.place(file): cleaner.config(file) for file in configs}
-    draft = out.with_name(f".{out.name}.draft")
-    with writing(out, "Choose another out=."):
-        out.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as zip_:
-                for name in provenance.get("files", ()):
-                    if _is_inside(folder / name, folder):
-                        zip_.writestr(name, cleaner.result(folder / name))
-                for name, content in members.items():
-                    zip_.writestr(name, content)
-                for file in sorted(verbatim - configs):
-                    zip_.write(file, cleaner.place(file))
-            draft.replace(out)
-        finally:
-            draft.unlink(missing_ok=True)
+    with writing(out, "Choose another out=."), tempfile.TemporaryDirectory() as temporary:
+        top = Path(temporary, "pack")
+        for name in provenance.get("files", ()):
+            if _is_inside(folder / name, folder):
+                _write(top / name, cleaner.result(folder / name))
+        for name, text in {
+            PROVENANCE: cleaner.provenance(provenance),
+            **_guide(provenance),
+        }.items():
+            _write(top / name, text.encode())
+        if _has_paths_as_labels(sweep):
+            if sweep.config.minimize or sweep.config.maximize:
+                warnings.append("The report and figures of this search show absolute paths.")
+            else:
+                reanalyze(top, top, {})  # Figures and tables cannot be cleaned as text.
+        for file in configs:
+            _write(top / cleaner.place(file), cleaner.config(file))
+        members = {file.relative_to(top).as_posix(): file for file in sorted(top.rglob("*"))}
+        _zip(members | {cleaner.place(file): file for file in sorted(verbatim - configs)}, out)
     if telling := [cleaner.place(file) for file in sorted(modules) if cleaner.is_telling(file)]:
         warnings.append(
             f"Code is packed as it is, and {listing(telling)} names a folder of this machine. It "
@@ -214,6 +218,30 @@ def _guide(provenance: Provenance) -> dict[str, str]:
         "README.txt": _README.format(version=ours),
         "requirements.txt": "".join([f"# rmfs {ours} on Python {python}\n", *pins]),
     }
+
+
+def _has_paths_as_labels(sweep: Sweep) -> bool:
+    labels = {str(cell.columns.get(key)) for cell in sweep.cells for key in sweep.dimensions}
+    return any(Path(label).is_absolute() for label in labels)
+
+
+def _write(file: Path, content: bytes) -> None:
+    file.parent.mkdir(parents=True, exist_ok=True)
+    file.write_bytes(content)
+
+
+def _zip(members: Mapping[str, Path], out: Path) -> None:
+    """An earlier ``out`` stays whole until the new one is complete."""
+    out.parent.mkdir(parents=True, exist_ok=True)
+    draft = out.with_name(f".{out.name}.draft")
+    try:
+        with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+            for name, file in members.items():
+                if file.is_file():
+                    archive.write(file, name)
+        draft.replace(out)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def _is_inside(file: Path, folder: Path) -> bool:

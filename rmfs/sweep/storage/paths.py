@@ -31,9 +31,9 @@ def absolute_paths(value: Any) -> Iterator[Path]:
 
 
 def moved_text(text: str, moves: Moves) -> str:
-    """The text with each path replaced, also where HTML, JSON or LaTeX has escaped it."""
+    """The text with each path replaced, also where HTML or JSON has escaped it."""
     spellings = {}
-    for escape in (_for_latex, html.escape, _for_json, str):
+    for escape in (html.escape, _for_json, str):
         spellings |= {escape(old): escape(new) for old, new in moves.items() if Path(old).name}
     if not spellings:
         return text
@@ -98,7 +98,3 @@ def _digest_if_there(path: Path) -> str | None:
 
 def _for_json(text: str) -> str:
     return json.dumps(text)[1:-1]
-
-
-def _for_latex(text: str) -> str:
-    return re.sub(r"[_%&#$]", r"\\\g<0>", text)
