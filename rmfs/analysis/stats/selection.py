@@ -9,7 +9,7 @@ figures favour whoever was lucky, so none of them is reported: the finalists run
 replications that the race has not seen.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -35,6 +35,9 @@ number of workers, and so the answer does not."""
 
 _SAFE = 0.9
 """Only a setting with this chance of passing the confirmation can lead the race."""
+
+_DOUBT = 0.001
+"""Once a setting meets the requirements at this level, none with a worse goal needs trying."""
 
 _HOPELESS = 0.0001
 """A setting with a lower chance of beating the leader gets no further replication."""
@@ -140,6 +143,26 @@ class Race:
         """Give each new setting its first replication."""
         self._replicate(dict.fromkeys(settings, 1))
 
+    def enter_until_safe(self, settings: Sequence[int]) -> bool:
+        """Enter settings that come in the order of their goal, until one is all but sure to pass.
+
+        None after that one can win. Returns whether there is such a one.
+        """
+        for start in range(0, len(settings), self.round_size):
+            self.enter(settings[start : start + self.round_size])
+            passing = [one for one in self._entrants() if self._least_margin(one) >= 0]
+            if not passing:
+                continue
+            safest = max(passing, key=self._least_margin)
+            wanted = min(FEWEST_CONFIRMING, self._allowance.most_racing) - len(self.rows[safest])
+            untried = len(settings[start + self.round_size :])
+            if 0 < wanted <= self._allowance.racing - self.spent - untried:
+                self._replicate({safest: wanted})
+            rows = self.rows[safest]
+            if safest not in self.failed and len(rows) >= FEWEST_CONFIRMING and meets(rows, _DOUBT):
+                return True
+        return False
+
     def run(self) -> None:
         """Replicate until the budget is spent, or no setting has a chance against the leader."""
         while self._entrants() and (more := self._next_round()):
@@ -173,6 +196,9 @@ class Race:
 
     def _entrants(self) -> list[int]:
         return [setting for setting in self.rows if setting not in self.failed]
+
+    def _least_margin(self, setting: int) -> float:
+        return float(self.rows[setting][:, 1:].mean(axis=0).min(initial=np.inf))
 
     def _replicate(self, more: Mapping[int, int]) -> None:
         wanted = {}

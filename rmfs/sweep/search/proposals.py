@@ -1,10 +1,14 @@
-"""Which settings enter the race: all of them, or those that Optuna proposes."""
+"""Which settings enter the race: all of them, or those that Optuna proposes.
+
+A goal of keys alone, such as a cost, is known without a run. The settings then enter from the best
+goal on, and only until one meets the requirements.
+"""
 
 import importlib.util
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,11 +47,30 @@ def require_optuna(space: Space, allowance: Allowance) -> None:
     )
 
 
-def enter_settings(race: Race, space: Space, allowance: Allowance, seed: int) -> list[str]:
-    """Give the settings their first replication, and return the errors of invalid proposals."""
+class Entered(NamedTuple):
+    """Whether no setting that was left out can be better, and the errors of invalid proposals."""
+
+    exhaustive: bool
+    errors: Sequence[str] = ()
+
+
+def enter_settings(race: Race, space: Space, allowance: Allowance, seed: int) -> Entered:
+    """Give the settings that are to race their first replication."""
+    by_goal = space.by_goal()
     if is_tried_whole(space, allowance):
-        race.enter(range(len(space.settings)))
-        return []
+        if by_goal is None:
+            race.enter(range(len(space.settings)))
+        else:
+            race.enter_until_safe(by_goal)
+        return Entered(exhaustive=True)
+    wanted = min(int(_PROPOSED_SHARE * allowance.racing), _MOST_PROPOSED)
+    if by_goal is not None and race.enter_until_safe(by_goal[: wanted // 2]):
+        return Entered(exhaustive=True)
+    errors = _enter_proposals(race, space, wanted, seed)
+    return Entered(len(race.rows) >= space.size, errors)
+
+
+def _enter_proposals(race: Race, space: Space, wanted: int, seed: int) -> list[str]:
     import optuna
 
     verbosity = optuna.logging.get_verbosity()
@@ -55,7 +78,6 @@ def enter_settings(race: Race, space: Space, allowance: Allowance, seed: int) ->
     try:
         sampler = optuna.samplers.TPESampler(seed=seed % 2**32, constant_liar=True)
         proposer = _Proposer(optuna.create_study(sampler=sampler), race, space, seed)
-        wanted = min(int(_PROPOSED_SHARE * allowance.racing), _MOST_PROPOSED)
         while (left := wanted - len(race.rows)) > 0:
             if not proposer.enter(min(left, race.round_size)):
                 break

@@ -1,6 +1,6 @@
 """A search from its keys to its confirmed answer. It evaluates cells as a sweep does."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from functools import cached_property
 from typing import Any
@@ -20,6 +20,7 @@ from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.expansion import Expansion
 from rmfs.sweep.evaluation import Evaluator, Row
 from rmfs.sweep.execution.progress import Progress
+from rmfs.sweep.notes import Remarks
 from rmfs.sweep.search.proposals import enter_settings, is_tried_whole, require_optuna
 from rmfs.sweep.search.space import Setting, Space
 
@@ -69,19 +70,22 @@ class Search:
         space = counted(int(size), "setting") if np.isfinite(size) else "a continuous range"
         if self.space.instances > 1:
             space += f" on {self.space.instances:,} instances"
-        way = "Each is tried" if is_tried_whole(self.space, allowance) else "Optuna proposes"
+        if not is_tried_whole(self.space, allowance):
+            space += ", with Optuna,"
         kept_back = (allowance.total - allowance.racing) * self.space.instances
         return (
-            f"Searching {space} within {counted(self.budget, 'run')}. {way}, and {kept_back:,} "
-            f"runs are kept back to confirm {counted(allowance.finalists, 'finalist')}."
+            f"Searching {space} within {counted(self.budget, 'run')}. At least {kept_back:,} "
+            f"are kept back to confirm {counted(allowance.finalists, 'finalist')}."
         )
 
     def run(self, *, shown: bool = True) -> Findings:
         with closing(self.evaluator), Progress(self.budget, shown=shown) as progress:
             self.evaluator.progress = progress
             race = Race(self._sample, self._allowance, self.sweep.config.analysis.alpha)
-            invalid = enter_settings(race, self.space, self._allowance, self.sweep.cells[0].seed)
+            entered = enter_settings(race, self.space, self._allowance, self.sweep.cells[0].seed)
             race.run()
+            # The notes are on the runs whose figures are reported, not on the race's losers.
+            self.evaluator.remarks = Remarks(self.sweep)
             confirmation = race.confirm()
         self._confirming = confirmation.replications
         finalists = {number: self.space.settings[number] for number in confirmation.rows}
@@ -91,10 +95,11 @@ class Search:
             settings={number: setting.values for number, setting in finalists.items()},
             size=self.space.size,
             tried=len(race.rows),
+            exhaustive=entered.exhaustive,
             runs=self.evaluator.planned,
             instances=self.space.instances,
             alerts=self.evaluator.remarks.alerts(),
-            notes=[*self._notes(invalid)],
+            notes=[*self._notes(entered.errors)],
             names=Names(self.sweep.config.analysis.labels),
         )
 
@@ -195,7 +200,7 @@ class Search:
             known = set(map(id, self.sweep.cells))
             self.sweep.cells.extend(cell for cell in cells if id(cell) not in known)
 
-    def _notes(self, invalid: list[str]) -> Iterator[str]:
+    def _notes(self, invalid: Sequence[str]) -> Iterator[str]:
         if self._why_out:
             number, why = next(iter(self._why_out.items()))
             yield (

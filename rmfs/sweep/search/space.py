@@ -125,6 +125,16 @@ class Space:
                 total -= margin
         return total
 
+    def by_goal(self) -> list[int] | None:
+        """The numbers of all settings, the best first, if their keys alone decide the goal."""
+        goals = [
+            self._goal.sign * sum(map(self._goal.formula.value, setting.numbers))
+            for setting in self.settings
+        ]
+        if not self.listed or any(map(math.isnan, goals)):
+            return None
+        return sorted(range(len(goals)), key=goals.__getitem__)
+
     def _key_numbers(self, cell: Cell, given: Flat) -> Flat:
         keys = self._expansion.maker.resolver.config(given) | cell.columns
         numbers = {name: keys[name] for name in self._goal.names if name in keys}

@@ -65,6 +65,22 @@ def test_a_cheap_setting_just_short_of_a_requirement_rarely_passes():
     assert winners.count(2) >= 0.85 * len(winners)
 
 
+@pytest.mark.parametrize("first_good", [3, 40, 90])
+def test_settings_of_known_cost_enter_only_until_one_is_safe(first_good):
+    costs = np.arange(100.0)[:, None].repeat(200, axis=1)
+    noise = np.random.default_rng(0).normal(size=costs.shape)
+    rows = np.stack([costs, np.where(costs < first_good, -20, 20) + noise], axis=-1)
+
+    def sample(wanted):
+        return {setting: rows[setting, reps] for setting, reps in wanted.items()}
+
+    race = Race(sample, Allowance.of(250, 100, most=200))
+    assert race.enter_until_safe(range(100))
+    race.run()
+    assert race.confirm().winner == first_good
+    assert len(race.rows) <= first_good + 2 * race.round_size
+
+
 def test_a_requirement_is_met_by_a_margin_that_is_always_zero():
     rows = np.array([[1, -2], [2, 0], [3, 0]], dtype=float)[:, None].repeat(100, axis=1)
     assert search(rows, budget=40)[0].winner == 1

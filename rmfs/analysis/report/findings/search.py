@@ -20,6 +20,7 @@ class Findings(Finalists):
     Attributes:
         size: How many settings there are.
         tried: How many of them ran.
+        exhaustive: Whether the keys of all others give a worse goal than that of a safe setting.
         runs: How many runs that took, with the confirmation.
         instances: How many instances each replication averages.
         alerts: Warnings that come before the answer.
@@ -29,6 +30,7 @@ class Findings(Finalists):
 
     size: float
     tried: int
+    exhaustive: bool
     runs: int
     instances: int
     alerts: list[str]
@@ -57,10 +59,12 @@ class Findings(Finalists):
         return [verdict, *self._on_rivals(winner)]
 
     def scope(self) -> str:
-        space = "a continuous range" if math.isinf(self.size) else f"{int(self.size):,}"
+        tried = f"{counted(self.tried, 'setting')} from a continuous range"
+        if math.isfinite(self.size):
+            tried = f"{self.tried:,} of {counted(int(self.size), 'setting')}"
         across = f", each the mean of {self.instances:,} instances" if self.instances > 1 else ""
         return (
-            f"{counted(self.runs, 'run')} tried {counted(self.tried, 'setting')} of {space}. All "
+            f"{counted(self.runs, 'run')} tried {tried}. All "
             f"figures are from {counted(len(self.confirmation.replications), 'replication')} that "
             f"the search had not seen{across}."
         )
@@ -68,6 +72,8 @@ class Findings(Finalists):
     def caveats(self) -> list[str]:
         if self.tried >= self.size:
             return self.notes
+        if self.exhaustive and self.confirmation.winner is not None:
+            return ["The settings that were not tried cannot have a better goal.", *self.notes]
         return ["Not every setting was tried, so a better one may exist.", *self.notes]
 
     def _least_margin(self, finalist: int) -> float:
