@@ -49,6 +49,9 @@ def write_search_report(
             (out / "figures" / f"{figure.name}.{kind}").write_bytes(data)
     if not options.report:
         return
+    caveats = list(on_fonts)
+    if findings.rerun:
+        caveats.append("To see the best setting's other measures, or to vary it, run best.yaml:")
     page = Page(
         title=options.title or f"Search: {findings.goal.formula.text}",
         scope=findings.scope(),
@@ -56,7 +59,7 @@ def write_search_report(
         question=findings.question(),
         answer=findings.answer(),
         assumptions=findings.caveats(),
-        caveats=[*on_fonts, *(["This command runs the best setting:"] if findings.rerun else [])],
+        caveats=caveats,
         command=findings.rerun,
         figures=figures,
         tables=[_finalists(findings)] if findings.settings else [],

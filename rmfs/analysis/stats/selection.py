@@ -129,6 +129,7 @@ class Race:
     def __init__(self, sample: Sampler, allowance: Allowance, alpha: float = 0.05) -> None:
         self.rows: dict[int, np.ndarray] = {}
         self.failed: set[int] = set()
+        self._goal_is_known = False
         self._sample, self._allowance, self._alpha = sample, allowance, alpha
 
     @property
@@ -144,10 +145,11 @@ class Race:
         self._replicate(dict.fromkeys(settings, 1))
 
     def enter_until_safe(self, settings: Sequence[int]) -> bool:
-        """Enter settings that come in the order of their goal, until one is all but sure to pass.
+        """Enter settings whose goal is known, the best first, until one is all but sure to pass.
 
         None after that one can win. Returns whether there is such a one.
         """
+        self._goal_is_known = True
         for start in range(0, len(settings), self.round_size):
             self.enter(settings[start : start + self.round_size])
             passing = [one for one in self._entrants() if self._least_margin(one) >= 0]
@@ -212,7 +214,7 @@ class Race:
 
     def _standing(self) -> "_Standing":
         rows = _padded([self.rows[setting] for setting in self._entrants()])
-        return _standing(rows, self._allowance.confirming, self._alpha)
+        return _standing(rows, self._allowance.confirming, self._alpha, self._goal_is_known)
 
     def _next_round(self) -> dict[int, int]:
         """Replications in proportion to the square root of each setting's chance.
@@ -225,8 +227,12 @@ class Race:
         if not in_race.any() and counts[leader] >= FEWEST_CONFIRMING:
             return {}
         weights = np.where(in_race, np.sqrt(standing.chance), 0)
-        # The leader keeps up with its closest rival.
-        weights[leader] = weights.max() if in_race.any() else 1
+        if counts[leader] < FEWEST_CONFIRMING:
+            weights[leader] = 1
+        elif self._goal_is_known:
+            weights[leader] = np.sqrt(1 - standing.passing[leader])
+        else:
+            weights[leader] = weights.max()  # It keeps up with its closest rival.
         # No setting more than doubles its replications before the next look at the standing.
         most = np.minimum(2 * counts, allowance.most_racing)
         for _ in range(min(self.round_size, allowance.racing - self.spent)):
@@ -290,7 +296,7 @@ class _Standing:
     chance: np.ndarray
 
 
-def _standing(rows: np.ndarray, confirming: int, alpha: float) -> _Standing:
+def _standing(rows: np.ndarray, confirming: int, alpha: float, goal_is_known: bool) -> _Standing:
     counts = np.isfinite(rows[..., 0]).sum(axis=1)
     passing = np.ones(len(rows))
     for column in range(1, rows.shape[2]):
@@ -301,7 +307,7 @@ def _standing(rows: np.ndarray, confirming: int, alpha: float) -> _Standing:
     # Each replication's effect takes one degree of freedom from the settings that share it.
     known = np.isfinite(adjusted)
     freedom = (known @ (1 - 1 / known.sum(axis=0))) * (counts - 1) / counts
-    error = _variances(adjusted, freedom) / counts
+    error = np.zeros(len(rows)) if goal_is_known else _variances(adjusted, freedom) / counts
 
     chance = passing.copy()
     if (safe := passing >= _SAFE).any():
