@@ -14,6 +14,7 @@ nav:
   - How-to:
       - how-to/warehouse.md
       - how-to/on-time.md
+      - how-to/plan-from-a-state.md
       - how-to/add-a-dimension.md
       - how-to/extending.md
       - how-to/write-a-policy.md

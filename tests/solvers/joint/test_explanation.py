@@ -1,7 +1,9 @@
-"""The example on the page about the joint search is what the search does."""
+"""The examples on the pages about the methods and the joint search are what the code does."""
 
 import doctest
 import runpy
+
+import pytest
 
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.replay import replay
@@ -14,8 +16,9 @@ ORDERS, RACKS = ["C", "CD", "BF", "CF", "BDF", "AEF"], ["AB", "CD", "EF", "BC"]
 PROBLEM = Problem.of(Instance.from_sets(ORDERS, RACKS), 1, 2)
 
 
-def test_the_code_on_the_page_runs():
-    failed, tried = doctest.testfile(str(ROOT / "docs/explanation/joint.md"), module_relative=False)
+@pytest.mark.parametrize("page", ["joint.md", pytest.param("method.md", marks=pytest.mark.slow)])
+def test_the_code_on_the_page_runs(page):
+    failed, tried = doctest.testfile(str(ROOT / "docs/explanation" / page), module_relative=False)
     assert tried > failed == 0
 
 
