@@ -8,7 +8,7 @@ for anything but an earlier trip, and trips cannot deadlock.
 import heapq
 from collections import deque
 from collections.abc import Callable
-from functools import cache, partial
+from functools import partial
 from numbers import Integral
 from typing import Any
 
@@ -58,7 +58,6 @@ class Engine:
         self._progress = progress
         self._state = State(warehouse, instance, run or RunSettings(), self._set_timer)
         self._log = Log()
-        self._loaded_way = cache(partial(way, self._floor, loaded=True))
 
         self._backlog = times.backlog
         self._release_s: list[float] = times.release_s.tolist()
@@ -157,10 +156,12 @@ class Engine:
             if self._can_take(station) and self._assign(station, warehouse.time):
                 heapq.heappush(turns, (len(station.open), station.number))
 
-    def _fill(self, station: Station, time_s: float) -> None:
-        """Offer the free slots of one station."""
+    def _fill(self, station: Station, time_s: float) -> bool:
+        """Offer the free slots of one station. Tell whether any was taken."""
+        taken = False
         while self._can_take(station) and self._assign(station, time_s):
-            self._wake()
+            taken = True
+        return taken
 
     def _can_take(self, station: Station) -> bool:
         return len(station.open) < self._warehouse.slots and bool(self._warehouse.waiting)
@@ -169,7 +170,7 @@ class Engine:
         answer = self._policy.assign(self._state, station.number)
         if answer is None:
             return False
-        if not _is_number(answer) or not self._warehouse.is_waiting(answer):
+        if not _is_number(answer) or answer not in self._warehouse.waiting:
             raise self._wrong_order(station, answer)
         self._warehouse.give_slot(self._warehouse.orders[answer], station, time_s)
         self._release_due()
@@ -231,7 +232,7 @@ class Engine:
         home = warehouse.storage.homes[rack]
         robot, start = warehouse.robots.take_nearest(home)
         approach = way(floor, start, home, loaded=False)
-        carry = self._loaded_way(home, station.point)
+        carry = warehouse.loaded_way(home, station.point)
         metres = approach.metres + carry.metres
         fetch_s = metres / floor.speed + approach.lost_s + carry.lost_s + floor.lift_s
         visit = Visit(robot, station.number, rack, work_s, now, now + fetch_s)
@@ -258,7 +259,7 @@ class Engine:
         self._wake()
 
         home = warehouse.storage.put_away(visit.rack, station.point, env.now)
-        back = self._loaded_way(home, station.point)
+        back = warehouse.loaded_way(home, station.point)
         return_s = leg_s(self._floor, back)
         head_start_s = min(head_start_s, return_s)
         visit.leave_s = env.now - head_start_s
@@ -269,8 +270,12 @@ class Engine:
         self._wake()
 
     def _pick(self, station: Station, task: Task, visit: Visit) -> ProcessGenerator:
-        """The change and the picks. It returns how long before their end the rack may leave."""
-        floor, warehouse = self._floor, self._warehouse
+        """The change and the picks. It returns how long before their end the rack may leave.
+
+        Nothing can change a planned visit, so its time passes in one step at its end.
+        """
+        env, floor, warehouse = self._env, self._floor, self._warehouse
+        is_live = not self._picking.is_planned
         change_s = floor.change_s * task.change_factor
         picks = further_s = put_s = 0.0
 
@@ -278,7 +283,9 @@ class Engine:
             return visit.begin_s + (change_s + floor.pick_s * picks + further_s)
 
         self._count_visit()
-        yield from self._work_until(clock(), station)
+        if is_live:
+            yield env.timeout(change_s)
+        self._after_work(station, None, clock())
         for number, lines in task.orders:
             order = warehouse.orders[number]
             for sku, units, factor in lines:
@@ -292,25 +299,27 @@ class Engine:
             if not order.lines and floor.order_s:
                 further_s += floor.order_s
                 put_s = 0.0
-            yield from self._work_until(clock(), station, order)
-        if self._picking.is_planned:
-            yield self._env.timeout(clock() - self._env.now)
+            until_s = clock()
+            if is_live:
+                yield env.timeout(max(0.0, until_s - env.now))
+            self._after_work(station, order, until_s)
+        if not is_live:
+            yield env.timeout(clock() - env.now)
         return put_s
 
-    def _work_until(
-        self, time_s: float, station: Station, order: Order | None = None
-    ) -> ProcessGenerator:
-        """Let time pass, close the order if it is complete, and offer the station's free slots.
-
-        Nothing can change a planned visit, so its time passes in one step at its end.
-        """
-        if not self._picking.is_planned:
-            yield self._env.timeout(max(0.0, time_s - self._env.now))
-            time_s = self._env.now
+    def _after_work(self, station: Station, order: Order | None, time_s: float) -> None:
+        """Close the order if it is complete, and offer the station's free slots."""
+        is_live = not self._picking.is_planned
+        if is_live:
             self._release_due()
+            time_s = self._warehouse.time
+        changed = False
         if order is not None and not order.lines:
             self._close(order, station, time_s)
-        self._fill(station, time_s)
+            changed = True
+        changed |= self._fill(station, time_s)
+        if changed and is_live:
+            self._wake()
 
     def _take(
         self, visit: Visit, order: Order, sku: int, units: Any, start_s: float, end_s: float
@@ -326,7 +335,6 @@ class Engine:
     def _close(self, order: Order, station: Station, time_s: float) -> None:
         self._warehouse.close(order, station, time_s)
         self._done += 1
-        self._wake()
         total = self._instance.num_orders
         if self._progress and self._done % (1 + total // _REPORTS) == 0:
             self._progress(1 - self._orders_left() / total, None)

@@ -22,11 +22,8 @@ _CONSTANT_BELOW = 1e-9  # a coefficient of variation; its gamma shape would over
 _DRAWN_AT_ONCE = 1024
 
 
-class OrderPicks(NamedTuple):
-    """The picks for one order at one visit, each as its SKU, its units and its factor."""
-
-    order: int
-    picks: list[tuple[int, Any, float]]
+OrderPicks = tuple[int, list[tuple[int, Any, float]]]
+"""An order and its picks at one visit, each as its SKU, its units and its factor."""
 
 
 class Task(NamedTuple):
@@ -70,11 +67,11 @@ class PlannedPicking:
             units = service.units or problem.instance.order_units[service.order]
             picks = [(sku, units[sku], next(pick_factors)) for sku in service.skus]
             visit = first_visit[station] + service.visit
-            visits[visit].append(OrderPicks(service.order, picks))
+            visits[visit].append((service.order, picks))
             closed[visit] += service.finished
 
         def task(orders: list[OrderPicks], closings: int) -> Task:
-            quantities = [units for order in orders for _, units, _ in order.picks]
+            quantities = [units for _, picks in orders for _, units, _ in picks]
             return Task(work_s(floor, 1, quantities, closings), next(change_factors), orders)
 
         tasks = map(task, visits, closed)
@@ -143,7 +140,7 @@ class OpenPicking:
                 for sku, units in order.lines.items()
                 if sku in held
             ]
-            yield OrderPicks(order.number, picks)
+            yield order.number, picks
 
     def _factor(self, order: int, sku: int) -> float:
         factor = self._drawn.pop((order, sku), None)

@@ -1,9 +1,10 @@
 """What a policy sees of the running warehouse, and what a policy is."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import filterfalse
 from numbers import Real
 from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
@@ -15,7 +16,7 @@ from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Instance
 from rmfs.model.shift import ShiftSettings
 from rmfs.model.streams import Stream, stream
-from rmfs.simulation.fleet import leg_s, manhattan, way
+from rmfs.simulation.fleet import leg_s, manhattan
 from rmfs.simulation.warehouse import Order, Units, Warehouse
 from rmfs.solvers.settings import Settings
 
@@ -83,8 +84,7 @@ class State:
         self._order_ids = instance.order_ids
         self._rack_ids = instance.rack_ids
         self._sku_ids = instance.sku_ids
-        self._waiting = _Orders(warehouse.waiting, warehouse.is_waiting)
-        self._arrivals = _Orders(warehouse.arrivals, warehouse.arrivals.__contains__)
+        self._arrivals = _Orders(warehouse.arrivals, warehouse.arrivals)
 
     # The run
 
@@ -169,7 +169,7 @@ class State:
     @property
     def waiting(self) -> Sequence[int]:
         """The orders that may take a slot, in order of release. Stock can fill all of them."""
-        return self._waiting
+        return _Orders(self._warehouse.waiting_by_release(), self._warehouse.waiting)
 
     @property
     def arrivals(self) -> Sequence[int]:
@@ -279,11 +279,10 @@ class State:
     def racks_with(self, sku: int, *, away: bool = False) -> list[int]:
         """The racks at home that have some of the SKU, and with ``away`` the others too."""
         warehouse = self._warehouse
-        return [
-            rack
-            for rack in warehouse.holders[sku]
-            if sku in warehouse.contents[rack] and (away or rack not in warehouse.away)
-        ]
+        racks = warehouse.holders[sku]
+        if warehouse.counts_stock:
+            racks = [rack for rack in racks if sku in warehouse.contents[rack]]
+        return list(racks if away else filterfalse(warehouse.away.__contains__, racks))
 
     def is_home(self, rack: int) -> bool:
         """Whether the rack can be called."""
@@ -302,7 +301,7 @@ class State:
     def carry_s(self, rack: int, station: int) -> float:
         """The seconds to lift the rack and drive it to the station. The way back takes as long."""
         home, point = self._warehouse.storage.homes[rack], self._warehouse.stations[station].point
-        return leg_s(self.floor, way(self.floor, home, point, loaded=True))
+        return leg_s(self.floor, self._warehouse.loaded_way(home, point))
 
     def _order(self, order: int) -> Order:
         try:
@@ -315,11 +314,11 @@ class State:
 
 
 class _Orders(Sequence[int]):
-    """A read-only view of a list of orders."""
+    """A read-only view of a list of orders. ``members`` has the same, for a quick look-up."""
 
-    def __init__(self, orders: Sequence[int], contains: Callable[[Any], bool]) -> None:
+    def __init__(self, orders: Sequence[int], members: Container[int]) -> None:
         self._orders = orders
-        self._contains = contains
+        self._members = members
 
     def __len__(self) -> int:
         return len(self._orders)
@@ -331,7 +330,7 @@ class _Orders(Sequence[int]):
         return iter(self._orders)
 
     def __contains__(self, order: object) -> bool:
-        return self._contains(order)
+        return order in self._members
 
     def __repr__(self) -> str:
         return repr(list(self._orders))

@@ -6,8 +6,9 @@ release on. All numbers count from 0.
 
 import math
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache, partial
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from sortedcontainers import SortedKeyList
 from rmfs.model.floor import FloorSettings
 from rmfs.model.instance import Instance
 from rmfs.model.layout import Point
-from rmfs.simulation.fleet import Sites, Storage, Vacancies, points
+from rmfs.simulation.fleet import Sites, Storage, Vacancies, points, way
 
 _WORK_DECIMALS = 7  # sums of work that agree to here are equal but for rounding
 
@@ -100,7 +101,7 @@ class Warehouse:
 
     Attributes:
         orders: The released orders.
-        waiting: Those that may take a slot, in order of release.
+        waiting: Those that may take a slot.
         arrivals: Every order that has joined ``waiting``, in the order of joining.
         stations: The picking stations. ``refill_stations`` are numbered on from them.
         contents: The units on each rack, without the SKUs that have run out.
@@ -125,7 +126,8 @@ class Warehouse:
         self.counts_stock = stock
 
         self.orders: dict[int, Order] = {}
-        self.waiting = SortedKeyList(key=lambda order: self.orders[order].rank)
+        self.waiting: dict[int, Order] = {}
+        self._by_release: SortedKeyList | None = None
         self.arrivals: list[int] = []
 
         places = points(np.vstack([sites.stations, sites.replenishment]))
@@ -136,6 +138,7 @@ class Warehouse:
         self.fleet_size = robots
         self.robots = Vacancies(sites.stations[np.arange(robots) % len(sites.stations)])
         self.storage = Storage(sites, floor)
+        self.loaded_way = cache(partial(way, floor, loaded=True))
         self.away: dict[int, Visit] = {}
         self.holders: list[list[int]] = instance.racks_by_sku.to_lists()
         self.contents: list[Units]
@@ -146,15 +149,21 @@ class Warehouse:
 
     def add_to_backlog(self, order: Order) -> None:
         order.stocked_s = self.time
-        self.waiting.add(order.number)
+        self.waiting[order.number] = order
+        if self._by_release is not None:
+            self._by_release.add(order.number)
         self.arrivals.append(order.number)
 
-    def is_waiting(self, number: object) -> bool:
-        order = self.orders.get(int(number)) if isinstance(number, int | np.integer) else None
-        return order is not None and order.stocked_s is not None and order.station is None
+    def waiting_by_release(self) -> Sequence[int]:
+        """It is kept sorted only once a policy has asked for it."""
+        if self._by_release is None:
+            self._by_release = SortedKeyList(self.waiting, lambda order: self.orders[order].rank)
+        return self._by_release
 
     def give_slot(self, order: Order, station: Station, time_s: float) -> None:
-        self.waiting.remove(order.number)
+        del self.waiting[order.number]
+        if self._by_release is not None:
+            self._by_release.remove(order.number)
         order.station = station.number
         order.start_s = time_s
         station.open[order.number] = order

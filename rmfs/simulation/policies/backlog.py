@@ -1,135 +1,122 @@
 """Waiting orders, indexed so that a long backlog does not slow down the search for a match.
 
 Orders with the same lines are of one kind, and only the earliest due of a kind can be the best
-match. Each SKU has an array of the kinds that want it, so NumPy counts the matching lines.
+match. Each SKU has an array of the kinds that want it. Joined, the arrays of some SKUs name each
+kind once for every line that these SKUs match.
 """
 
 import heapq
 from array import array
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-_Lines = tuple[tuple[int, Any], ...]
+Lines = tuple[tuple[int, Any], ...]
+"""Pairs of a SKU and its units."""
 
-_FIRST_CAPACITY = 256
-_PER_LINE = 2**20
-_COMPLETE = 2**60
-"""A kind's merit is ``_COMPLETE`` if it is complete, plus ``_PER_LINE`` per matched line, less
-its number of lines."""
+Entry = tuple[float, int, int, Lines]
+"""An order's due time, its rank among the arrivals, its number and its lines."""
 
-
-class Entry(NamedTuple):
-    """A waiting order. Entries sort by due time, and then by ``rank``, their order of arrival."""
-
-    due_s: float
-    rank: int
-    order: int
-    lines: _Lines
-
-
-class _Kind(NamedTuple):
-    """``entries`` is a heap. ``places`` has the kind's place in the array of each of its SKUs."""
-
-    lines: _Lines
-    entries: list[Entry]
-    places: dict[int, int]
+_NUMPY_FROM = 100  # matching lines; below that its overhead outweighs its speed
 
 
 class Backlog:
     """Orders from which ``podmatch`` takes the best match, or the earliest due."""
 
     def __init__(self) -> None:
-        self._waiting: set[int] = set()
+        self.orders: set[int] = set()
         self._by_due: list[Entry] = []  # a heap, which drops taken orders as they reach its top
-        self._kinds: dict[int, _Kind] = {}
-        self._numbers: dict[_Lines, int] = {}
-        self._unused_numbers: list[int] = []
+        self._kind_of: dict[Lines, int] = {}
         self._kinds_by_sku: dict[int, array[int]] = {}
-        # By kind: its number of lines, and the due time and rank of its first entry.
-        self._size = np.zeros(_FIRST_CAPACITY, np.int64)
-        self._due_s = np.zeros(_FIRST_CAPACITY)
-        self._rank = np.zeros(_FIRST_CAPACITY, np.int64)
-
-    def __len__(self) -> int:
-        return len(self._waiting)
+        self._unused_kinds: list[int] = []
+        # By kind: its number of lines, a heap of its orders, and its place in each SKU's array.
+        self._sizes = array("q")
+        self._entries: list[list[Entry]] = []
+        self._places: list[dict[int, int]] = []
 
     def add(self, entry: Entry) -> None:
-        self._waiting.add(entry.order)
+        _, _, order, lines = entry
+        self.orders.add(order)
         heapq.heappush(self._by_due, entry)
-        number = self._numbers.get(entry.lines)
-        if number is None:
-            number = self._add_kind(entry.lines)
-        entries = self._kinds[number].entries
-        heapq.heappush(entries, entry)
-        self._due_s[number], self._rank[number] = entries[0][:2]
+        kind = self._kind_of.get(lines)
+        if kind is None:
+            kind = self._add_kind(lines)
+        heapq.heappush(self._entries[kind], entry)
 
-    def earliest(self) -> Entry:
-        """The order that is due first. There must be one."""
-        while self._by_due[0].order not in self._waiting:
+    def earliest_due_s(self) -> float:
+        due_s, _, _, _ = self._earliest()
+        return due_s
+
+    def _earliest(self) -> Entry:
+        while self._by_due[0][2] not in self.orders:
             heapq.heappop(self._by_due)
         return self._by_due[0]
 
     def pop_earliest(self) -> Entry:
-        return self._pop(self._numbers[self.earliest().lines])
+        *_, lines = self._earliest()
+        return self._pop(self._kind_of[lines])
 
     def pop_best_match(self, spare: Mapping[int, Any]) -> Entry:
         """One that these units complete, then most lines matched, fewest lines, earliest due."""
-        arrays = b"".join(filter(None, map(self._kinds_by_sku.get, spare)))
-        if not arrays:
+        joined = array("q", b"".join(filter(None, map(self._kinds_by_sku.get, spare))))
+        if not joined:
             return self.pop_earliest()
-        kinds = np.frombuffer(arrays, np.int64)  # each once for every line that matches
-        matched, size = np.bincount(kinds)[kinds], self._size[kinds]
-        merit = matched * _PER_LINE - size
-        merit[matched == size] += _COMPLETE
-        while True:
-            most = merit[merit.argmax()]
-            number = self._first_due(kinds[merit == most])
-            if most < _COMPLETE or all(spare[sku] >= n for sku, n in self._kinds[number].lines):
-                return self._pop(number)
-            merit[kinds == number] -= _COMPLETE  # it has all its SKUs, but too few units
+        matched = _counts(joined) if len(joined) < _NUMPY_FROM else self._best_counts(joined)
+        sizes, entries = self._sizes, self._entries
+        ranked = [(-n, sizes[kind], entries[kind][0], kind) for kind, n in matched.items()]
+        # Those of which every SKU is there may still want more units than there are.
+        for _, _, (*_, lines), kind in sorted(rank for rank in ranked if -rank[0] == rank[1]):
+            if all(spare[sku] >= units for sku, units in lines):
+                return self._pop(kind)
+        return self._pop(min(ranked)[-1])
 
-    def _first_due(self, kinds: np.ndarray) -> int:
-        if len(kinds) == 1:
-            return int(kinds[0])
-        return int(kinds[np.lexsort((self._rank[kinds], self._due_s[kinds]))[0]])
+    def _best_counts(self, joined: "array[int]") -> dict[int, int]:
+        """The counts of only those kinds that match wholly, or best by their numbers of lines."""
+        kinds = np.frombuffer(joined, np.int64)
+        matched, sizes = np.bincount(kinds)[kinds], np.frombuffer(self._sizes, np.int64)[kinds]
+        most = matched == matched.max()
+        kept = (matched == sizes) | (most & (sizes == sizes[most].min()))
+        return dict(zip(kinds[kept].tolist(), matched[kept].tolist(), strict=True))
 
-    def _pop(self, number: int) -> Entry:
-        entries = self._kinds[number].entries
-        entry = heapq.heappop(entries)
-        self._waiting.remove(entry.order)
-        if entries:
-            self._due_s[number], self._rank[number] = entries[0][:2]
-        else:
-            self._remove_kind(number)
+    def _pop(self, kind: int) -> Entry:
+        entry = heapq.heappop(self._entries[kind])
+        _, _, order, lines = entry
+        self.orders.remove(order)
+        if not self._entries[kind]:
+            self._remove_kind(kind, lines)
         return entry
 
-    def _add_kind(self, lines: _Lines) -> int:
-        number = self._unused_numbers.pop() if self._unused_numbers else len(self._kinds)
-        if number == len(self._size):
-            self._size, self._due_s, self._rank = (
-                np.resize(column, 2 * number) for column in (self._size, self._due_s, self._rank)
-            )
-        self._size[number] = len(lines)
-        self._numbers[lines] = number
-        kind = self._kinds[number] = _Kind(lines, [], {})
+    def _add_kind(self, lines: Lines) -> int:
+        if not self._unused_kinds:
+            self._unused_kinds.append(len(self._sizes))
+            self._sizes.append(0)
+            self._entries.append([])
+            self._places.append({})
+        kind = self._kind_of[lines] = self._unused_kinds.pop()
+        self._sizes[kind] = len(lines)
         for sku, _ in lines:
             kinds = self._kinds_by_sku.get(sku)
             if kinds is None:
                 kinds = self._kinds_by_sku[sku] = array("q")
-            kind.places[sku] = len(kinds)
-            kinds.append(number)
-        return number
+            self._places[kind][sku] = len(kinds)
+            kinds.append(kind)
+        return kind
 
-    def _remove_kind(self, number: int) -> None:
+    def _remove_kind(self, kind: int, lines: Lines) -> None:
         """In each of its SKUs' arrays, the last kind takes its place."""
-        kind = self._kinds.pop(number)
-        del self._numbers[kind.lines]
-        self._unused_numbers.append(number)
-        for sku, place in kind.places.items():
-            kinds = self._kinds_by_sku[sku]
+        del self._kind_of[lines]
+        self._unused_kinds.append(kind)
+        for sku, _ in lines:
+            kinds, place = self._kinds_by_sku[sku], self._places[kind].pop(sku)
             last = kinds.pop()
-            if last != number:
+            if last != kind:
                 kinds[place] = last
-                self._kinds[last].places[sku] = place
+                self._places[last][sku] = place
+
+
+def _counts(kinds: "array[int]") -> dict[int, int]:
+    counts: dict[int, int] = {}
+    for kind in kinds:
+        counts[kind] = counts.get(kind, 0) + 1
+    return counts

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from rmfs.simulation.policies.backlog import Backlog, Entry
+from rmfs.simulation.policies.backlog import Backlog
 from rmfs.simulation.state import State
 
 
@@ -42,12 +42,14 @@ class PodMatch:
     def assign(self, state: State, station: int) -> int | None:
         for order in state.arrivals[self._seen :]:
             lines = tuple(state.lines(order).items())
-            self._others.add(Entry(state.due_s(order), self._seen, order, lines))
+            self._others.add((state.due_s(order), self._seen, order, lines))
             self._seen += 1
         urgent_until_s = state.time + state.shift.urgent_s
-        while self._others and self._others.earliest().due_s <= urgent_until_s:
+        while self._others.orders and self._others.earliest_due_s() <= urgent_until_s:
             self._urgent.add(self._others.pop_earliest())
-        return (self._urgent or self._others).pop_best_match(state.spare(station)).order
+        backlog = self._urgent if self._urgent.orders else self._others
+        _, _, order, _ = backlog.pop_best_match(state.spare(station))
+        return order
 
     def call(self, state: State, station: int) -> int | None:
         uncovered = state.uncovered(station).values()
@@ -61,7 +63,10 @@ class PodMatch:
 
 def racks_with_most_lines(state: State, orders: Iterable[Mapping[int, Any]]) -> list[int]:
     """The racks at home that have something for the most of these orders' lines."""
-    racks = [rack for lines in orders for sku in lines for rack in state.racks_with(sku)]
+    racks: list[int] = []
+    for lines in orders:
+        for sku in lines:
+            racks += state.racks_with(sku)
     if not racks:
         return []
     served = Counter(racks)

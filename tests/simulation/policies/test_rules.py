@@ -1,9 +1,10 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from rmfs import ShiftSettings
-from rmfs.simulation.policies.backlog import Backlog, Entry
+from rmfs.simulation.policies.backlog import Backlog
 from tests.simulation.shifts import shift_of, slot_sequence
 
 
@@ -35,25 +36,35 @@ UNITS = st.dictionaries(st.integers(0, 5), st.integers(1, 2), max_size=4)
 
 @given(st.lists(st.tuples(st.booleans(), UNITS, st.integers(0, 3)), max_size=60))
 def test_the_index_finds_the_order_that_a_look_at_all_finds(steps):
+    check_steps(steps)
+
+
+def check_steps(steps):
+    """Each step adds an order of these units, or takes the best match for them."""
     backlog, waiting = Backlog(), []
     for rank, (adds, units, due_s) in enumerate(steps):
         if adds and units:
-            waiting.append(Entry(due_s, rank, rank, tuple(sorted(units.items()))))
+            waiting.append((due_s, rank, rank, tuple(sorted(units.items()))))
             backlog.add(waiting[-1])
         elif waiting:
 
             def place(entry, spare=units):
-                short = any(spare.get(sku, 0) < wanted for sku, wanted in entry.lines)
-                matched = sum(sku in spare for sku, _ in entry.lines)
-                return short, -matched, len(entry.lines) if matched else 0, entry
+                *_, lines = entry
+                short = any(spare.get(sku, 0) < wanted for sku, wanted in lines)
+                matched = sum(sku in spare for sku, _ in lines)
+                return short, -matched, len(lines) if matched else 0, entry
 
             best = min(waiting, key=place)
             waiting.remove(best)
             assert backlog.pop_best_match(units) == best
 
 
-def test_the_index_grows_with_the_backlog():
-    backlog = Backlog()
-    for order in range(1000):
-        backlog.add(Entry(0, order, order, ((order, 1),)))
-    assert backlog.pop_best_match({999: 1}).order == 999
+def test_it_does_so_in_a_long_backlog_too():
+    rng = np.random.default_rng(0)
+
+    def units(most):
+        skus = rng.choice(12, rng.integers(1, most), replace=False)
+        return {int(sku): int(rng.integers(1, 3)) for sku in skus}
+
+    adding = [(True, units(7), int(rng.integers(3))) for _ in range(300)]
+    check_steps(adding + [(False, units(6), 0) for _ in range(150)])
