@@ -1,9 +1,10 @@
 """Days with release and due times: generated ones, or those of a folder.
 
-The rolling horizon's constants were fitted on the generated days.
+The rolling horizon's constants were fitted on generated days with seeds from 0 to 3.
 """
 
 import csv
+import time
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -12,14 +13,9 @@ from typing import Any
 import numpy as np
 
 import rmfs
-from rmfs.instances.arrivals import (
-    ArrivalSettings,
-    DueSettings,
-    ExpressSettings,
-    StatedTimes,
-    TimeRules,
-)
 from rmfs.instances.generators import zipf
+
+UNSEEN_SEED = 10
 
 
 @dataclass(frozen=True)
@@ -35,67 +31,61 @@ class Day:
     floor: rmfs.FloorSettings = field(default_factory=rmfs.FloorSettings)
 
     def run(self, strategy: Any, robots: int | None = None, **keys: Any) -> dict[str, float]:
-        """The result columns of one shift."""
+        """The result columns of one shift, and its ``cpu_s``."""
         sizes = self.stations, self.slots, robots or self.robots
         keys = {"times": self.times, "floor": self.floor} | keys
+        start = time.process_time()
         shift = rmfs.run_shift(self.instance, *sizes, strategy, **keys)
-        return {**shift.columns(), **shift.metrics}
+        return {**shift.columns(), **shift.metrics, "cpu_s": time.process_time() - start}
 
 
 def even(seed: int = 0, orders: int = 1400) -> Day:
     """A constant rate, an hour for each order, and each SKU on many racks."""
     instance = _instance(orders, 360, 450, 10, 1.0, 0.6, seed)
-    rules = TimeRules(ArrivalSettings(rate=320), DueSettings(after_s=3600))
-    times = rules.times(orders, StatedTimes(), seed, 0)
+    times = rmfs.draw_times(orders, 320, due_after_s=3600, seed=seed)
     return Day("even", instance, times, 3, 6, 6, rmfs.FloorSettings(gap_m=2.2))
 
 
 def departures(seed: int = 0, orders: int = 2700) -> Day:
     """A peak that outruns the pickers, a departure every two hours, and each SKU on one rack."""
     instance = _instance(orders, 200, 1000, 5, 0.4, 0.7, seed)
-    arrivals = ArrivalSettings(rate=470, profile=(3, 4, 7, 8.5, 6, 4.5))
-    due = DueSettings(after_s=3600, cutoffs=tuple(range(3600, 86_400, 7200)))
-    times = TimeRules(arrivals, due).times(orders, StatedTimes(), seed, 0)
+    profile, cutoffs = (3, 4, 7, 8.5, 6, 4.5), range(3600, 86_400, 7200)
+    times = rmfs.draw_times(
+        orders, 470, profile=profile, due_after_s=3600, cutoffs=cutoffs, seed=seed
+    )
     return Day("departures", instance, times, 3, 6, 7, rmfs.FloorSettings(gap_m=2.0))
 
 
 def long_tail(seed: int = 0, orders: int = 3000) -> Day:
     """A large catalogue far from the stations, a peak, and a tenth of the orders in a hurry."""
     instance = _instance(orders, 800, 2400, 10, 0.6, 0.8, seed)
-    arrivals = ArrivalSettings(rate=520, profile=(4, 5, 8, 8, 5, 4))
-    rules = TimeRules(arrivals, DueSettings(after_s=7200), ExpressSettings(0.1, 1200))
-    times = rules.times(orders, StatedTimes(), seed, 0)
+    profile = 4, 5, 8, 8, 5, 4
+    times = rmfs.draw_times(
+        orders, 520, profile=profile, express_share=0.1, express_after_s=1200, seed=seed
+    )
     return Day("long-tail", instance, times, 4, 6, 15, rmfs.FloorSettings(gap_m=2.2))
 
 
-GENERATED = even, departures, long_tail
+def generated() -> list[Day]:
+    """One day of each kind, with a seed that the fit has not seen."""
+    return [even(UNSEEN_SEED), departures(UNSEEN_SEED), long_tail(UNSEEN_SEED)]
 
 
 def read_days(folder: Path) -> list[Day]:
-    """``index.csv`` has ``name, S, C, robots``. Each name is a folder with three files.
+    """The days of a folder's ``index.csv``, which has ``name, S, C, robots``.
 
-    ``orders.csv`` has the columns ``release_s`` and ``due_s``, beside ``racks.csv`` and
-    ``layout.csv``.
+    Each name is a subfolder with ``orders.csv``, ``racks.csv`` and ``layout.csv``.
     """
     days = []
     with (folder / "index.csv").open(newline="", encoding="utf-8") as index:
         for row in csv.DictReader(index):
             own = folder / row["name"]
-            instance = rmfs.read_instance(own / "orders.csv", own / "racks.csv")
-            times = read_times(own / "orders.csv", instance)
+            files = own / "orders.csv", own / "racks.csv"
+            instance, times = rmfs.read_instance(*files), rmfs.read_times(*files)
             sizes = int(row["S"]), int(row["C"]), int(row["robots"])
             floor = rmfs.FloorSettings(layout=str(own / "layout.csv"))
             days.append(Day(row["name"], instance, times, *sizes, floor))
     return days
-
-
-def read_times(path: Path, instance: rmfs.Instance) -> rmfs.OrderTimes:
-    with path.open(newline="", encoding="utf-8") as file:
-        rows = {row["order"]: row for row in csv.DictReader(file)}
-    release_s, due_s = (
-        [float(rows[o][c]) for o in instance.order_ids] for c in ("release_s", "due_s")
-    )
-    return rmfs.OrderTimes.of(release_s, due_s)
 
 
 def _instance(

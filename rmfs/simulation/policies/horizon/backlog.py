@@ -44,7 +44,7 @@ class Backlog:
         self._trip_s = trip_s
         self._patience = patience
         self._unplanned: list[tuple[bool, float, int, Order]] = []
-        self._in_slots: set[int] = set()
+        self._in_slots: dict[int, int] = {}  # the station of each
 
     def __len__(self) -> int:
         return len(self.planned) + len(self._unplanned)
@@ -63,23 +63,30 @@ class Backlog:
         heapq.heappush(self._unplanned, (kind == DUE, limit_s, number, order))
         return order
 
-    def note_slot(self, number: int) -> None:
+    def note_slot(self, number: int, station: int) -> None:
         """From now on the order's lines may be picked, so each ``update`` reads them again."""
-        self._in_slots.add(number)
+        self._in_slots[number] = station
 
-    def update(self, state: State) -> None:
-        """Forget what has been picked, and fill ``planned`` up."""
-        for number in list(self._in_slots):
+    def update(self, state: State) -> Floats:
+        """Forget the picks that have begun, and fill ``planned`` up.
+
+        Returns how many seconds those picks take at each station.
+        """
+        begun_s = np.zeros(state.stations)
+        for number, station in list(self._in_slots.items()):
+            order = self.planned[number]
             skus, units, seconds = _wants(state, number)
+            begun_s[station] += order.seconds
             if skus:
-                order = self.planned[number]
+                begun_s[station] -= seconds
                 self.planned[number] = order._replace(skus=skus, units=units, seconds=seconds)
             else:
                 del self.planned[number]
-                self._in_slots.remove(number)
+                del self._in_slots[number]
         while self._unplanned and len(self.planned) < constants.MOST_ORDERS:
             *_, number, order = heapq.heappop(self._unplanned)
             self.planned[number] = order
+        return begun_s
 
 
 class WholeUnits(NamedTuple):

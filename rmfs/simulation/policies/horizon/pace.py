@@ -4,6 +4,7 @@ from collections import deque
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from rmfs.simulation.policies.horizon import constants
 from rmfs.simulation.state import State
@@ -23,6 +24,7 @@ class Pace:
         carry_s: Each rack's way to each station.
         approach_s: A robot's mean way to a rack.
         trip_s: A trip with an average rack and one pick, and at least a second.
+        picking_until_s: For each station, when the picks end that had begun at the latest plan.
     """
 
     def __init__(self, state: State) -> None:
@@ -33,6 +35,8 @@ class Pace:
         self.approach_s = constants.APPROACH * self.mean_carry_s
         self._driving_s = self.approach_s + 2 * self.mean_carry_s
         self.trip_s = max(1.0, self._driving_s + state.floor.change_s + state.floor.pick_s)
+        self.picking_until_s = np.zeros(state.stations)
+        self._noted_s = state.time
         self._arrivals: deque[_Arrival] = deque()
         self._last_due_s = -np.inf
 
@@ -43,6 +47,11 @@ class Pace:
     def fetch_s(self, rack: int, station: int) -> float:
         """From a call until the rack reaches the station."""
         return self.approach_s + float(self.carry_s[rack, station])
+
+    def note_picks(self, state: State, begun_s: NDArray[np.float64]) -> None:
+        """Count the picks that have begun since the last note. A long order may still be at it."""
+        self.picking_until_s = np.maximum(self.picking_until_s, self._noted_s) + begun_s
+        self._noted_s = state.time
 
     def note_arrival(self, state: State, order: int, seconds: float) -> None:
         """Count a new order, which will keep a picker busy for so many seconds."""

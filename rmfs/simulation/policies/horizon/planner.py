@@ -54,7 +54,7 @@ class Planner:
             home_s: When each rack that is out is expected home.
         """
         clock = Clock(state.time_limit)
-        self.backlog.update(state)
+        self.pace.note_picks(state, self.backlog.update(state))
         if not self.backlog.planned:
             return self._nothing_to_pick(state)
         numbers = np.array(sorted(self.backlog.planned))
@@ -156,7 +156,8 @@ class Planner:
         lateness = table(records.LATENESS, len(caps), price=per_trip / pace.trip_s, cap=caps)
         deadlines = table(records.DEADLINE, len(orders), aim_s=aims_s, limit_s=limits_s)
         deadlines["kind"] = kinds
-        visits = table(records.VISIT_TIME, len(draft.racks.items), arrive_s=_arrivals(state, draft))
+        arrive_s = _arrivals(state, draft, pace)
+        visits = table(records.VISIT_TIME, len(arrive_s), arrive_s=arrive_s)
         racks_home_s = np.zeros(state.num_racks)
         racks_home_s[list(home_s)] = list(home_s.values())
         return records.Times(timing, lateness, deadlines, visits, racks_home_s, pace.carry_s)
@@ -173,10 +174,10 @@ class Planner:
         return steps if asked is None else asked, temperature
 
 
-def _arrivals(state: State, draft: Draft) -> Floats:
-    """For each visit of a called rack, when that reaches the station."""
+def _arrivals(state: State, draft: Draft, pace: Pace) -> Floats:
+    """For each visit of a called rack, when the rack has come and the picker is free for it."""
     arrive_s = np.zeros(len(draft.racks.items))
     for station in range(state.stations):
         for visit, call in enumerate(state.called(station), start=draft.racks.start[station]):
-            arrive_s[visit] = call.arrive_s
+            arrive_s[visit] = max(call.arrive_s, pace.picking_until_s[station])
     return arrive_s

@@ -77,7 +77,7 @@ class _Dispatcher:
         if not visit.orders:
             return None
         order = visit.orders.pop()
-        self._planner.backlog.note_slot(order)
+        self._planner.backlog.note_slot(order, station)
         return order
 
     def call(self, state: State, station: int) -> int | None:
@@ -120,7 +120,8 @@ class _Dispatcher:
                 free_s = max(free_s, call.arrive_s) + visit.seconds
             else:
                 # The plan has only those picks of the visit that were left when it was made.
-                free_s = max(free_s, max(call.begin_s, self._planned_s) + visit.seconds)
+                resumed_s = max(call.begin_s, self._planned_s, self._pace.picking_until_s[station])
+                free_s = max(free_s, resumed_s + visit.seconds)
             ends_s.append(free_s)
         return ends_s
 

@@ -50,7 +50,8 @@ def schedules_of(
         numbers: The shift's number for each of the annealer's orders.
     """
     stations = search.visits["station"][search.orders["last"]]
-    schedules, by_record = [], {}
+    schedules = []
+    by_record: dict[int, PlannedVisit] = {}
     for station, calls in enumerate(called.tolist()):
         first = visits.row(station)[: calls + _VISITS_HANDED_OVER]
         racks = search.visits["rack"][first].tolist()

@@ -4,7 +4,7 @@ from rmfs.solvers.context import Clock
 from rmfs.solvers.joint.stock.conversion import Draft, draft_of
 from rmfs.solvers.joint.stock.moves import make_moves
 from rmfs.solvers.joint.stock.parameters import COLD, HOT
-from rmfs.solvers.joint.stock.state import State
+from rmfs.solvers.joint.stock.state import NONE, State
 
 SLICE = 1_000_000
 """The most work between two looks at the clock."""
@@ -23,6 +23,7 @@ def repair(state: State, clock: Clock) -> bool:
             return False
         make_moves(state, int(status["work"]) + SLICE, 0)
         clock.report(0.0)
+    assert (state.orders["first"] != NONE).all(), "the repair places every order"
     return True
 
 

@@ -94,7 +94,7 @@ def state_of(task: Task, draft: Draft, seed: int, times: Times | None = None) ->
         touched=np.zeros(orders, np.int64),
         emptied=np.zeros(room, np.int64),
         visit_cost=visit_cost,
-        status=_status(task, stations, seed, visit_cost[1]),
+        status=_status(task, stations, seed),
         times=_no_times() if times is None else _with_room(times, stations, room),
     )
     state.orders["station"][task.pinned.items] = task.pinned.owners()
@@ -137,7 +137,7 @@ def _end_markers(stations: int, room: int) -> Records:
     return visits
 
 
-def _status(task: Task, stations: int, seed: int, cheapest_visit: float) -> Records:
+def _status(task: Task, stations: int, seed: int) -> Records:
     return table(
         records.STATUS,
         1,
@@ -149,7 +149,6 @@ def _status(task: Task, stations: int, seed: int, cheapest_visit: float) -> Reco
         seed=seed,
         slot_cost=SLOT_COST / task.slots,
         excess_price=1,
-        cheapest_visit=cheapest_visit,
         top_visit=stations,
         used_visits=stations,
         spare_visit=NONE,

@@ -183,7 +183,9 @@ def _recreate(state: State, allowed: float) -> bool:
         inserted += 1
         may_evict = evicting and inserted + status.waiting < MOST_INSERTIONS
         status.eviction = EVICTION_PRICE if may_evict else _NEVER
-        budget = allowed - status.delta - COST_PER_WAITING * status.waiting
+        budget = allowed
+        if not status.repairing:
+            budget = allowed - status.delta - COST_PER_WAITING * status.waiting
         if not _place(state, order, budget):
             return False
         if status.repairing:
@@ -205,7 +207,7 @@ def _place(state: State, order: int, budget: float) -> bool:
         # Ending the move frees the records that it keeps for an undoing.
         _keep(state)
         status.move += 1
-    affordable = max(0, int(budget / status.cheapest_visit))
+    affordable = max(0, int(budget / state.visit_cost[1]))
     is_pinned = state.orders[order].station != NONE
     may_go_alone = affordable > 0 and not is_pinned
     lines = size_of(state.order_lines, order)

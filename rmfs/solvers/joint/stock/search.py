@@ -73,8 +73,8 @@ def extended(
     """
     racks = task.holders.transpose(task.num_racks)
     sizes = len(orders), racks.size, task.holders.size
-    ids = (numbered_ids("", size) for size in sizes)
-    instance = Instance(task.orders.take(orders), racks, *ids)
+    order_ids, rack_ids, sku_ids = (numbered_ids("", size) for size in sizes)
+    instance = Instance(task.orders.take(orders), racks, order_ids, rack_ids, sku_ids)
     problem = Problem.of(instance, draft.racks.size, task.slots)
     start = [StationPlan((), tuple(sequence)) for sequence in draft.racks.to_lists()]
     added = _draft(problem, relaxed.joint_plan(problem, rng, context), start, Clock())

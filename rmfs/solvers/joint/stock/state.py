@@ -112,7 +112,6 @@ STATUS = layout(
     # Prices, in rack moves.
     slot_cost=np.float64,  # of holding one slot for one visit
     excess_price=np.float64,  # of an order above Q
-    cheapest_visit=np.float64,  # the least that a new visit can cost
     eviction=np.float64,  # of taking another order out, in this move
     reuse=np.float64,  # of using a visit that has no picks, in this move
     # This move.

@@ -171,7 +171,7 @@ def _set_surcharge(state: State, number: int) -> None:
     carry_s = state.times.carry_s[visit.rack, visit.station]
     # From -1 for a rack beside the station, through 0 for an average one, toward 1.
     remoteness = (carry_s - timing.carry_s) / (carry_s + timing.carry_s + 1e-9)
-    held_up_s = time.begin_s - max(time.unhindered_s, time.latest_s)
+    held_up_s = max(0.0, time.soonest_s - max(time.unhindered_s, time.latest_s))
     time.surcharge = (
         _price_of_place(state, time.begin_s, time.delay_price + time.advance_price)
         + timing.distance_price * remoteness
@@ -269,6 +269,7 @@ def _time_backward(state: State, station: int) -> None:
         for_later_s = needed_s - stretch * time.seconds
         time.latest_s = min(for_own_s, for_later_s)
         time.pushed = for_later_s < for_own_s
+        # A visit that no order needs, as after a change to the floor, has no latest time.
         if visit.called or time.latest_s == math.inf:
             time.begin_s = time.soonest_s
         else:
