@@ -45,13 +45,14 @@ def test_asking_more_of_results(cli):
 def test_from_exports_to_robots(cli):
     shutil.copytree(ROOT / "examples", "examples")
     answers = follow("docs/how-to/warehouse.md", cli, SMALL)
-    plan, verified, shift, fleet = (" ".join(answer.out.split()) for answer in answers[:4])
+    plan, verified, robots, fleet = (" ".join(answer.out.split()) for answer in answers[1:5])
     assert not any("Warning" in answer.out + answer.err for answer in answers)
     assert "Saving against podmatch" in plan
     assert "The plan is valid" in verified
     assert "quantity" in pd.read_csv("outputs/today/picklist.csv")
-    assert "with 3 robots" in shift
-    assert len(pd.read_csv("outputs/shift/trips.csv")) == results("outputs/shift")["rack_moves"][0]
+    assert "with 3 robots" in robots
+    trips = pd.read_csv("outputs/robots/trips.csv")
+    assert len(trips) == results("outputs/robots")["rack_moves"][0]
     assert fleet.count("keep the pickers 90% busy") == 2
 
 
