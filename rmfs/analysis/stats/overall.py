@@ -103,7 +103,9 @@ def pooled(runs: RunTable, pools: np.ndarray, *, apart: bool = False) -> pd.Data
     table["p_t_holm"] = holm(table["p_t"], family)
     table["p_wilcoxon"] = check["p_wilcoxon"].where(no_percentage, p_wilcoxon)
     table["p_wilcoxon_holm"] = holm(table["p_wilcoxon"], family)
-    table["p_diff_holm"] = holm(check["p_t"], family)
+    # A difference that is the same in enough replications has no t, and leaves no doubt either.
+    constant = (check["diff_sd"] == 0) & (0.5 ** check["n"] < options.alpha)
+    table["p_diff_holm"] = holm(check["p_t"].mask(constant, table["p_t"]), family)
 
     # A mean of percentages leans toward the baseline: from 10 to 8 is 20%, and back is -25%. Over
     # many cells that alone would pass the test, so a win needs the differences to agree.

@@ -12,7 +12,7 @@ from rmfs.analysis.stats.compute import Statistics
 from rmfs.plotting.rendering import Drawn
 from rmfs.plotting.results.x_axis import place_on_x
 from rmfs.plotting.sheet import Panels, Sheet
-from rmfs.plotting.style import INK, labelled_styles, literal
+from rmfs.plotting.style import INK, SMALL, labelled_styles, literal
 
 _MOST_DIMENSIONS = 6
 _SPREAD = 0.3  # of the gap between two values, over which the methods' points stand side by side
@@ -36,17 +36,19 @@ def draw(statistics: Statistics) -> Iterator[Drawn]:
         at, numeric = place_on_x(ax, values.to_frame(), key, runs.names)
         places = dict(zip(map(label, at[key]), at["_at"], strict=True))
         ax.axhline(0, color=INK, linewidth=0.8)
+        ax.margins(y=0.12)
         for index, pooled in enumerate(overall.to_dict("records")):
             rows = table[table["method"] == pooled["method"]]
             shift = 0 if numeric else _SPREAD * ((index + 0.5) / len(overall) - 0.5)
             _band(ax, pooled, looks[pooled["method"]])
             _points(ax, rows["value"].map(places) + shift, rows, looks[pooled["method"]])
         ax.set_ylabel(f"Improvement on {literal(runs.name(baseline), 24)} (%)")
+    side: dict[str, Any] = {"transform": sheet.axes[0].transAxes, "size": SMALL}
+    sheet.axes[0].text(0.02, 0.02, f"↓ {literal(runs.name(baseline), 28)} better", **side)
     caption = (
         f"The improvement in {runs.phrase}, in percent of {runs.name(baseline)}, with {runs.level} "
-        f"intervals. Below zero, {runs.name(baseline)} is better. A band is the result over all "
-        "cells, and a point that over the cells with one value. A filled point is a clear "
-        "difference after Holm's correction."
+        "intervals. A band is the result over all cells, and a point that over the cells with one "
+        "value. A filled point is a clear difference after Holm's correction."
     )
     yield sheet.finish("overall", caption)
 

@@ -35,7 +35,7 @@ def draw(statistics: Statistics) -> Iterator[Drawn]:
             _method(ax, own, runs, measures, looks[method])
         front = [points[f"mean_{measure}"][points["unbeaten"]] for measure in measures]
         ax.plot(*front, "o", ms=11, mfc="none", mec=INK, mew=0.8, label="Unbeaten on both")
-        ax.margins(0.1)
+        ax.margins(0.14)
         ax.set(xlabel=_axis_name(second), ylabel=_axis_name(runs))
         _name_points(ax, points, measures)
     caption = f"Mean {runs.phrase} against mean {second.phrase}"
@@ -88,9 +88,9 @@ def _name_points(ax: Axes, points: pd.DataFrame, measures: tuple[str, str]) -> N
         text = ax.annotate(
             literal(row["_setting"], 36),
             tuple(at),
-            (-5 if on_the_right else 5, 6),
+            (0 if on_the_right else 5, 8),
             textcoords="offset points",
-            ha="right" if on_the_right else "left",
+            ha="center" if on_the_right else "left",
             size="x-small",
             color=INK if row["unbeaten"] else GREY,
             in_layout=False,

@@ -121,3 +121,10 @@ def test_false_equivalences_are_at_most_5_percent(ratio, noise, correlation):
 
 def test_true_equivalences_are_found():
     assert verdicts(sweeps(50, 1.01, 0.02, 0.2))["equivalent"].mean() > 0.9
+
+
+@pytest.mark.parametrize(("reps", "wins"), [(2, False), (5, True)])
+def test_a_constant_difference_wins_once_enough_replications_show_it(grid, reps, wins):
+    row = overall(as_run_table(grid(reps=reps, noise=0, K=[5, 6]))).iloc[0]
+    assert row["p_t_holm"] < 0.05
+    assert (row["winner"] == "sim") is wins

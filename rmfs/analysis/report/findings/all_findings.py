@@ -6,7 +6,7 @@ from rmfs.analysis.report.findings import levels, pairwise, performance, sizing,
 from rmfs.analysis.report.findings.sentences import few, joined
 from rmfs.analysis.stats.compute import Statistics
 
-_MOST_IN_ANSWER = 3  # findings of one kind
+_MOST_IN_ANSWER = 4  # findings, shared among their kinds
 _MOST_NAMED = 6  # methods in the question
 
 
@@ -56,13 +56,17 @@ def findings(statistics: Statistics) -> Findings:
     if statistics.is_single_run:
         return Findings([], timing)
 
-    overall_file = "measures_overall.csv" if statistics.further else "overall.csv"
+    file = "measures_overall.csv" if statistics.further else "overall.csv"
+    overall = [few(verdicts.overall_findings(one), file) for one in statistics.asked]
     leading = [
-        *(few(verdicts.overall_findings(one), overall_file) for one in statistics.asked),
         few(verdicts.tradeoff_findings(statistics), "tradeoff.csv"),
         few(sizing.fleet_findings(statistics), "fleet.csv"),
         few(performance.rank_findings(statistics), "ranks.csv"),
     ]
+    # With one replication the overall verdict has no test, and gives way to any other answer.
+    is_tested = len(statistics.overall) and statistics.overall["p_t"].notna().any()
+    if is_tested or not any(leading):
+        leading = [*overall, *leading]
     by_cell = [_by_cell(statistics, one) for one in statistics.asked]
     others = [
         *sizing.too_many_robots(statistics),
@@ -77,7 +81,7 @@ def findings(statistics: Statistics) -> Findings:
     if len(runs.cells) == 1 or not any(leading):
         leading, by_cell = [*by_cell, *leading], []
     leading = [kind for kind in leading if kind]
-    share = max(1, 2 * _MOST_IN_ANSWER // max(2, len(leading)))
+    share = max(1, _MOST_IN_ANSWER // max(1, len(leading)))
     answer = [text for kind in leading for text in kind[:share]]
     rest = [*(kind[share:] for kind in leading), *by_cell, others]
     return Findings(answer, [text for kind in rest for text in kind])

@@ -29,7 +29,7 @@ def rank_findings(statistics: Statistics) -> Iterator[str]:
         if failed := [
             f"{row['failed']:,} of {name}" for name, row in rows.items() if row["failed"]
         ]:
-            order += f", with failed runs ({joined(failed)}) counting first"
+            order += f", where more failed runs ({joined(failed)}) rank behind fewer"
         yield (
             f"{start}{'over' if start else 'Over'} {counted(test['n'], 'instance')} the mean ranks "
             f"are {order} (Friedman's χ² = {number(test['statistic'])}, "

@@ -24,15 +24,30 @@ def overall_findings(statistics: Statistics) -> Iterator[str]:
     wins = table["winner"].value_counts().to_dict()
     for row in sorted(table.to_dict("records"), key=lambda row: -wins.get(row["winner"], 0)):
         if row["n"] > 1:
-            yield " ".join(filter(None, [_verdict(runs, row), *_remarks(runs, row)]))
+            yield " ".join([_verdict(runs, row), *_remarks(runs, row)])
+        elif abs(row["improvement_pct"]) > 0:
+            yield " ".join([_untested(runs, row), *_remarks(runs, row)])
+
+
+def _cells(runs: RunTable, row: Row) -> str:
+    if row["cells"] < len(runs.cells):
+        return f"the {counted(row['cells'], 'cell')} with pairs"
+    return f"all {row['cells']:,} cells"
+
+
+def _untested(runs: RunTable, row: Row) -> str:
+    pair = row["baseline"], row["method"]
+    leader, other = map(runs.name, reversed(pair) if row["improvement_pct"] > 0 else pair)
+    return (
+        f"Over {_cells(runs, row)}, {leader} is ahead of {other} by "
+        f"{number(abs(row['improvement_pct']), 1)}% {of_baseline(runs, row['baseline'])} in one "
+        f"replication, which allows no test{beside_failures(runs, pair)}."
+    )
 
 
 def _verdict(runs: RunTable, row: Row) -> str:
     pair = row["baseline"], row["method"]
     first, second = map(runs.name, pair)
-    cells = f"all {row['cells']:,} cells"
-    if row["cells"] < len(runs.cells):
-        cells = f"the {counted(row['cells'], 'cell')} with pairs"
     evidence = f"adjusted p = {p_value(row['p_t_holm'])}, {counted(row['n'], 'replication')}"
     failures = beside_failures(runs, pair)
 
@@ -55,7 +70,7 @@ def _verdict(runs: RunTable, row: Row) -> str:
         claim = f"the data cannot tell {first} and {second} apart"
     if pd.isna(row["winner"]):
         claim += f": {leader} is ahead{by}" if by else f" in {runs.phrase}"
-    return f"Over {cells}, {claim} ({evidence}){failures}."
+    return f"Over {_cells(runs, row)}, {claim} ({evidence}){failures}."
 
 
 def _remarks(runs: RunTable, row: Row) -> Iterator[str]:
