@@ -209,7 +209,7 @@ def test_a_measure_s_declared_direction_is_kept_with_its_folder(folder, analyze)
 def test_labels_name_the_strategies_in_words_but_not_in_the_data(folder, analyze, labels):
     folder("a", K=[5, 6])
     pairs, said = analyze(f"a {labels} labels.simm=Typo")
-    assert said.startswith("- Over all 2 cells, Alike beats assoc by")
+    assert said.startswith("- Over both cells, Alike beats assoc by")
     assert "analysis.labels names simm, which is no column" in said
     assert set(pairs["winner"]) == {"sim"}
     assert "Alike" in Path("out/tables/overall.tex").read_text()

@@ -50,6 +50,8 @@ def draw(statistics: Statistics) -> Iterator[Drawn]:
         "intervals. A band is the result over all cells, and a point that over the cells with one "
         "value. A filled point is a clear difference after Holm's correction."
     )
+    if len(keys) < len(runs.dimensions):
+        caption += f" Only the first {len(keys)} of {len(runs.dimensions)} dimensions are drawn."
     yield sheet.finish("overall", caption)
 
 

@@ -32,7 +32,7 @@ def overall_findings(statistics: Statistics) -> Iterator[str]:
 def _cells(runs: RunTable, row: Row) -> str:
     if row["cells"] < len(runs.cells):
         return f"the {counted(row['cells'], 'cell')} with pairs"
-    return f"all {row['cells']:,} cells"
+    return "both cells" if row["cells"] == 2 else f"all {row['cells']:,} cells"
 
 
 def _untested(runs: RunTable, row: Row) -> str:
