@@ -34,6 +34,14 @@ nav:
       - reference/plans.md
       - reference/shift-logs.md
       - reference/statistics.md
+      - reference/overall-verdict.md
+      - reference/several-measures.md
+      - reference/effects.md
+      - reference/ranks.md
+      - reference/fleet-size.md
+      - reference/merging.md
+      - reference/report.md
+      - reference/analysis-keys.md
       - reference/python.md
       - reference/benchmarks.md
       - reference/glossary.md
