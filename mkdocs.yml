@@ -31,6 +31,10 @@ nav:
       - reference/cluster.md
       - reference/sensitivity.md
       - reference/files.md
+      - reference/columns.md
+      - reference/conditions.md
+      - reference/times.md
+      - reference/layout.md
       - reference/plans.md
       - reference/shift-logs.md
       - reference/statistics.md
