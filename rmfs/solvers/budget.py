@@ -6,6 +6,11 @@ from collections.abc import Iterator
 from rmfs.solvers.context import Clock
 
 
+def geometric(start: float, end: float, progress: float) -> float:
+    """A temperature or penalty that goes from ``start`` to ``end`` by a constant factor."""
+    return float(start * (end / start) ** progress)
+
+
 class Budget:
     """A search reads how much is spent as a share from 0 to 1, whatever limits it.
 

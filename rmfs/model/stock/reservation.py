@@ -6,6 +6,7 @@ parts that may use it. Parts of one SKU that may use the same racks share an ali
 """
 
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -52,17 +53,25 @@ class Reservation:
         return Plan(plan.stations, tuple(map(tuple, picks)))
 
 
-def reserve(problem: Problem, parts: list[Part] | None = None) -> Reservation:
-    """Reserve for a problem whose orders are all admitted. ``parts`` fixes the homes."""
+def reserve(
+    problem: Problem, parts: list[Part] | None = None, expired: Callable[[], bool] = lambda: False
+) -> Reservation:
+    """Reserve for a problem whose orders are all admitted. ``parts`` fixes the homes.
+
+    Raises:
+        TimeoutError: If ``expired``, which is asked now and then, says that the time is up.
+    """
     instance, units = problem.instance, Units.of(problem.instance)
     homes: list[dict[int, list[Part]]] = [defaultdict(list) for _ in instance.sku_ids]
-    for part in _homes(instance, units) if parts is None else parts:
+    for part in _homes(instance, units, expired) if parts is None else parts:
         homes[part.sku][part.home].append(part)
 
     real_sku, names = list(range(instance.num_skus)), list(instance.sku_ids)
     holders, behind = instance.racks_by_sku.to_lists(), defaultdict[tuple[int, int], int](int)
     taken = set(names)
     for sku, held in enumerate(_stock_by_sku(instance, units)):
+        if expired():
+            raise TimeoutError
         for number, (racks, group) in enumerate(_groups(homes[sku], held).items()):
             alias = sku if number == 0 else len(names)
             if number > 0:
@@ -80,6 +89,15 @@ def reserve(problem: Problem, parts: list[Part] | None = None) -> Reservation:
     reserved = Instance(orders, contents, *ids, reserved_from=instance)
     posed = replace(problem, instance=reserved, stock=False)
     return Reservation(posed, real_sku, dict(behind), units.denominator)
+
+
+def without_reserving(problem: Problem) -> Reservation:
+    """What ``reserve`` comes to if the stock ``is_ample``: each line may use all of its racks."""
+    instance, units = problem.instance, Units.of(problem.instance)
+    lines = zip(instance.orders.owners().tolist(), instance.orders.items.tolist(), strict=True)
+    wanted = dict(zip(lines, units.wanted.tolist(), strict=True))
+    real_sku = list(range(instance.num_skus))
+    return Reservation(replace(problem, stock=False), real_sku, wanted, units.denominator)
 
 
 def _new_name(name: str, taken: set[str]) -> str:
@@ -106,11 +124,13 @@ def _stock_by_sku(instance: Instance, units: Units) -> list[dict[int, int]]:
     return stock
 
 
-def _homes(instance: Instance, units: Units) -> list[Part]:
+def _homes(instance: Instance, units: Units, expired: Callable[[], bool]) -> list[Part]:
     """Order by order, the rack that can serve most of the lines left, and of those the busiest."""
     left, wanted = _stock_by_sku(instance, units), iter(units.wanted.tolist())
     parts, uses = [], [0] * instance.num_racks
     for order, skus in enumerate(instance.orders.to_lists()):
+        if expired():
+            raise TimeoutError
         needs = {sku: next(wanted) for sku in skus}
         offers: dict[int, list[int]] = defaultdict(list)
         for sku in skus:

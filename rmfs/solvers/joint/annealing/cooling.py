@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from rmfs.solvers.budget import geometric
 from rmfs.solvers.joint.annealing.encoding import decode, encode
 from rmfs.solvers.joint.annealing.metropolis import walk
 from rmfs.solvers.joint.annealing.parts import Part, divide, join
@@ -156,11 +157,11 @@ class _Chain:
             status = solution.status
             status["incumbent"] = part.schedule.moves + 1 + share
             status["slot_cost"] = self.slot_cost
-            status["temperature"] = _between(constants.hot, constants.cold, progress)
-            status["penalty_step"] = _between(
+            status["temperature"] = geometric(constants.hot, constants.cold, progress)
+            status["penalty_step"] = geometric(
                 constants.first_penalty_step, constants.last_penalty_step, urgency
             )
-            status["surplus_penalty"] = _between(
+            status["surplus_penalty"] = geometric(
                 constants.first_surplus_penalty, constants.last_surplus_penalty, urgency
             )
             rounds.append(_Round(part, solution, effort.bound if len(parts) == 1 else 0))
@@ -269,8 +270,3 @@ def _run(task: _Round, length: int) -> Schedule | None:
 def _urgency(progress: float) -> float:
     """Only toward the end must the faults go."""
     return progress**4
-
-
-def _between(start: float, end: float, progress: float) -> float:
-    """Geometric interpolation."""
-    return float(start * (end / start) ** progress)

@@ -7,6 +7,7 @@ The racks are put in one row such that as many orders as possible find their SKU
 import numpy as np
 
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.solvers.budget import geometric
 from rmfs.solvers.joint.constants import Constants
 from rmfs.solvers.joint.cover.pairs import MOST_LINES, NONE, pairs_of
 from rmfs.solvers.joint.cover.segments import Floats, Row, measure, new_row, rearrange
@@ -97,8 +98,7 @@ class _Arrangement:
         rng: np.random.Generator,
     ) -> Row:
         """Anneal for one slice, with a part of the row in each lane."""
-        hot, cold = self.constants.row_hot, self.constants.row_cold
-        temperature = hot * (cold / hot) ** progress
+        temperature = geometric(self.constants.row_hot, self.constants.row_cold, progress)
         appeal = self.appeal * (1 + self._lacking(row))[self.owners]
         tasks = []
         for places in _parts(row, lanes, rng):

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.solvers.budget import geometric
 from rmfs.solvers.joint.beam.construction import construct
 from rmfs.solvers.joint.beam.policy import Policy
 from rmfs.solvers.joint.cover.arrangement import arrange
@@ -132,7 +133,7 @@ def _sequence(
             searches[0].sequence[:] = fewest_open(orders, reduced.slots, rng)
         for progress in effort.phase(start + share * cooling / coolings):
             for search in searches:
-                search.status["temperature"] = hot * (cold / hot) ** progress
+                search.status["temperature"] = geometric(hot, cold, progress)
             for found in filter(None, effort.lanes.map(step, searches)):
                 effort.offer(found)
             effort.spend(lanes * work)

@@ -1,5 +1,6 @@
 """The repair of a loaded plan, the cooling schedule, and the best valid plan that it passes."""
 
+from rmfs.solvers.budget import geometric
 from rmfs.solvers.context import Clock
 from rmfs.solvers.joint.stock.conversion import Draft, draft_of
 from rmfs.solvers.joint.stock.moves import make_moves
@@ -46,7 +47,7 @@ def anneal(state: State, work: float, lower_bound: int, clock: Clock) -> Draft |
         clock.report(done, None if best is None else called + fewest)
         if done >= 1:
             return best
-        status["temperature"] = HOT * (COLD / HOT) ** done
+        status["temperature"] = geometric(HOT, COLD, done)
         # A copy of a long plan is dear, so it is taken only for a gain of over 0.1%.
         make_moves(state, int(status["work"]) + size, fewest - fewest // 1000)
 

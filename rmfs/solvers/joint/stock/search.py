@@ -11,7 +11,7 @@ from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.instance import Instance, Problem, numbered_ids
 from rmfs.model.plan import Pick, Plan, StationPlan
 from rmfs.model.replay import play
-from rmfs.model.stock.reservation import is_ample, reserve
+from rmfs.model.stock.reservation import is_ample, reserve, without_reserving
 from rmfs.model.stock.units import ScaledUnits
 from rmfs.solvers import podmatch
 from rmfs.solvers.abilities import WarmUp
@@ -28,6 +28,7 @@ _RELAXED_SHARE = 0.25
 _SERVICES_PER_SLICE = 2000
 
 _RESERVED = "joint planned on a reserved instance, which takes more moves"
+_NO_SEARCH = "joint made no search, and this plan is podmatch's"
 
 _OUT_OF_TIME = (
     "The time limit ended joint's search before it had a valid plan of its own, so this plan is "
@@ -38,7 +39,9 @@ _OUT_OF_TIME = (
 def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outcome:
     """The joint search for a problem with stock or a state. It is never worse than ``podmatch``."""
     clock, instance = context.clock, problem.instance
+    began = clock.elapsed()
     fallback = podmatch.podmatch_plan(problem)
+    fallback_s = clock.elapsed() - began
     clock.report(0.0, fallback.num_visits)
     if fallback.num_visits <= context.lower_bound or clock.expired():
         return Outcome(fallback)
@@ -51,12 +54,15 @@ def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
         if found is None and clock.limit is not None:
             note = _OUT_OF_TIME
     elif problem.state is None:
-        reservation = reserve(problem)
-        found = reservation.with_picks(relaxed.joint_plan(reservation.problem, rng, context))
+        # To give the plan its picks takes up to twice as long as podmatch took in all.
+        rest = replace(context, clock=clock.sparing(2 * fallback_s))
+        found = _on_reserved_instance(problem, rng, rest)
         if not is_ample(instance):
-            note = units.fallback_note(instance, _RESERVED)
+            note = units.fallback_note(instance, _NO_SEARCH if found is None else _RESERVED)
+        elif found is None:
+            note = _OUT_OF_TIME
     else:
-        note = units.fallback_note(instance, "joint made no search, and this plan is podmatch's")
+        note = units.fallback_note(instance, _NO_SEARCH)
 
     best = fallback
     if found is not None and found.num_visits < fallback.num_visits:
@@ -110,6 +116,22 @@ def warm_up() -> None:
 def _needs_annealer(problem: Problem) -> bool:
     """Where stock cannot run out and the floor is empty, the search without stock is enough."""
     return problem.state is not None or not is_ample(problem.instance)
+
+
+def _on_reserved_instance(
+    problem: Problem, rng: np.random.Generator, context: Context
+) -> Plan | None:
+    """The search without stock, where it cannot overdraw. None if the time is too short."""
+    if context.clock.expired():
+        return None
+    if is_ample(problem.instance):
+        reservation = without_reserving(problem)
+    else:
+        try:
+            reservation = reserve(problem, expired=context.clock.expired)
+        except TimeoutError:
+            return None
+    return reservation.with_picks(relaxed.joint_plan(reservation.problem, rng, context))
 
 
 def _endless_units(instance: Instance) -> ScaledUnits:
