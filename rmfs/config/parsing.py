@@ -120,7 +120,8 @@ def _one_list(key: str, value: Any) -> list[Any] | None:
         return [measure for item in unspelled(items) for measure in _measures(item)]
     if not items and type(None) in KEY_TYPES.get(key, ()):
         return None
-    return list(map(str, items))
+    texts = list(map(str, items))
+    return texts if key not in KEY_TYPES or has_template(texts) else list(typed(key, texts))
 
 
 def _measures(item: Any) -> list[Any]:

@@ -1,13 +1,13 @@
 """Every built-in key, with its type and its checks."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 from rmfs.analysis.options import AnalysisOptions
 from rmfs.instances.arrivals import ArrivalSettings, DueSettings, ExpressSettings
 from rmfs.io.readers.options import ReadOptions
 from rmfs.model.errors import InputError, require_between, require_count, unknown
 from rmfs.model.floor import FloorSettings, require_robots
-from rmfs.model.shift import ReplenishSettings, ShiftSettings
+from rmfs.model.shift import ReplenishSettings, ShiftConfig
 from rmfs.solvers.settings import (
     AnnealingSettings,
     ExactSettings,
@@ -23,16 +23,6 @@ GROUPS = (*COMPONENTS, "backend")
 
 SEARCH_KEYS = ("minimize", "maximize", "require", "budget")
 """The keys that only ``rmfs optimize`` takes."""
-
-
-@dataclass(frozen=True)
-class ShiftConfig(ShiftSettings):
-    """The ``shift.*`` keys. ``enabled`` is the key ``shift`` itself."""
-
-    enabled: bool | None = None
-
-    def settings(self) -> ShiftSettings:
-        return ShiftSettings(**{key.name: getattr(self, key.name) for key in fields(ShiftSettings)})
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -25,9 +25,8 @@ from rmfs.config.keys import (
 from rmfs.config.parsing import SWEEP, holds_keys, read_values
 from rmfs.config.schema import COMPONENTS, GROUPS
 from rmfs.config.shared_names import SHARED, fits
-from rmfs.config.targets import target_name
 from rmfs.config.templates import has_template, referred
-from rmfs.config.values import Interval, Spelled, Values, first, is_swept, listed, unspelled
+from rmfs.config.values import Spelled, Values, first, is_swept, listed, target_name, unspelled
 from rmfs.config.yaml_files import group_options, packaged
 from rmfs.model.errors import InputError, unknown
 
@@ -239,7 +238,7 @@ class Study:
 
     def _is_group(self, key: str, values: Values, options: list[str]) -> bool:
         """A key is a config group if it names a file in a folder of its name."""
-        names = [] if isinstance(values, Interval) else listed(key, values)
+        names = listed(key, values) if isinstance(values, list | range) else []
         if key not in self.groups and any(str(n) in options or has_template(n) for n in names):
             check_no_column(key)
             self.groups.append(key)

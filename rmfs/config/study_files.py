@@ -61,8 +61,7 @@ def assign_layer(study: Study, layer: Layer, keys: Mapping[str, Any]) -> None:
     ordered = sorted(keys.items(), key=lambda item: is_hydra_key(item[0]))
     try:
         for key, value in [*layer.choices.items(), *ordered]:
-            name = study.name_of(key)
-            study.assign(key, _beside(Path(layer.file).parent, name, value), layer.file)
+            study.assign(key, _beside(study, Path(layer.file).parent, key, value), layer.file)
     except InputError as error:
         raise InputError(f"In {layer.file}: {error}") from None
     if layer.choices_win:
@@ -135,12 +134,7 @@ def _find_shared_names(study: Study, sources: list[Mapping[str, Any]]) -> None:
 
 def _find(text: str, folders: Sequence[Path]) -> list[Path]:
     roots = [packaged("experiments"), *folders, *(folder / "experiment" for folder in folders)]
-    known = {
-        file.stem: file
-        for root in roots
-        for file in sorted(root.glob("*"))
-        if file.suffix in SUFFIXES
-    }
+    known = {file.stem: file for root in roots for file in sorted(root.glob("*.y*ml"))}
     is_path = text.rstrip("'\"").endswith(SUFFIXES) and "," not in text
     [whole, *_] = parse_files(text)
     if whole is not None and (is_path or (Path(whole).is_file() and whole not in known)):
@@ -160,15 +154,15 @@ def _find(text: str, folders: Sequence[Path]) -> list[Path]:
     return list(dict.fromkeys(files))
 
 
-def _beside(folder: Path, key: str, value: Any) -> Any:
+def _beside(study: Study, folder: Path, key: str, value: Any) -> Any:
     """A file's data is looked for beside it first, then in the working folder."""
     if isinstance(value, list):
-        return [_beside(folder, key, item) for item in value]
+        return [_beside(study, folder, key, item) for item in value]
     if isinstance(value, dict):
         prefix = "" if key == "cases" else f"{key}."
-        return {name: _beside(folder, f"{prefix}{name}", item) for name, item in value.items()}
+        return {k: _beside(study, folder, f"{prefix}{k}", item) for k, item in value.items()}
     is_path = key.removeprefix(_SWEEPER) in FILE_KEYS or key.endswith(".data_files")
-    if is_path and isinstance(value, str | Spelled):
+    if is_path and isinstance(value, str | Spelled) and key not in study.used_as_own:
         pattern = glob.escape(substitute(str(value), lambda _: "\0")).replace("\0", "*")
         # What follows other keys is looked for by its fixed part.
         if pattern.strip("*") and glob.glob(pattern, root_dir=folder):  # noqa: PTH207

@@ -92,6 +92,15 @@ def is_swept(values: Values) -> bool:
     return isinstance(values, Interval) or len(values) > 1
 
 
+def target_name(target: Any, *, short: bool = False) -> str:
+    """How config writes a function that Python code has passed in."""
+    if isinstance(target, str):
+        return target
+    function = getattr(target, "func", target)
+    name = getattr(function, "__name__", type(function).__name__)
+    return name if short else f"{getattr(function, '__module__', 'builtins')}.{name}"
+
+
 def check_length(key: str, length: float) -> None:
     if length > MOST_LISTED:
         raise InputError(

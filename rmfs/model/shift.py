@@ -1,6 +1,6 @@
 """The settings of a running shift: the ``shift.*`` and ``replenish.*`` keys."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from rmfs.model.errors import InputError, require_between, require_count, unknown
 from rmfs.model.floor import require_amount
@@ -46,6 +46,16 @@ class ShiftSettings:
         if self.per not in (None, "day"):
             raise unknown("shift.per", self.per, ("day",))
         require_between("shift.patience", self.patience, 0, 1, closed=True)
+
+
+@dataclass(frozen=True)
+class ShiftConfig(ShiftSettings):
+    """The ``shift.*`` keys. ``enabled`` is the key ``shift`` itself."""
+
+    enabled: bool | None = None
+
+    def settings(self) -> ShiftSettings:
+        return ShiftSettings(**{key.name: getattr(self, key.name) for key in fields(ShiftSettings)})
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,12 @@ def test_in_a_study_file(text, key, values):
     assert [cell.shift for cell in sweep.cells] == [None] * len(values)
 
 
+def test_an_own_key_with_the_name_of_a_file_key_is_no_path():
+    write("g/ohio/orders.csv", "order,sku\n1,a\n")
+    write("g/s.yaml", "state: [ohio]\norders: ${state}/orders.csv")
+    assert grid(sweep_of("experiment=g/s.yaml"), "state", "N") == [("ohio", 1)]
+
+
 def test_the_command_line_overrides_a_study_s_own_key_without_a_plus():
     write("s.yaml", "shift: 1\nK: ${shift}")
     assert grid(sweep_of("experiment=s.yaml", "shift=4"), "K") == [(4,)]

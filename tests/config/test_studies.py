@@ -203,6 +203,19 @@ def test_an_option_inherits_from_another():
     assert [cell.strategy.parameters["weight"] for cell in sweep.cells] == [2, 3]
 
 
+def test_a_study_s_lists_and_mappings_that_are_one_value():
+    write(
+        "s.yaml",
+        "robots: 2\nshift: true\nshift.wave_s: 60\narrivals: {rate: 9, profile: [2, 3]}\n"
+        "due: {cutoffs: [14:00, 17:30]}\n"
+        "analysis: {measure: [rack_moves, seconds], labels: {sim: 1.10, floor.speed: 'a, b'}}",
+    )
+    sweep = sweep_of("experiment=s.yaml")
+    [(profile, cutoffs)] = grid(sweep, "arrivals.profile", "due.cutoffs")
+    assert (profile, cutoffs) == ([2, 3], ["14:00", "17:30"])
+    assert sweep.config.analysis.labels == {"sim": "1.10", "floor.speed": "a, b"}
+
+
 def test_a_mapping_sets_the_keys_below_it():
     [cell] = sweep_of("ga={population:30,generations:10}").cells
     assert (cell.settings.ga.population, cell.settings.ga.generations) == (30, 10)
@@ -257,6 +270,16 @@ def test_glob_leaves_out_a_strategy_that_needs_a_key_and_says_so():
         ("strategy.table={1:[2,3]}", "strategy.table", {1: [2, 3]}),
         ("+table={a:[2,3]}", "table.a", [2, 3]),
         ("read.where=Status=Open,Late", "read.where", "Status=Open,Late"),
+        ("read.where=arrival<=3600", "read.where", "arrival<=3600"),
+        ("read.sku_column=sku+size", "read.sku_column", "sku+size"),
+        ("require=on_time_pct>=98", "require", "on_time_pct>=98"),
+        ("require=[a>=98,b<2.50]", "require", ["a>=98", "b<2.50"]),
+        ("minimize=30*robots+50*S", "minimize", "30*robots+50*S"),
+        ("analysis.measure=a,b", "analysis.measure", "a,b"),
+        ("analysis.labels={sim:Ähnlichkeit}", "analysis.labels.sim", "Ähnlichkeit"),
+        ("analysis.labels.floor.speed=a, b", "analysis.labels.floor.speed", "a, b"),
+        ("arrivals.profile=[2,3.50]", "arrivals.profile", [2.0, 3.5]),
+        ("history=200", "history", 200),
         ("read.header=false", "read.header", False),
         ("analysis.width=8.5", "analysis.width", 8.5),
         ("analysis.by=K", "analysis.by", ["K"]),

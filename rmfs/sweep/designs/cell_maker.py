@@ -8,7 +8,7 @@ from rmfs.config.keys import Flat, build, nest, under
 from rmfs.config.resolver import Resolver
 from rmfs.config.schema import CellConfig
 from rmfs.config.study import Study
-from rmfs.config.targets import target_name
+from rmfs.config.values import target_name
 from rmfs.instances.arrivals import DueSettings, ExpressSettings, TimeRules
 from rmfs.instances.past_orders import PastOrders, past_orders
 from rmfs.instances.storage_assignment import optimized

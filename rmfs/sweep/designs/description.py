@@ -5,9 +5,8 @@ from typing import Any
 from rmfs.config.keys import Flat, nest, under
 from rmfs.config.schema import GROUPS
 from rmfs.config.study import Study
-from rmfs.config.targets import target_name
 from rmfs.config.templates import has_template
-from rmfs.config.values import Interval, LogList, Values, first, is_swept, listed
+from rmfs.config.values import Interval, LogList, Values, first, is_swept, listed, target_name
 from rmfs.sweep.designs.grids import Grids
 from rmfs.sweep.designs.references import followers
 

@@ -7,7 +7,7 @@ import uuid
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from rmfs.config.targets import target_name
+from rmfs.config.values import target_name
 from rmfs.sweep.plugins.components import Target, resolve
 from rmfs.sweep.plugins.fingerprints import Fingerprint, digest, is_local
 from rmfs.sweep.plugins.imports import Imports, library_version

@@ -11,7 +11,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from rmfs.config.targets import target_name
+from rmfs.config.values import target_name
 from rmfs.model.errors import InputError, listing, writing
 
 FORMAT = 1

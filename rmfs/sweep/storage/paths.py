@@ -32,7 +32,7 @@ def absolute_paths(value: Any) -> Iterator[Path]:
 
 def moved_text(text: str, moves: Moves) -> str:
     """The text with each path replaced, also where HTML or JSON has escaped it."""
-    spellings = {}
+    spellings: dict[str, str] = {}
     for escape in (html.escape, _for_json, str):
         spellings |= {escape(old): escape(new) for old, new in moves.items() if Path(old).name}
     if not spellings:
