@@ -198,7 +198,7 @@ class _Files:
 
     def ask(self, question: Callable[["_Files"], Any], entries: list[Any]) -> Any:
         """Call ``question`` with Hydra set up for the primary file and these further defaults."""
-        label = repr((question, entries))
+        label = repr((question, self.primary.name, entries))
         seen, answer = self._answers.get(label, ({}, None))
         if seen and all(repr(self.layer(name)) == repr(layer) for name, layer in seen.items()):
             return answer
