@@ -161,3 +161,9 @@ def test_any_day_ends_with_the_orders_done_that_a_rule_does(steps):
         )
         joint, rule = ([row.done_s is None for row in shift.order_times] for shift in shifts)
         assert joint == rule
+
+
+def test_orders_that_are_released_together_gather_as_well_as_others():
+    release_s = rmfs.draw_times(150, 240).release_s // 60 * 60
+    batched = busy_day("joint", times=OrderTimes.of(release_s, release_s + 2400))
+    assert len(batched.trips) <= 1.1 * len(busy_day("joint").trips)

@@ -14,7 +14,7 @@ class _Arrival(NamedTuple):
     time_s: float
     lines: int
     seconds: float  # of picking and closing
-    overtakes: bool  # whether it is due no later than some order before it
+    overtakes: bool  # whether it is due no later than some order that came earlier
 
 
 class Pace:
@@ -38,7 +38,8 @@ class Pace:
         self.picking_until_s = np.zeros(state.stations)
         self._noted_s = state.time
         self._arrivals: deque[_Arrival] = deque()
-        self._last_due_s = -np.inf
+        self._last_due_s = -np.inf  # of all orders
+        self._earlier_due_s = -np.inf  # the same, without those that came at the latest instant
 
     def measure(self, state: State, rack: int) -> None:
         """Read a rack's ways again, as a trip may have given it another home."""
@@ -56,7 +57,9 @@ class Pace:
     def note_arrival(self, state: State, order: int, seconds: float) -> None:
         """Count a new order, which will keep a picker busy for so many seconds."""
         due_s = state.due_s(order)
-        overtakes = due_s <= self._last_due_s
+        if not self._arrivals or self._arrivals[-1].time_s < state.time:
+            self._earlier_due_s = self._last_due_s
+        overtakes = due_s <= self._earlier_due_s
         self._arrivals.append(_Arrival(state.time, len(state.lines(order)), seconds, overtakes))
         self._last_due_s = max(self._last_due_s, due_s)
 
