@@ -16,7 +16,7 @@ replenish:
   below: [0, 0.2, 0.4, 0.6, 0.8, 1]
   lead_s: [0, 1800, 7200]
 strategy: podmatch
-reps: 5
+reps: 3
 analysis:
   title: Stock-outs against the reorder point and the lead time
   measure: [stockout_pct, cycle_time_s, robot_replenishing_pct]

@@ -105,7 +105,7 @@ def _lanes(simulation: Simulation, kind: str, count: int, pooled: int, seconds: 
     for first in range(1, count + 1, pooled):
         last = min(first + pooled - 1, count)
         label = f"{kind.title()} {first}" if first == last else f"{kind.title()}s {first}–{last}"
-        times = {}
+        times: dict[str, Floats] = {}
         for prefix, columns in (("", trips), ("refill_", refill_trips)):
             own = (first <= columns[kind]) & (columns[kind] <= last)
             times |= {prefix + name: columns[name][own] / seconds for name in _TIMES}
