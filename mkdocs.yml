@@ -14,6 +14,7 @@ nav:
   - How-to:
       - how-to/warehouse.md
       - how-to/on-time.md
+      - how-to/replenish.md
       - how-to/plan-from-a-state.md
       - how-to/add-a-dimension.md
       - how-to/extending.md
@@ -37,6 +38,7 @@ nav:
       - reference/layout.md
       - reference/plans.md
       - reference/shift-logs.md
+      - reference/policies.md
       - reference/statistics.md
       - reference/overall-verdict.md
       - reference/several-measures.md
@@ -55,6 +57,7 @@ nav:
       - explanation/joint.md
       - explanation/stock.md
       - explanation/floor.md
+      - explanation/shift.md
       - explanation/reproduction.md
       - explanation/architecture.md
 

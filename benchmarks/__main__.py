@@ -16,6 +16,7 @@ from benchmarks import (
     quality,
     reading,
     search,
+    shift,
     start,
     stock,
     sweeps,
@@ -32,7 +33,9 @@ TABLES = {
     "stock": stock.measure,
     "stock-time": stock.measure_time,
     "balance": floor.measure_balance,
+    "robots": floor.measure_robots,
     "simulation": floor.measure_simulation,
+    "shift": shift.measure,
     "exact": exact.measure,
     "proofs": exact.measure_proofs,
     "sweep": sweeps.measure,
@@ -46,14 +49,17 @@ TABLES = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; by default all")
-    parser.add_argument("--instances", type=Path, help="measure quality on this folder")
+    parser.add_argument("--instances", type=Path, help="measure quality or robots on this folder")
     parser.add_argument("--write", action="store_true", help="also put the tables into the docs")
     options = parser.parse_args()
     if wrong := set(options.tables) - set(TABLES):
         parser.error(f"there is no table {wrong.pop()}; choose from {', '.join(TABLES)}")
     if options.instances and options.write:
         parser.error("--instances does not go with --write: the page shows generated instances")
-    tables = TABLES | {"quality": partial(quality.measure, options.instances)}
+    tables = TABLES | {
+        "quality": partial(quality.measure, options.instances),
+        "robots": partial(floor.measure_robots, options.instances),
+    }
     print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in options.tables or (["quality"] if options.instances else tables):
         text = tables[name]()

@@ -73,6 +73,27 @@ def test_from_an_export_with_times_to_the_share_on_time(cli):
     assert results("outputs/what-if").query("S == 2 and robots == 2")["on_time_pct"].min() == 100
 
 
+def test_refilling_the_racks(cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    _, refilled, _ = follow("docs/how-to/replenish.md", cli, SMALL)
+    (summary,) = (line for line in refilled.out.splitlines() if line.startswith("Replenishment"))
+    assert summary in (ROOT / "docs/how-to/replenish.md").read_text()
+    assert results("outputs/no-refills")["unfilled"][0] > results("outputs/refills")["unfilled"][0]
+    assert results("outputs/reorder-point")["stockout_pct"].is_monotonic_decreasing
+
+
+def test_the_experiment_on_replenishment(cli):
+    cli(f"experiment=replenishment N=100 reps=1 replenish.below=0,1 replenish.lead_s=1800 {SMALL}")
+    (folder,) = Path("outputs").glob("**/results.csv")
+    late, early = pd.read_csv(folder)["stockout_pct"]
+    assert late > early
+
+
+def test_the_example_of_the_running_shift(cli, capsys):
+    follow("docs/explanation/shift.md", cli)
+    assert capsys.readouterr().out.startswith("100.0 ")
+
+
 def test_writing_a_policy(cli):
     follow("docs/how-to/write-a-policy.md", cli, f"N=60 reps=2 {SMALL}")
     moves = results("outputs/policy").groupby(["strategy", "strategy.gather"])["rack_moves"].mean()
