@@ -83,7 +83,7 @@ def test_refilling_the_racks(cli):
 
 
 def test_the_experiment_on_replenishment(cli):
-    cli(f"experiment=replenishment N=100 reps=1 replenish.below=0,1 replenish.lead_s=1800 {SMALL}")
+    cli(f"experiment=replenishment N=100 reps=1 replenish.below=0,1 replenish.lead_s=0 {SMALL}")
     (folder,) = Path("outputs").glob("**/results.csv")
     late, early = pd.read_csv(folder)["stockout_pct"]
     assert late > early
