@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable
 from functools import partial
 from numbers import Integral
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import simpy
@@ -75,12 +75,15 @@ class Engine:
 
     def run(self) -> Log:
         """Play until nothing more happens. Raises ``InputError`` if the policy fails."""
-        self._env.process(self._arrivals())
-        self._env.process(self._dispatch())
+        self._start(self._arrivals())
+        self._start(self._dispatch())
         self._env.run()
         if self._orders_left():
             raise self._undone("left work undone, with nothing more to happen")
         return self._log
+
+    def _start(self, process: ProcessGenerator) -> None:
+        self._env.process(process).callbacks.append(_raise_failure)
 
     # Orders
 
@@ -116,7 +119,7 @@ class Engine:
         if self._stock is None:
             warehouse.add_to_backlog(order)
         elif ordered := self._stock.release(order):
-            self._env.process(self._delivery(self._stock, ordered))
+            self._start(self._delivery(self._stock, ordered))
         self._empty_visits = self._idle_timers = 0
         self._wake()
 
@@ -188,7 +191,8 @@ class Engine:
         heapq.heapify(turns)
         while turns and warehouse.robots.free:
             station = self._stations[heapq.heappop(turns)[-1]]
-            if len(station.called) != self._floor.queue and self._call(station):
+            is_full = len(station.called) == self._floor.queue
+            if not is_full and self._call(station):
                 sent = True
                 heapq.heappush(turns, station.turn)
         return sent
@@ -210,7 +214,7 @@ class Engine:
     def _set_timer(self, time_s: float) -> None:
         if time_s not in self._timers:
             self._timers.add(time_s)
-            self._env.process(self._timer(time_s))
+            self._start(self._timer(time_s))
 
     def _timer(self, time_s: float) -> ProcessGenerator:
         yield from self._until(time_s)
@@ -242,7 +246,7 @@ class Engine:
         self._log.distance_m += metres
         turn, served = self._last_served[station.number], self._env.event()
         self._last_served[station.number] = served
-        self._env.process(self._trip(visit, serve(visit), turn, served))
+        self._start(self._trip(visit, serve(visit), turn, served))
 
     def _trip(
         self, visit: Visit, service: ProcessGenerator, turn: simpy.Event, served: simpy.Event
@@ -416,6 +420,12 @@ class Engine:
             f"{len(self._warehouse.waiting):,} of them have no slot. A policy must assign every "
             "order and call its racks; one that waits says until when with state.ask_again."
         )
+
+
+def _raise_failure(process: simpy.Event) -> None:
+    """SimPy would raise a copy of the error, and cannot copy every error that a policy raises."""
+    if not process.ok:
+        raise cast(BaseException, process.value)
 
 
 def _is_number(answer: object) -> bool:

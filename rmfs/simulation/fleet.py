@@ -33,10 +33,6 @@ class Sites(NamedTuple):
         rng: np.random.Generator,
     ) -> "Sites":
         """From the layout, or on a grid. Replenishment is behind the racks unless it is placed."""
-        if layout is None and floor.layout is not None:
-            from rmfs.io.readers.layout import read_layout  # workers get a layout, and no readers
-
-            layout = read_layout(floor.layout, rack_ids)
         if layout is None:
             racks, picking = grid(len(rack_ids), stations, floor.gap_m, rng)
         else:
@@ -47,6 +43,24 @@ class Sites(NamedTuple):
         else:
             refilling = row_along(racks, replenishment, racks[:, 1].max() + floor.gap_m)
         return cls(racks, picking, refilling, _rows(sorted(layout.places) if layout else []))
+
+
+def layout_of(
+    floor: FloorSettings, given: Layout | None, rack_ids: Sequence[str], replenishment: int = 0
+) -> tuple[Layout | None, tuple[str, ...]]:
+    """The layout, which is read unless it is given, and what the user has not been told of it."""
+    layout, notes = given, tuple[str, ...]()
+    if layout is None and floor.layout is not None:
+        from rmfs.io.readers.layout import read_layout  # workers get a layout, and no readers
+
+        layout = read_layout(floor.layout, rack_ids)
+        notes = layout.notes
+    if layout is not None and replenishment and not layout.replenishment:
+        notes += (
+            "The layout has no row of kind replenishment, so those stations stand along the last "
+            "row of racks. A line such as replenishment,1,2,8 places one.",
+        )
+    return layout, notes
 
 
 def points(rows: Floats) -> list[Point]:

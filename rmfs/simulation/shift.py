@@ -15,7 +15,7 @@ from rmfs.model.streams import Stream, stream
 from rmfs.model.work import require_known_units
 from rmfs.simulation import measures
 from rmfs.simulation.check import Rules, check_log
-from rmfs.simulation.fleet import Sites
+from rmfs.simulation.fleet import Sites, layout_of
 from rmfs.simulation.log import Simulation
 from rmfs.simulation.picking import OpenPicking
 from rmfs.simulation.policies import policy_of, wrapper_note
@@ -95,6 +95,7 @@ def run_shift(
     _check_stock(instance, stock, replenish)
 
     run = RunSettings(shift, settings, time_limit, seed, rep, times.backlog)
+    layout, layout_notes = layout_of(floor, layout, instance.rack_ids, replenish.stations)
     layout_rng = stream(Stream.LAYOUT, seed, rep)
     sites = Sites.of(instance.rack_ids, stations, replenish.stations, floor, layout, layout_rng)
     warehouse = Warehouse(instance, int(slots), int(robots), floor, sites, stock=stock)
@@ -109,7 +110,7 @@ def run_shift(
     rules = Rules(instance, stock, stations, slots, robots, times, floor, replenished, replenish)
     check_log(rules, simulation)
     simulation = _with_shift_measures(simulation, warehouse, shift, times)
-    notes = *simulation.notes, *getattr(policy, "notes", ()), wrapper_note(strategy)
+    notes = *simulation.notes, *layout_notes, *getattr(policy, "notes", ()), wrapper_note(strategy)
     metrics = dict(getattr(policy, "metrics", {}))
     return replace(simulation, metrics=metrics, notes=tuple(filter(None, notes)))
 

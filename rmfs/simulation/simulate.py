@@ -1,6 +1,7 @@
 """Play a finished plan with a number of robots, and measure it in hours and metres."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from rmfs.model.plan import Plan
 from rmfs.model.replay import play
 from rmfs.model.streams import Stream, stream
 from rmfs.model.work import require_known_units
-from rmfs.simulation.fleet import Sites
+from rmfs.simulation.fleet import Sites, layout_of
 from rmfs.simulation.log import Simulation, Trip
 from rmfs.simulation.measures import summarise
 from rmfs.simulation.picking import PlannedPicking
@@ -67,6 +68,7 @@ def simulate(
     require_robots(robots)
     instance, floor = problem.instance, floor or FloorSettings()
     require_known_units(instance, floor)
+    layout, notes = layout_of(floor, layout, instance.rack_ids)
     layout_rng = stream(Stream.LAYOUT, seed, rep)
     sites = Sites.of(instance.rack_ids, problem.stations, 0, floor, layout, layout_rng)
     services = list(play(problem, plan))
@@ -79,4 +81,4 @@ def simulate(
     warehouse = Warehouse(instance, problem.slots, robots, floor, sites, stock=False)
     times = OrderTimes.of(np.zeros(instance.num_orders), np.full(instance.num_orders, math.inf))
     log = Engine(instance, times, warehouse, policy, picking).run()
-    return summarise(instance, warehouse, log)
+    return replace(summarise(instance, warehouse, log), notes=notes)

@@ -48,6 +48,19 @@ def test_a_policy_that_would_never_end_fails(methods, message, monkeypatch):
         shift_of("A", "AB", strategy=policy(**methods))
 
 
+def test_a_policys_own_error_comes_out_as_it_was_raised():
+    class OwnError(Exception):
+        def __init__(self, *, code):
+            self.code = code
+
+    def call(self, state, station):
+        raise OwnError(code=7)
+
+    with pytest.raises(OwnError) as raised:
+        shift_of("A", "A", strategy=policy(call=call))
+    assert raised.value.code == 7
+
+
 def test_a_policy_that_waits_is_asked_again_when_it_says():
     def assign(self, state, station):
         order = state.waiting[0]

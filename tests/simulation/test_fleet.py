@@ -85,3 +85,4 @@ def test_stations_that_a_layout_lacks_stand_before_and_behind_the_racks():
     shift = shift_of("A", racks, stations=2, stock=True, replenish=replenish, layout=layout)
     assert shift.sites.stations.tolist() == [[2, 8.5], [6, 8.5]]
     assert shift.sites.replenishment.tolist() == [[4, 21.5]]
+    assert "no row of kind replenishment" in shift.notes[0]
