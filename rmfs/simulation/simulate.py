@@ -74,9 +74,8 @@ def simulate(
     services = list(play(problem, plan))
     times_rng = stream(Stream.SERVICE_TIMES, seed, rep)
     picking = PlannedPicking(problem, plan, services, floor, times_rng)
-    policy = FollowPlan(
-        plan, services, [[task.work_s for task in tasks] for tasks in picking.tasks]
-    )
+    work_s = [[task.work_s for task in tasks] for tasks in picking.tasks]
+    policy = FollowPlan(plan, services, work_s)
     # The replay has checked the stock, so the engine need not count it.
     warehouse = Warehouse(instance, problem.slots, robots, floor, sites, stock=False)
     times = OrderTimes.of(np.zeros(instance.num_orders), np.full(instance.num_orders, math.inf))

@@ -88,7 +88,7 @@ class CellMaker:
         floor = _floor_for(strategy, config)
         layout = self._layout(config.floor.layout, source)
         if layout is not None:
-            layout.check(source.rack_ids, config.S)
+            layout.check(source.rack_ids, config.S, config.replenish.stations)
         _check_kind(strategy, config)
         if state:
             require_from_state(abilities_of(strategy.target.unpack()))
