@@ -26,6 +26,9 @@ STRATEGIES = {
 }
 """The module of each built-in strategy, which is imported only when it is needed."""
 
+_PICKS_OVER_RESERVING = 0.8
+"""To give a reserved instance's plan its picks takes up to this share of the time to reserve."""
+
 
 def builtin(name: str) -> Callable[..., Any]:
     """The function of a built-in strategy."""
@@ -75,8 +78,7 @@ def _on_reserved_instance(
     """Let a strategy that knows no stock solve an instance on which no plan can overdraw."""
     began = context.clock.elapsed()
     reservation = reserve(problem)
-    # To turn the plan's aliases into picks takes about half as long as it took to reserve.
-    clock = context.clock.sparing((context.clock.elapsed() - began) / 2)
+    clock = context.clock.sparing(_PICKS_OVER_RESERVING * (context.clock.elapsed() - began))
     outcome = _call(strategy, reservation.problem, rng, replace(context, clock=clock))
     if outcome.plan.picks is not None:
         raise InputError(
