@@ -64,7 +64,7 @@ def with_orders(reduced: Reduced, orders: Ints) -> Reduced:
 
 
 def at_one_station(reduced: Reduced, orders: Ints) -> Reduced:
-    """The problem of some orders, which want every SKU, at one station that takes them all."""
+    """The problem of some orders at one station. The beam needs every SKU to be wanted."""
     own = reduced.orders.take(orders)
     by_sku = _compact(own.transpose(reduced.racks_by_sku.size))
     return reduced._replace(
@@ -73,6 +73,18 @@ def at_one_station(reduced: Reduced, orders: Ints) -> Reduced:
         stations=1,
         slots=min(reduced.slots, own.size),
         capacity=own.size,
+    )
+
+
+def without_unwanted_skus(reduced: Reduced) -> Reduced:
+    """The problem with only the SKUs that its orders want. The racks keep their numbers."""
+    wanted, items = np.unique(reduced.orders.items, return_inverse=True)
+    holders = reduced.racks_by_sku.take(wanted)
+    return reduced._replace(
+        orders=_compact(Sets(reduced.orders.start, items)),
+        racks=_compact(holders.transpose(reduced.racks.size)),
+        racks_by_sku=_compact(holders),
+        orders_by_sku=_compact(reduced.orders_by_sku.take(wanted)),
     )
 
 

@@ -10,6 +10,7 @@ from rmfs.model.plan import Plan
 from rmfs.solvers import greedy
 from rmfs.solvers.abilities import WarmUp
 from rmfs.solvers.context import Context
+from rmfs.solvers.joint import partition
 from rmfs.solvers.joint.annealing.cooling import DIVIDED_FROM, anneal, fits_in_memory
 from rmfs.solvers.joint.annealing.encoding import encode, with_orders_placed
 from rmfs.solvers.joint.annealing.metropolis import walk
@@ -119,7 +120,13 @@ def search(reduced: Reduced, effort: Effort, rng: np.random.Generator) -> None:
 def _look_for_start(
     reduced: Reduced, beam_cost: float, effort: Effort, rng: np.random.Generator
 ) -> Schedule | None:
-    """Try a small cover, or else wider beams. With None, annealing starts from the best plan."""
+    """Try a partition of the orders, a small cover, or else wider beams.
+
+    With None, annealing starts from the best plan.
+    """
+    by_stations = partition.start_from_partition(reduced, effort, rng)
+    if by_stations is not None:
+        return by_stations
     visits = start_from_cover(reduced, effort, rng)
     if visits is not None:
         return with_orders_placed(reduced, visits, rng)
@@ -177,6 +184,8 @@ def warm_ups(problem: Problem) -> list[WarmUp]:
     # A cover guides the search only if a plan could bring most racks just once.
     if 2 * problem.instance.num_racks * problem.slots >= problem.instance.num_lines:
         likely.append(_warm_up_cover)
+    if problem.slots >= partition.MANY_SLOTS and problem.stations > 1:
+        likely.append(partition.warm_up)
     return [*likely, *greedy.warm_ups(problem)]
 
 
