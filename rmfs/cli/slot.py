@@ -17,6 +17,7 @@ from rmfs.io.readers import ReadOptions
 from rmfs.io.readers.file_pair import FilePair
 from rmfs.io.readers.layout import read_layout
 from rmfs.io.readers.reading import join
+from rmfs.io.readers.variants import variant_warnings
 from rmfs.io.text import csv_bytes
 from rmfs.kernels.sets import Sets
 from rmfs.model.errors import InputError, counted, require_count, unknown
@@ -109,13 +110,15 @@ def _read(keys: dict[str, Any]) -> tuple[_Racks, Sets]:
     assert held is not None
     alone = join(held, None, options)
     racks = _Racks(alone.order_ids, alone.orders, alone.sku_ids, alone.order_quantities)
-    say(alone.summary)
+    say(held.summary())
     if racks.units is not None and racks.units.ambiguity:
         raise InputError(
             f"The units move with their SKUs, and are unclear. {racks.units.ambiguity}"
         )
     history = past_orders(past, options, racks.sku_ids)
     say(history.summary)
+    for warning in variant_warnings(past, held):
+        say(f"Warning: {warning}")
     return racks, history.orders
 
 

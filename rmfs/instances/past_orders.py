@@ -53,7 +53,8 @@ def past_orders(
     Raises:
         InputError: If the file has none of these SKUs.
     """
-    reading, name = _oldest_first(contents, options), contents.name
+    name = contents.name
+    reading, sequence = _oldest_first(contents, options)
     number = {sku: index for index, sku in enumerate(sku_ids)}
     skus = np.array([number.get(sku, -1) for sku in reading.sku_ids])[reading.orders.items]
     known = skus >= 0
@@ -80,20 +81,24 @@ def past_orders(
             "A rule that has seen them saves more on them than it will on later ones."
         )
     left_out = [f"The reading of {name} left out {phrase}." for phrase in reading.left_out]
+    warnings = [f"{name}: {text}" for text in contents.warnings]
     return PastOrders(
         orders.take(np.flatnonzero(orders.sizes())),
-        summary="\n".join([reading.summary, *remarks]),
-        notes=(*left_out, *reading.notes, *remarks),
+        summary="\n".join([contents.summary(), sequence, *remarks]),
+        notes=(*left_out, *warnings, *remarks),
     )
 
 
-def _oldest_first(contents: Contents, options: ReadOptions) -> Reading:
-    """By their release times if those can be read, and else as in the file."""
+def _oldest_first(contents: Contents, options: ReadOptions) -> tuple[Reading, str]:
+    """The orders by their release times if those can be read, and a sentence that says so."""
     options = replace(options, times=None, due_column=NO_COLUMN, express=NO_COLUMN)
-    if not options.sort:
-        with suppress(InputError):
-            return in_release_order(join(contents, None, options, times=True))
-    return join(contents, None, options)
+    if options.sort:
+        return join(contents, None, options), f"The history is sorted by {options.sort!r}."
+    with suppress(InputError):
+        reading = join(contents, None, options, times=True)
+        if reading.release_column:
+            return in_release_order(reading), f"The history is sorted by {reading.release_column}."
+    return join(contents, None, options), "The history is taken to list its oldest orders first."
 
 
 def _shared_orders(order_ids: tuple[str, ...], orders: Sets, later: Reading) -> int:

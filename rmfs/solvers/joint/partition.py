@@ -21,10 +21,12 @@ from rmfs.solvers.joint.schedule import Schedule
 MANY_SLOTS = 24
 """With fewer slots, a partition seldom gains enough on generated orders to pay for trying it."""
 
-_SHARE = 0.15
-"""The most of the effort that partitioning takes."""
+_SHARE = 0.06
+"""The share of the effort that partitioning takes. More, or several tries, gained nothing."""
 
 _FEWEST_SWEEPS, _MOST_SWEEPS = 20, 2000
+"""The turns that each order gets."""
+
 _WORK_RATIO = 2.5
 """The partitioner does so many of its units of work in the time of one of the search's."""
 
