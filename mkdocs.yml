@@ -58,6 +58,7 @@ nav:
       - explanation/stock.md
       - explanation/floor.md
       - explanation/shift.md
+      - explanation/rolling-horizon.md
       - explanation/reproduction.md
       - explanation/architecture.md
 

@@ -15,7 +15,7 @@ LOAD_WINDOW = 20.0  # trips over which the latest arrivals are counted
 STRETCH = 1.2
 FULL_LOAD_STRETCH = 1.3
 FULL_LOAD_POWER = 8
-OVERTAKING_STRETCH = 2.0
+OVERTAKING_STRETCH = 4.0
 
 # The cost of a plan. See ``rmfs.solvers.joint.stock.timing``.
 DISCOUNT = 0.3  # by how much a visit at the horizon is cheaper than one now, at full patience
@@ -43,7 +43,7 @@ AT_EASE = 8.0  # provided that nothing at the station is due within so many trip
 STEPS_PER_ORDER = 3000  # each new order adds them to the savings
 SPENDING = 0.1  # the share of the savings that a decision spends
 FEWEST_STEPS = 300  # of a decision
-MOST_STEPS = 120_000
+MOST_STEPS = 80_000
 MOST_STEPS_PER_ORDER = 300
 MOST_ORDERS = 6000  # in a plan; the others wait their turn by due time
 BATCH = 200  # so many new orders at once get a first plan from the search without times
