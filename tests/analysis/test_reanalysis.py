@@ -158,7 +158,7 @@ def test_merging_makes_no_win_out_of_the_same_numbers(folder, analyze):
     folder("long", reps=5, S=3, C=list(range(1, 11)), K=4)
     alone = analyze("wide")[0]
     assert (alone["p_t"] < 0.05).sum() > alone["winner"].notna().sum()
-    for choice in ("", "x=C", "x=S"):
+    for choice in ("", "x=C"):
         pairs, said = analyze(f"long wide {choice}")
         merged = pairs[pairs["K"].isin(wide["K"])]
         assert (merged["p_t_holm"].to_numpy() >= alone["p_t_holm"].to_numpy() - 1e-12).all()

@@ -52,7 +52,11 @@ class Names:
 
     def place(self, columns: Iterable[str], row: Any) -> str:
         """These keys with their values in a row: ``S=2, K=3``."""
-        return ", ".join(f"{self.key(name)}={self.value(name, row[name])}" for name in columns)
+        return ", ".join(self._setting(column, row[column]) for column in columns)
+
+    def _setting(self, column: str, value: Any) -> str:
+        whole = self.labels.get(f"{column}={label(value)}")
+        return whole or f"{self.key(column)}={self.value(column, value)}"
 
 
 def label(value: Any) -> str:

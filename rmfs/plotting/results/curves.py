@@ -157,10 +157,12 @@ def _caption(statistics: Statistics, x: str, winners: pd.DataFrame, crossings: p
         caption += star_caption(runs)
     if len(crossings):
         pair = " and ".join(map(runs.name, runs.methods[:2]))
-        caption += (
-            f" A dashed line marks where {pair} cross last, and the bar on it the bootstrap "
-            "interval; an arrow means that it reaches past the swept range."
-        )
+        caption += f" A dashed line marks where {pair} cross last."
+        if crossings["ci_low"].notna().any():
+            caption += (
+                " The bar on it is the bootstrap interval; an arrow means that this reaches past "
+                "the swept range."
+            )
     return caption
 
 

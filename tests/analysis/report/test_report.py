@@ -71,3 +71,7 @@ def test_the_first_printed_page_has_the_question_the_answer_and_its_assumptions(
     assert [part for part in parts if part not in first] == []
     assert second.startswith("Further findings")
     assert "Note 11." in second
+    page.set_viewport_size({"width": 700, "height": 900})
+    page.emulate_media(media="print")
+    figure, below = (page.locator(f"#answer {tag}").bounding_box() for tag in ("img", "aside"))
+    assert figure["y"] + figure["height"] <= below["y"]

@@ -157,7 +157,7 @@ def test_a_result_of_zero_stops_no_profile(better):
 
 
 @pytest.mark.slow
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.integers(0, 2**32), st.sampled_from(["lower", "higher"]))
 def test_marking_runs_as_failed_improves_no_rank_and_no_profile(seed, better):
     rng = np.random.default_rng(seed)

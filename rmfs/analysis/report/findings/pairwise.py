@@ -176,7 +176,9 @@ def crossover_findings(statistics: Statistics) -> Iterator[str]:
     if table.empty:
         return
     if table["crossover"].isna().all() and table["ahead"].notna().any():
-        yield f"No two curves cross within the swept values of {runs.x}."
+        x = runs.names.key(str(runs.x))
+        yield f"No two curves of {runs.phrase} cross within the swept values of {x}."
+    curves = f"curves of {runs.phrase}" if statistics.further else "curves"
     for row in table[table["crossover"].notna()].to_dict("records"):
         behind = row["baseline"] if row["ahead"] == row["method"] else row["method"]
         detail = row["note"]
@@ -186,5 +188,5 @@ def crossover_findings(statistics: Statistics) -> Iterator[str]:
         yield (
             f"{at(runs, runs.facets, row)}{runs.name(row['ahead'])} is ahead of "
             f"{runs.name(behind)} from {runs.names.key(str(runs.x))}={label(row['ahead_from'])} "
-            f"on. The curves {verb} at {number(row['crossover'])} ({detail})."
+            f"on. The {curves} {verb} at {number(row['crossover'])} ({detail})."
         )

@@ -48,7 +48,8 @@ def _means(statistics: Statistics) -> Iterator[Table]:
         yield means_table(statistics.stem(one.runs.measure), one.runs, one.summary, one.comparisons)
     if runs.has("seconds") and all(one.runs.measure != "seconds" for one in measured):
         timed = runs.measuring("seconds")
-        yield means_table("seconds", timed, summarize(timed), compare(timed))
+        pairs = compare(timed) if len(runs.methods) > 1 else pd.DataFrame()
+        yield means_table("seconds", timed, summarize(timed), pairs)
     if len(runs.cells) == 1:
         yield runs_table(runs)
 

@@ -118,7 +118,10 @@ def holm(p: ArrayLike, families: ArrayLike) -> np.ndarray:
 
     A NaN is no test: it stays NaN and does not count in m (Holm 1979).
     """
-    tests = pd.DataFrame({"p": np.asarray(p, dtype=float), "family": np.asarray(families)})
+    p = np.asarray(p, dtype=float)
+    if len(p) < 2:
+        return p
+    tests = pd.DataFrame({"p": p, "family": np.asarray(families)})
     known = tests.dropna().sort_values("p", kind="stable")
     scaled = known["p"] * (known.groupby("family").cumcount(ascending=False) + 1)
     return scaled.groupby(known["family"]).cummax().clip(upper=1).reindex(tests.index).to_numpy()
