@@ -28,8 +28,11 @@ FIXED_TURNS = 300
 """Of the dynamic program, where it must end without a time limit: some ten seconds."""
 
 
+_START_SHARE = 0.9
+"""The most that ``joint`` may take of a time limit. Its last round of annealing can end late."""
+
 _UNHURRIED_START = 0.5
-"""For this share of a time limit, ``joint`` takes the course that it takes without one. A search
+"""For this share of its time, ``joint`` takes the course that it takes without one. A search
 that is not done by then has the rest of the time to end in good order."""
 
 
@@ -66,7 +69,7 @@ def _starting_plan(problem: Problem, rng: np.random.Generator, context: Context)
     if not context.settings.exact.warm_start:
         return greedy(problem, rng, context).plan
     default = replace(context.settings, joint=JointSettings())
-    context = replace(context, settings=default, clock=context.clock.share(1.0))
+    context = replace(context, settings=default, clock=context.clock.share(_START_SHARE))
     return joint_search.joint_plan(problem, rng, context, _UNHURRIED_START)
 
 
