@@ -110,9 +110,16 @@ def run_shift(
     rules = Rules(instance, stock, stations, slots, robots, times, floor, replenished, replenish)
     check_log(rules, simulation)
     simulation = _with_shift_measures(simulation, warehouse, shift, times)
-    notes = *simulation.notes, *layout_notes, *getattr(policy, "notes", ()), wrapper_note(strategy)
+    notes = [*simulation.notes, *layout_notes, *getattr(policy, "notes", ())]
+    notes += filter(None, (wrapper_note(strategy), _idle_replenishment_note(replenish)))
     metrics = dict(getattr(policy, "metrics", {}))
-    return replace(simulation, metrics=metrics, notes=tuple(filter(None, notes)))
+    return replace(simulation, metrics=metrics, notes=tuple(notes))
+
+
+def _idle_replenishment_note(replenish: ReplenishSettings) -> str | None:
+    if replenish.stations or replenish == ReplenishSettings():
+        return None
+    return "With replenish.stations=0 nothing is refilled, whatever replenish.below and lead_s say."
 
 
 def _check_orders(instance: Instance, times: OrderTimes, floor: FloorSettings) -> None:

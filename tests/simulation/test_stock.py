@@ -67,6 +67,11 @@ def test_a_refill_takes_one_trip_to_the_replenishment_station_and_its_time_per_l
     assert [refill[1:4] for refill in shift.refills] == [("A", 2, 87), ("B", 2, 94)]
 
 
+def test_a_reorder_point_without_a_station_is_said_to_do_nothing():
+    shift = shift_of("A", [{"A": 1}], stock=True, replenish=ReplenishSettings(below=0.5))
+    assert "nothing is refilled" in shift.notes[0]
+
+
 def test_a_layout_with_too_few_replenishment_stations_is_refused():
     layout = placed([(10, 0)], [(0, 0)], replenishment={1: (40, 0)})
     with pytest.raises(InputError, match="lacks replenishment 2"):

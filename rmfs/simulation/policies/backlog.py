@@ -62,22 +62,20 @@ class Backlog:
         joined = array("q", b"".join(filter(None, map(self._kinds_by_sku.get, spare))))
         if not joined:
             return self.pop_earliest()
-        matched = _counts(joined) if len(joined) < _NUMPY_FROM else self._best_counts(joined)
-        sizes, entries = self._sizes, self._entries
-        ranked = [(-n, sizes[kind], entries[kind][0], kind) for kind, n in matched.items()]
-        # Those of which every SKU is there may still want more units than there are.
-        for _, _, (*_, lines), kind in sorted(rank for rank in ranked if -rank[0] == rank[1]):
+        find = _candidates if len(joined) < _NUMPY_FROM else _candidates_by_numpy
+        whole, closest = find(joined, self._sizes)
+        while whole:
+            largest = max(map(self._sizes.__getitem__, whole))
+            kind = self._first_due([kind for kind in whole if self._sizes[kind] == largest])
+            *_, lines = self._entries[kind][0]
             if all(spare[sku] >= units for sku, units in lines):
                 return self._pop(kind)
-        return self._pop(min(ranked)[-1])
+            whole.remove(kind)  # all of its SKUs are there, but too few units
+        return self._pop(self._first_due(closest))
 
-    def _best_counts(self, joined: "array[int]") -> dict[int, int]:
-        """The counts of only those kinds that match wholly, or best by their numbers of lines."""
-        kinds = np.frombuffer(joined, np.int64)
-        matched, sizes = np.bincount(kinds)[kinds], np.frombuffer(self._sizes, np.int64)[kinds]
-        most = matched == matched.max()
-        kept = (matched == sizes) | (most & (sizes == sizes[most].min()))
-        return dict(zip(kinds[kept].tolist(), matched[kept].tolist(), strict=True))
+    def _first_due(self, kinds: list[int]) -> int:
+        """Heaps compare by their first entries."""
+        return min(kinds, key=self._entries.__getitem__)
 
     def _pop(self, kind: int) -> Entry:
         entry = heapq.heappop(self._entries[kind])
@@ -115,8 +113,21 @@ class Backlog:
                 self._places[last][sku] = place
 
 
-def _counts(kinds: "array[int]") -> dict[int, int]:
-    counts: dict[int, int] = {}
-    for kind in kinds:
-        counts[kind] = counts.get(kind, 0) + 1
-    return counts
+def _candidates(joined: "array[int]", sizes: "array[int]") -> tuple[set[int], list[int]]:
+    """The kinds of which every line matches, and those with most lines matched and fewest lines."""
+    matched = dict.fromkeys(joined, 0)
+    for kind in joined:
+        matched[kind] += 1
+    whole = {kind for kind, lines in matched.items() if lines == sizes[kind]}
+    most = max(matched.values())
+    best = [kind for kind, lines in matched.items() if lines == most]
+    fewest = min(map(sizes.__getitem__, best))
+    return whole, [kind for kind in best if sizes[kind] == fewest]
+
+
+def _candidates_by_numpy(joined: "array[int]", sizes: "array[int]") -> tuple[set[int], list[int]]:
+    kinds = np.frombuffer(joined, np.int64)
+    matched, lines = np.bincount(kinds)[kinds], np.frombuffer(sizes, np.int64)[kinds]
+    best = np.flatnonzero(matched == matched.max())
+    closest = best[lines[best] == lines[best].min()]
+    return set(kinds[matched == lines].tolist()), kinds[closest].tolist()
