@@ -19,7 +19,10 @@ from rmfs.plotting.style import literal, styled
 MOST_PANELS = 12
 _DPI, _PRINT_DPI = 200, 300
 _NARROWEST = 2.0  # inches of a panel, at the usual font size
-_SIGNS = ("Cannot tell", "Identical", "Not tested", "Clear winner", "Crossover", "Lower bound")
+_SIGNS = (
+    *("Cannot tell", "Equivalent", "Identical", "Not tested"),
+    *("Clear winner", "Crossover", "Lower bound"),
+)
 
 
 class Panels(NamedTuple):

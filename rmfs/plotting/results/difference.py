@@ -27,8 +27,9 @@ def draw(statistics: Statistics) -> Iterator[Drawn]:
     which = _pair_names(runs, pairs[:1])[0] if len(runs.methods) == 2 else "for each pair"
     caption = (
         f"The mean paired difference in {runs.phrase}, {which}, with its {runs.level} interval. "
-        "A filled marker is a win after Holm's correction. At an open one the data cannot tell, "
-        "even if its uncorrected interval misses zero."
+        "A filled marker is a win after Holm's correction. At an open circle the data cannot "
+        "tell, even if its uncorrected interval misses zero. An open square is clearly within "
+        f"{runs.options.difference:g}%."
     )
     if _has_too_many_pairs(runs):
         pairs = pairs[pairs["baseline"] == runs.methods[0]]
@@ -147,8 +148,10 @@ def _undecided(rows: pd.DataFrame) -> list[tuple[pd.Series, dict[str, Any]]]:
     tested = rows["p_t"].notna()
     same = tested & (rows["diff_mean"] == 0) & (rows["diff_sd"] == 0)
     unsure = {"color": GREY, "marker": "o", "mfc": "white", "label": "Cannot tell"}
+    no_winner = tested & rows["winner"].isna() & ~same
     return [
-        (tested & rows["winner"].isna() & ~same, unsure),
+        (no_winner & ~rows["equivalent"], unsure),
+        (no_winner & rows["equivalent"], {**unsure, "marker": "s", "label": "Equivalent"}),
         (same, {"color": GREY, "marker": "s", "markersize": 3.5, "label": "Identical"}),
         (~tested & (rows["n"] > 0), {"color": GREY, "marker": "x", "label": "Not tested"}),
     ]

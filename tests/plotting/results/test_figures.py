@@ -108,9 +108,7 @@ def test_the_difference_shows_each_verdict_on_its_winner_s_side(grid, better, si
     above, below = sides.split()
     assert lines[f"{above} wins"] == pytest.approx([1, 3], abs=0.4)
     assert lines[f"{below} wins"] == pytest.approx([4, -3], abs=0.4)
-    assert [lines[name][0] for name in ("Cannot tell", "Crossover")] == pytest.approx(
-        [2.5] * 2, 0.1
-    )
+    assert [lines[name][0] for name in ("Equivalent", "Crossover")] == pytest.approx([2.5] * 2, 0.1)
     assert [text.get_text() for text in ax.texts] == [f"↑ {above} better", f"↓ {below} better"]
 
 
