@@ -29,7 +29,7 @@ _RECORDS: dict[str, Any] = {
 }
 _REPLENISHMENT = ("refill_trips", "refills")
 _IDS = ("order", "rack", "sku")
-_NOT_CHECKED = {"order_times": ("express", "stocked_s"), "refills": ("station", "start_s")}
+_NOT_CHECKED = {"order_times": ("express", "stocked_s")}
 """Columns of ours that a log from elsewhere need not have."""
 
 _BLANK_IF_UNFILLED = ("station", "start_s", "done_s")
