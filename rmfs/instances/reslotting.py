@@ -24,8 +24,11 @@ from rmfs.kernels.partition.state import (
 from rmfs.kernels.sets import Ints, Sets
 from rmfs.model.layout import Layout
 
-_SWEEPS, _MOST_WORK = 600, 6_000_000_000
-"""Each SKU gets so many turns, unless that would take more than about a minute."""
+_SWEEPS = 600
+"""Each SKU gets so many turns, times the square root of the mean number of places of a SKU."""
+
+_LEAST_WORK, _MOST_WORK = 20_000_000, 6_000_000_000
+"""About a tenth of a second, and about a minute."""
 
 _FURTHER_LINE_COST = 0.3
 """An order pays 1 for its first line on a rack, and for each further one this share of the last.
@@ -84,7 +87,8 @@ def optimize(
         return racks
     partition = as_partition(racks, history, skus)
     cost_before = total_cost(partition)
-    work = min(_SWEEPS * sweep_work(partition), _MOST_WORK)
+    sweeps = _SWEEPS * math.sqrt(len(racks.items) / len(np.unique(racks.items)))
+    work = int(np.clip(sweeps * sweep_work(partition), _LEAST_WORK, _MOST_WORK))
     for done in anneal(partition, work, rng, most_changed):
         if progress is not None:
             progress(done)
