@@ -16,6 +16,7 @@ nav:
       - how-to/on-time.md
       - how-to/replenish.md
       - how-to/plan-from-a-state.md
+      - how-to/reslot.md
       - how-to/add-a-dimension.md
       - how-to/extending.md
       - how-to/write-a-policy.md
@@ -31,6 +32,7 @@ nav:
       - reference/repeating.md
       - reference/cluster.md
       - reference/sensitivity.md
+      - reference/storage.md
       - reference/files.md
       - reference/columns.md
       - reference/conditions.md
@@ -56,6 +58,7 @@ nav:
       - explanation/two-stage.md
       - explanation/joint.md
       - explanation/stock.md
+      - explanation/slotting.md
       - explanation/floor.md
       - explanation/shift.md
       - explanation/rolling-horizon.md

@@ -1,11 +1,13 @@
 """From past orders to new racks: ``rmfs slot``, and ``history`` and ``storage`` in a sweep."""
 
+import shutil
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from tests.workspace import BARE, results
+from tests.manual import follow
+from tests.workspace import BARE, ROOT, results
 
 pytestmark = pytest.mark.slow
 
@@ -134,3 +136,20 @@ def test_bad_input_is_refused_before_any_work(cli, line, message):
     write_orders("other.csv", [["TEA", "MUG"]])
     assert message in cli(f"{line} out=a", status=2).err
     assert not Path("a").exists()
+
+
+def test_a_users_demand_keeps_its_catalogue_in_the_history(cli):
+    page = (ROOT / "docs/reference/storage.md").read_text()
+    Path("mine.py").write_text(page.partition("```python\n")[2].partition("```")[0])
+    sizes = "N=40 R=10 M=20 K=2 demand=mine.kits history=300 reps=3"
+    cli(f"-m {sizes} storage=current,optimized {QUICK} out=a")
+    moves = results("a").groupby("storage")["rack_moves"].sum()
+    assert moves["optimized"] < 0.85 * moves["current"]
+
+
+def test_the_how_to_shows_what_its_commands_give(cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    slot, *_ = follow("docs/how-to/reslot.md", cli, f"reps=1 n_jobs=1 joint.steps=50 {BARE}")
+    assert slot.out.split("\n\n")[0] in (ROOT / "docs/how-to/reslot.md").read_text()
+    moves = results("outputs/rules").set_index("storage")["rack_moves"]
+    assert moves["optimized"] < 0.6 * moves["random"]
