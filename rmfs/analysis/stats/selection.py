@@ -37,7 +37,7 @@ _SAFE = 0.9
 """Only a setting with this chance of passing the confirmation can lead the race."""
 
 _DOUBT = 0.001
-"""Once a setting meets the requirements at this level, none with a worse goal needs trying."""
+"""A setting that meets the requirements at this level is all but sure to pass."""
 
 _HOPELESS = 0.0001
 """A setting with a lower chance of beating the leader gets no further replication."""
@@ -145,25 +145,25 @@ class Race:
         self._replicate(dict.fromkeys(settings, 1))
 
     def enter_until_safe(self, settings: Sequence[int]) -> bool:
-        """Enter settings whose goal is known, the best first, until one is all but sure to pass.
+        """Enter settings whose goal is known, the best first, until two are all but sure to pass.
 
-        None after that one can win. Returns whether there is such a one.
+        None after those can win. The second is there in case the first was lucky. Returns whether
+        any was found.
         """
-        self._goal_is_known = True
+        self._goal_is_known, sure = True, 0
         for start in range(0, len(settings), self.round_size):
-            self.enter(settings[start : start + self.round_size])
-            passing = [one for one in self._entrants() if self._least_margin(one) >= 0]
-            if not passing:
-                continue
-            safest = max(passing, key=self._least_margin)
-            wanted = min(FEWEST_CONFIRMING, self._allowance.most_racing) - len(self.rows[safest])
-            untried = len(settings[start + self.round_size :])
-            if 0 < wanted <= self._allowance.racing - self.spent - untried:
-                self._replicate({safest: wanted})
-            rows = self.rows[safest]
-            if safest not in self.failed and len(rows) >= FEWEST_CONFIRMING and meets(rows, _DOUBT):
-                return True
-        return False
+            entering = settings[start : start + self.round_size]
+            self.enter(entering)
+            passing = [one for one in entering if self._least_margin(one) >= 0]
+            untried = len(settings) - start - len(entering)
+            spare = self._allowance.racing - self.spent - untried
+            if passing and min(spare + 1, self._allowance.most_racing) >= FEWEST_CONFIRMING:
+                safest = max(reversed(passing), key=self._least_margin)
+                self._replicate({safest: FEWEST_CONFIRMING - 1})
+                sure += safest not in self.failed and meets(self.rows[safest], _DOUBT)
+            if sure == 2:
+                break
+        return sure > 0
 
     def run(self) -> None:
         """Replicate until the budget is spent, or no setting has a chance against the leader."""
@@ -244,13 +244,13 @@ class Race:
         return {setting: count for setting, count in zip(entrants, more, strict=True) if count}
 
     def _finalists(self) -> list[int]:
-        """The leader, and its likeliest rivals. One of three or more is a safe second choice."""
+        """The leader, its likeliest rivals, and then the safest, in case all those fall short."""
         standing, count = self._standing(), self._allowance.finalists
         by_chance = np.argsort(-standing.chance, kind="stable").tolist()
-        by_goal = np.argsort(standing.goal, kind="stable").tolist()
-        safe = [place for place in by_goal if standing.passing[place] >= _SAFE]
+        # Of settings that are about equally safe, the better goal comes first.
+        by_safety = np.lexsort([standing.goal, -standing.passing.round(2)]).tolist()
         likeliest = by_chance[: max(1, count - 2)]
-        places = dict.fromkeys([standing.leader, *likeliest, *safe, *by_chance])
+        places = dict.fromkeys([standing.leader, *likeliest, *by_safety])
         entrants = self._entrants()
         return [entrants[place] for place in places][:count]
 

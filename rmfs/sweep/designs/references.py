@@ -4,8 +4,9 @@ import difflib
 import re
 from collections.abc import Iterable, Iterator
 
+from rmfs.analysis.stats.goal import Formula
 from rmfs.config.keys import NESTED, PLAIN, Flat, holds_for_sweep, is_reserved, unknown_key
-from rmfs.config.schema import GROUPS
+from rmfs.config.schema import GROUPS, SEARCH_KEYS
 from rmfs.config.study import ADDED, TYPED, Study
 from rmfs.config.templates import referred
 from rmfs.config.values import first
@@ -74,6 +75,7 @@ def check_own_keys(grids: Grids, defaults: list[Flat]) -> Iterator[str]:
             yield f"Your files for {group} come before those of rmfs: {listing(sorted(ours))}."
 
     used = {*choosing, *referred([grids.all, defaults], [*given, *in_config])}
+    used.update(_named_in_goal(grids))
     idle = {key: _meant(grids, key, key in defaults[0]) for key in given if key not in used}
     for key in (key for key in in_config if key not in used and key not in study.claimed):
         if meant := _resembled(key, _ALL_KEYS, leaves=False):
@@ -82,6 +84,12 @@ def check_own_keys(grids: Grids, defaults: list[Flat]) -> Iterator[str]:
         hints = [f"Did you mean '{meant}'?" for meant in idle.values() if meant]
         hints.append(f"Another key can follow it, as in 'K=${{{next(iter(idle))}}}'.")
         yield f"Nothing refers to {listing(idle)}, so no run depends on it. {hints[0]}"
+
+
+def _named_in_goal(grids: Grids) -> list[str]:
+    """A search's formulas name keys without a ``${...}``."""
+    texts = [grids.all[0].get(key) for key in SEARCH_KEYS if not grids.study.is_own(key)]
+    return Formula(repr(texts)).names
 
 
 def _meant(grids: Grids, key: str, is_declared: bool) -> str | None:

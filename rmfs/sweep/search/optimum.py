@@ -11,6 +11,7 @@ from rmfs.analysis.report.findings.search import Findings
 from rmfs.analysis.report.search_report import search_text, write_search_report
 from rmfs.config.schema import SEARCH_KEYS
 from rmfs.config.study import Study
+from rmfs.config.templates import has_template
 from rmfs.io import shell
 from rmfs.sweep.designs.expansion import preview
 from rmfs.sweep.engine import commit_runs
@@ -117,6 +118,9 @@ def _best_study(study: Study, setting: Setting) -> dict[str, Any]:
         else:
             values[key] = [value]
     described, _ = preview(replace(study, values=values, cases=[]))
+    for key, value in setting.given.items():
+        if has_template(value) and key in values:
+            _put(described, study.name_of(key), value)
 
     def root(key: str) -> str:
         return key.lstrip("+").partition(".")[0]
@@ -126,6 +130,15 @@ def _best_study(study: Study, setting: Setting) -> dict[str, Any]:
     keys = [key for key in described if root(key) in wanted and key not in _OF_THIS_SEARCH_ONLY]
     keys.sort(key=lambda key: root(key) not in map(root, setting.values))
     return {key: described[key] for key in keys}
+
+
+def _put(described: dict[str, Any], key: str, value: Any) -> None:
+    """Replace the value of a dotted key, however the description has nested it."""
+    group, _, rest = key.partition(".")
+    if key in described:
+        described[key] = value
+    elif isinstance(described.get(group), dict):
+        _put(described[group], rest, value)
 
 
 def _rerun(study: Study, best: Path) -> str:

@@ -78,7 +78,7 @@ def test_settings_of_known_cost_enter_only_until_one_is_safe(first_good):
     assert race.enter_until_safe(range(100))
     race.run()
     assert race.confirm().winner == first_good
-    assert len(race.rows) <= first_good + 2 * race.round_size
+    assert len(race.rows) <= first_good + 3 * race.round_size
 
 
 def test_a_requirement_is_met_by_a_margin_that_is_always_zero():

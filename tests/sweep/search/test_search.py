@@ -64,6 +64,16 @@ def test_it_resumes_and_repeats_from_the_store(cli):
     assert (len(calls()), outcome(results("a")), outcome(results("b"))) == (done, table, table)
 
 
+def test_own_keys_and_cases_can_be_searched_and_come_back_in_best_yaml(cli):
+    keys = "+crew=1..3 S=${crew} +wage=7 cases=[{name:low,strategy.x:0},{name:high,strategy.x:5}]"
+    goal = "minimize=wage*crew require=service>=22.5 budget=60"
+    answer = cli(f"optimize {KEYS} {keys} {goal} {BARE} out=a")
+    assert "case=high crew=2: wage*crew is 14" in " ".join(answer.out.split())
+    assert "Warning" not in answer.err
+    cli("experiment=a/best.yaml crew=3 out=b")
+    assert (set(results("b")["S"]), set(results("b")["strategy.x"])) == ({3}, {5})
+
+
 def test_it_says_when_nothing_meets_the_requirement(cli):
     text = said(cli, f"{SIZING} require=service>=50 {BARE} out=a")
     assert "No setting is shown to meet the requirements. - The closest is S=4 strategy.x=5" in text
