@@ -11,6 +11,7 @@ from rmfs.analysis.data.dimensions import ranks
 from rmfs.analysis.data.run_table import RunTable, as_run_table
 from rmfs.analysis.options import DEFAULTS, AnalysisOptions
 from rmfs.analysis.stats.inference.intervals import NOISE
+from rmfs.analysis.stats.summary import replications
 
 REST = "rest"
 _HIGHEST_ORDER = 3
@@ -30,6 +31,9 @@ def variance_shares(
     """
     runs = as_run_table(results, options)
     values = runs.values()
+    if runs.options.first_stage is not None:
+        # Noisy cells got more replications, which would be mistaken for an effect of those.
+        values = np.where(runs.keys["rep"] < replications(runs).min(), values, np.nan)
     codes = {name: ranks(runs.rows[name]) for name in runs.dimensions}
     factors = pd.DataFrame({**codes, runs.compared: runs.keys["method"], "rep": runs.keys["rep"]})
     factors, values = factors[np.isfinite(values)], values[np.isfinite(values)]

@@ -8,7 +8,9 @@ import pytest
 
 import rmfs
 from rmfs.analysis.data.run_table import as_run_table
+from rmfs.analysis.stats.overall import overall
 from rmfs.analysis.stats.precision import replications_by_cell
+from rmfs.analysis.stats.variance import variance_shares
 
 OPTIONS = rmfs.AnalysisOptions(by=("K",), strategies=("a", "b"))
 CELLS, FIRST = 2000, 5
@@ -40,6 +42,18 @@ def test_so_does_that_of_paired_differences_and_their_test():
     assert covered.mean() >= 0.94
     assert covered.equals(pairs["p_t"] >= 0.05)
     assert (pairs["diff_ci_high"] - pairs["diff_mean"]).max() <= 0.02 * 105
+
+
+def test_figures_across_cells_use_the_replications_that_all_have():
+    index = pd.MultiIndex.from_product(
+        [[1, 2], ["a", "b"], range(40)], names=["K", "strategy", "rep"]
+    )
+    table = pd.DataFrame({"rack_moves": np.random.default_rng(0).normal(50, 5, 160)}, index)
+    table = table.reset_index().query("K == 1 or rep < 8")
+    staged = as_run_table(table, replace(OPTIONS, first_stage=FIRST))
+    shared = as_run_table(table.query("rep < 8"), OPTIONS)
+    for statistic in (overall, variance_shares):
+        pd.testing.assert_frame_equal(statistic(staged), statistic(shared))
 
 
 def test_a_known_answer():
