@@ -324,6 +324,10 @@ def _chance_to_pass(
 ) -> np.ndarray:
     """That the one-sided interval of ``confirming`` fresh replications will lie above 0."""
     variance = _variances(margins, counts - 1)
+    # Settings that fail, such as overloaded floors, often vary far more than those that pass.
+    passes = np.nanmean(margins, axis=1) >= 0
+    if (counts[passes] > 1).any():
+        variance[passes] = _variances(margins[passes], counts[passes] - 1)
     needed = t_quantile(confirming - 1, 1 - alpha) * np.sqrt(variance / confirming)
     lead = np.nanmean(margins, axis=1) - needed
     chance = _above_zero(lead, variance * (1 / counts + 1 / confirming), counts - 1)
