@@ -14,12 +14,14 @@ nav:
   - How-to:
       - how-to/warehouse.md
       - how-to/on-time.md
+      - how-to/size-a-floor.md
       - how-to/replenish.md
       - how-to/plan-from-a-state.md
       - how-to/reslot.md
       - how-to/add-a-dimension.md
       - how-to/extending.md
       - how-to/write-a-policy.md
+      - how-to/tune-a-heuristic.md
       - how-to/analyse-results.md
       - how-to/own-figure.md
   - Reference:
@@ -32,6 +34,7 @@ nav:
       - reference/repeating.md
       - reference/cluster.md
       - reference/sensitivity.md
+      - reference/search.md
       - reference/storage.md
       - reference/files.md
       - reference/columns.md
@@ -42,6 +45,7 @@ nav:
       - reference/shift-logs.md
       - reference/policies.md
       - reference/statistics.md
+      - reference/precision.md
       - reference/overall-verdict.md
       - reference/several-measures.md
       - reference/effects.md

@@ -57,11 +57,15 @@ TABLES = {
     "reading": reading.measure,
     "start": start.measure,
 }
+ONLY_ON_REQUEST = ("search",)
+"""Tables that take longer than all the others together."""
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(TABLES)}; by default all")
+    parser.add_argument(
+        "tables", nargs="*", help=f"any of {', '.join(TABLES)}; by default all but search"
+    )
     parser.add_argument("--instances", type=Path, help="measure quality or robots on this folder")
     parser.add_argument("--days", type=Path, help="measure the rolling horizon on this folder")
     parser.add_argument(
@@ -91,7 +95,8 @@ def main() -> None:
     if options.stocked_day:
         on_own_files.append("horizon-stock")
     print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-    for name in options.tables or on_own_files or tables:
+    usual = [name for name in tables if name not in ONLY_ON_REQUEST]
+    for name in options.tables or on_own_files or usual:
         text = tables[name]()
         print(f"\n## {name}\n\n{text}", flush=True)
         if options.write:

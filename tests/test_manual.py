@@ -104,3 +104,36 @@ def test_writing_a_policy(cli):
 def test_exporting_and_checking_a_log(cli):
     *_, verified = follow("docs/reference/shift-logs.md", cli, f"N=30 reps=2 {SMALL}")
     assert "The log is valid" in verified.out
+
+
+def test_the_files_on_the_page_on_plans_are_those_that_its_commands_write(cli):
+    page = (ROOT / "docs/reference/plans.md").read_text()
+    *_, verified = follow("docs/reference/plans.md", cli, SMALL)
+    assert "The plan is valid: 3 rack moves." in verified.out
+    for name in ("today/picklist", "today/unfilled", "today/trips", "waves/picklist_all_waves"):
+        assert Path(f"{name}.csv").read_text() in page
+
+
+def test_extending(cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    answers = follow("docs/how-to/extending.md", cli, f"N=12 reps=2 {SMALL}")
+    assert len(answers) == 5
+    assert not any("Warning" in answer.err for answer in answers)
+
+
+@pytest.mark.parametrize(
+    ("page", "search", "sweep"),
+    [
+        ("size-a-floor", "N=20 S=2,3 robots=4,5", "reps=2"),
+        ("tune-a-heuristic", "N=6 ga.generations=1 sa.swaps=2", "N=6 reps=2 max_reps=3"),
+    ],
+)
+def test_a_search_and_the_sweep_after_it(cli, page, search, sweep):
+    def smaller(line):
+        if line.startswith("optimize"):
+            return cli(f"{line} {search} budget=20 n_jobs=1 {BARE}")
+        return cli(f"{line} {sweep} {SMALL}")
+
+    found, checked = follow(f"docs/how-to/{page}.md", smaller)
+    assert "The best setting is" in found.out
+    assert "Results are in" in checked.out
