@@ -1,6 +1,7 @@
 """A search for the cheapest floor that is on time, against the full grid of floors."""
 
 import tempfile
+from typing import Any
 
 import numpy as np
 
@@ -20,7 +21,7 @@ def measure(keys: str = SIZING, reps: int = 20, budget: int = 400) -> str:
     with tempfile.TemporaryDirectory() as store:
         found = rmfs.optimize(*keys.split(), *GOAL.split(), budget=budget, cache=store)
         grid = rmfs.run_sweep(*keys.split(), reps=reps, cache=store)
-    floors = {}
+    floors: dict[Any, float] = {}
     for (stations, robots), runs in grid.groupby(["S", "robots"]):
         on_time = mean_interval(runs["on_time_pct"], alpha=0.1)
         if on_time.ci_low >= 98:

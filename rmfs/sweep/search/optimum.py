@@ -67,7 +67,7 @@ def search_to_folder(search: Search, command: str | None, *, shown: bool = True)
     sweep, evaluator = search.sweep, search.evaluator
     config = sweep.config
     options = replace(config.analysis, by=tuple(sweep.dimensions))
-    provenance = describe(sweep, command) | {"analysis": asdict(options)}
+    provenance: Provenance = describe(sweep, command) | {"analysis": asdict(options)}
 
     def replaces(path: Path, earlier: Provenance) -> bool:
         return _question(earlier) == _question(provenance)

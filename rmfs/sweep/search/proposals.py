@@ -152,7 +152,7 @@ class _Proposer:
             if is_numeric(values):
                 point[key] = _rounded(scaled(key, values, choose(f"{place} {key}", None)), values)
             else:
-                point[key] = values[choose(f"{place} {key}", len(values))]  # type: ignore[index, arg-type]
+                point[key] = values[choose(f"{place} {key}", len(values))]
         try:
             setting = space.make(space.branches[place], point)
         except InputError as error:
