@@ -147,7 +147,8 @@ def _read(key: str, value: Any, options: Sequence[str], *, typed_in: bool) -> Va
     if not isinstance(value, str):
         is_numpy_scalar = hasattr(value, "item") and getattr(value, "size", 1) == 1
         return [value.item() if is_numpy_scalar else value]
-    is_count = int in KEY_TYPES.get(key, ()) and (SWEEP.match(value) or re.match(r"[\d,]+$", value))
+    has_no_name = SWEEP.match(value) or re.fullmatch(r"([\d,]|null)+", value)
+    is_count = int in KEY_TYPES.get(key, ()) and has_no_name
     if key in FILE_KEYS and not is_count:
         return parse_files(value) if typed_in else [value]
     if is_text(key):

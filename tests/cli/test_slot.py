@@ -110,6 +110,7 @@ def test_another_history_voids_the_runs_that_learnt_from_it(cli):
     [
         ("N=9 storage=random,popular,correlated", "storage=popular,correlated has seen", True),
         ("N=9 storage=popular history=20", "has seen", False),
+        ("N=9 storage=popular history=20,null", "storage=popular has seen", True),
         ("N=9 history=20", "history has no effect", True),
         ("orders=later.csv racks=racks.csv storage=optimized", "history=FILE lets it", True),
         ("orders=later.csv storage=popular history=later.csv", "has 3 of the orders", True),
