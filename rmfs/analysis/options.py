@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from rmfs.model.columns import MEASURES, RESERVED_FOR_KEYS
-from rmfs.model.errors import InputError, require_between, require_count, unknown
+from rmfs.model.errors import InputError, require_between, require_count, require_flag, unknown
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -101,9 +101,7 @@ class AnalysisOptions:
         if self.family not in ("panel", "sweep"):
             raise InputError(f"analysis.family must be panel or sweep, not {self.family!r}.")
         for key in ("figures", "report", "bound"):
-            value = getattr(self, key)
-            if not isinstance(value, bool):
-                raise InputError(f"analysis.{key} must be true or false, not {value!r}.")
+            require_flag(f"analysis.{key}", getattr(self, key))
         for key in ("strategies", "by", "order", "formats"):
             object.__setattr__(self, key, _names(key, getattr(self, key)))
         object.__setattr__(self, "labels", _labels(self.labels))

@@ -20,7 +20,7 @@ from rmfs.io.readers.reading import join
 from rmfs.io.readers.variants import variant_warnings
 from rmfs.io.text import csv_bytes
 from rmfs.kernels.sets import Sets
-from rmfs.model.errors import InputError, counted, require_count, unknown
+from rmfs.model.errors import InputError, counted, require_count, require_flag, unknown
 from rmfs.model.instance import Instance, numbered_ids, station_capacity
 from rmfs.model.layout import Layout
 from rmfs.model.quantities import Quantities, stated
@@ -95,8 +95,7 @@ def _keys(arguments: list[str]) -> dict[str, Any]:
         raise InputError(f"history must name a file of past orders, not {keys['history']!r}.")
     if keys["strategy"] not in _STRATEGIES:
         raise unknown("strategy", keys["strategy"], _STRATEGIES)
-    if not isinstance(keys["overwrite"], bool):
-        raise InputError(f"overwrite must be true or false, not {keys['overwrite']!r}.")
+    require_flag("overwrite", keys["overwrite"])
     check_change(keys["change"], "change")
     station_capacity(1, keys["S"], keys["C"], None)
     require_count("seed", keys["seed"], least=0, most=2**63 - 1)

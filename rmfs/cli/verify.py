@@ -6,7 +6,7 @@ from rmfs.config.keys import under
 from rmfs.io.plan_json import has_picks, load_plan, stated_problem, verify_plan
 from rmfs.io.readers import ReadOptions, read_files
 from rmfs.io.readers.state import read_state
-from rmfs.model.errors import InputError, InvalidPlanError, counted
+from rmfs.model.errors import InputError, InvalidPlanError, counted, require_flag
 from rmfs.model.stock.overdraft import overdraft
 
 _USAGE = "verify plan.json orders=FILE racks=FILE [S=4 C=6 stock=true state=FILE]"
@@ -23,8 +23,7 @@ def main(arguments: list[str]) -> int:
     if not keys.get("orders"):
         raise unnamed
     document, stock = load_plan(path), keys.get("stock", False)
-    if not isinstance(stock, bool):
-        raise InputError(f"stock must be true or false, not {stock!r}.")
+    require_flag("stock", stock)
     stock = stock or has_picks(document)
     options = ReadOptions(**under("read", keys))
     reading = read_files(keys["orders"], keys.get("racks"), options, keep_unstocked=stock)

@@ -63,6 +63,12 @@ def require_count(name: str, value: object, least: int = 1, most: int = 10**9) -
         raise InputError(f"{name} must be at most {most:,}, not {value}.")
 
 
+def require_flag(name: str, value: object) -> None:
+    """Refuse anything but True or False."""
+    if not isinstance(value, bool):
+        raise InputError(f"{name} must be true or false, not {value!r}.")
+
+
 def require_between(
     name: str, value: object, low: float, high: float = math.inf, *, closed: bool = False
 ) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from rmfs.model.errors import InputError, counted, listing, require_between
+from rmfs.model.errors import InputError, counted, listing, require_between, require_flag
 from rmfs.model.floor import FloorSettings, require_robots
 from rmfs.model.instance import Instance, station_capacity
 from rmfs.model.layout import Layout
@@ -136,8 +136,7 @@ def _check_orders(instance: Instance, times: OrderTimes, floor: FloorSettings) -
 
 
 def _check_stock(instance: Instance, stock: bool, replenish: ReplenishSettings) -> None:
-    if not isinstance(stock, bool):
-        raise InputError(f"stock must be true or false, not {stock!r}.")
+    require_flag("stock", stock)
     if not stock:
         if replenish.stations:
             raise InputError("replenish.stations refills the racks' stock. Set stock=true too.")

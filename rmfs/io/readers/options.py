@@ -7,7 +7,7 @@ from os import PathLike
 from rmfs.io.conditions import Notation, parse_conditions
 from rmfs.io.tables import Range, Table
 from rmfs.io.tables.delimited import DELIMITERS
-from rmfs.model.errors import InputError, unknown
+from rmfs.model.errors import InputError, require_flag, unknown
 
 FORMS = ("lines", "baskets", "lists", "matrix", "transposed", "rawsim", "counted")
 DECIMAL_MARKS = {"point": ".", "dot": ".", "comma": ",", ".": ".", ",": ","}
@@ -104,8 +104,7 @@ class ReadOptions:
             if value is None and field.default is None:
                 continue
             if field.type in (bool, bool | None):
-                if not isinstance(value, bool):
-                    raise InputError(f"read.{field.name} must be true or false, not {value!r}.")
+                require_flag(f"read.{field.name}", value)
             elif (field.name.endswith(("_column", "sort")) and type(value) is int) or (
                 field.name == "times" and isinstance(value, PathLike)
             ):

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from rmfs.model.errors import InputError, counted, unknown
+from rmfs.model.errors import InputError, counted, require_flag, unknown
 from rmfs.model.instance import Instance, Problem
 from rmfs.model.state import StateRow, seated_orders, state_in, state_rows
 from rmfs.model.stock.admission import admit
@@ -28,8 +28,7 @@ def pose(
     Under ``balance="work"`` no Q holds unless one is given. A ``state`` has rows of
     ``(station, kind, id)``, and the stock goes to its orders first.
     """
-    if not isinstance(stock, bool):
-        raise InputError(f"stock must be true or false, not {stock!r}.")
+    require_flag("stock", stock)
     if balance not in BALANCES:
         raise unknown("balance", balance, BALANCES)
     rows = () if state is None else state_rows(state)
