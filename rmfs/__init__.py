@@ -32,8 +32,9 @@ _NAMES = {
     "model.timetable": "timetable",
     "plotting.plan.timeline": "plot_timeline",
     "plotting.results.curves": "plot_curves",
+    "simulation.log": "Simulation",
     "simulation.shift": "run_shift",
-    "simulation.simulate": "Simulation simulate",
+    "simulation.simulate": "simulate",
     "simulation.state": "State",
     "solvers.abilities": "declare",
     "solvers.context": "Context Outcome",
@@ -73,8 +74,8 @@ if TYPE_CHECKING:
     from rmfs.model.timetable import timetable as timetable
     from rmfs.plotting.plan.timeline import plot_timeline as plot_timeline
     from rmfs.plotting.results.curves import plot_curves as plot_curves
+    from rmfs.simulation.log import Simulation as Simulation
     from rmfs.simulation.shift import run_shift as run_shift
-    from rmfs.simulation.simulate import Simulation as Simulation
     from rmfs.simulation.simulate import simulate as simulate
     from rmfs.simulation.state import State as State
     from rmfs.solvers.abilities import declare as declare

@@ -13,7 +13,8 @@ from rmfs.model.errors import InputError, InvalidPlanError, counted, listing, re
 from rmfs.model.floor import FloorSettings
 from rmfs.model.order_times import OrderTimes
 from rmfs.simulation.check import Rules, check_log
-from rmfs.sweep.export.log_files import LogTables, read_keys, read_log
+from rmfs.simulation.log import LogTables
+from rmfs.sweep.export.log_files import read_keys, read_log
 
 _COUNTS = ("S", "C", "robots")
 _KEYS = ("orders", "racks", *_COUNTS, "stock", "shift", "read.*", "floor.*")

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import pairwise
 from operator import attrgetter, itemgetter
-from typing import Protocol, TypeVar
+from typing import TypeVar
 
 from rmfs.model.errors import InvalidPlanError, counted, listing
 from rmfs.model.floor import FloorSettings
@@ -19,7 +19,7 @@ from rmfs.model.instance import Instance
 from rmfs.model.order_times import OrderTimes
 from rmfs.model.quantities import Quantity, spelt
 from rmfs.model.shift import ReplenishSettings
-from rmfs.simulation.log import OrderTime, PickTime, Refill, Trip
+from rmfs.simulation.log import LogTables, OrderTime, PickTime, Refill, Simulation, Trip
 
 Row = TypeVar("Row")
 
@@ -55,21 +55,6 @@ class Rules:
     tolerance_s: float = 1e-5
 
 
-class Records(Protocol):
-    """The rows of a log. An unfilled order has no station in ``order_times``, or no row."""
-
-    @property
-    def trips(self) -> Sequence[Trip]: ...
-    @property
-    def order_times(self) -> Sequence[OrderTime]: ...
-    @property
-    def picks(self) -> Sequence[PickTime]: ...
-    @property
-    def refill_trips(self) -> Sequence[Trip]: ...
-    @property
-    def refills(self) -> Sequence[Refill]: ...
-
-
 @dataclass
 class _Visit:
     trip: Trip
@@ -82,12 +67,12 @@ class _Visit:
         return f"rack {trip.rack!r} (to station {trip.station} at {_s(trip.start_s)}{served})"
 
 
-def check_log(rules: Rules, records: Records) -> None:
+def check_log(rules: Rules, records: Simulation | LogTables) -> None:
     """Check that a shift can have happened as its log says.
 
     Args:
         rules: The orders, the racks and the floor.
-        records: The log, such as a ``Simulation``.
+        records: The log. An unfilled order has no station in ``order_times``, or no row.
 
     Raises:
         InvalidPlanError: At the first broken rule. The message names the order.
@@ -107,7 +92,7 @@ def check_log(rules: Rules, records: Records) -> None:
 
 
 class _Log:
-    def __init__(self, rules: Rules, records: Records) -> None:
+    def __init__(self, rules: Rules, records: Simulation | LogTables) -> None:
         self.rules, self.tolerance_s = rules, rules.tolerance_s
         instance = rules.instance
         self.wanted = _by_id(instance, instance.order_ids, instance.order_units)

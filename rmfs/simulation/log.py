@@ -3,9 +3,11 @@
 The records are in the user's ids, and are the rows of the files. Robots and stations count from 1.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from rmfs.model.layout import Floats, Positions
 from rmfs.model.quantities import Quantity
@@ -70,6 +72,31 @@ class Refill(NamedTuple):
     end_s: float
     station: int
     start_s: float
+
+
+class LogTables(NamedTuple):
+    """The rows of each file of a log. A ``Simulation`` has them under the same names."""
+
+    trips: Sequence[Trip]
+    order_times: Sequence[OrderTime]
+    picks: Sequence[PickTime]
+    refill_trips: Sequence[Trip]
+    refills: Sequence[Refill]
+
+
+RECORDS: dict[str, Any] = {
+    "trips": Trip,
+    "order_times": OrderTime,
+    "picks": PickTime,
+    "refill_trips": Trip,
+    "refills": Refill,
+}
+"""The class of the rows of each table."""
+
+
+def order_column(orders: Sequence[OrderTime], name: str) -> Floats:
+    """One field of each order. What an unfilled order lacks is NaN."""
+    return np.array([getattr(order, name) for order in orders], dtype=float)
 
 
 @dataclass

@@ -11,7 +11,7 @@ from rmfs.model.instance import Instance
 from rmfs.model.layout import Floats, Positions
 from rmfs.model.work import Work, work_s
 from rmfs.simulation.fleet import TIE
-from rmfs.simulation.log import Log, OrderTime, Simulation, Trip
+from rmfs.simulation.log import Log, OrderTime, Simulation, Trip, order_column
 from rmfs.simulation.warehouse import Order, Visit, Warehouse
 
 _MSER_BATCH = 5
@@ -126,8 +126,8 @@ def order_measures(
             f"shift.warmup_s is {warmup_s:,g}, but the last order is released at {last_s:,.0f} s, "
             "so none is left to measure. Lower it, or set it to auto."
         )
-    release, done = _column(kept, "release_s"), _column(kept, "done_s")
-    due, express = _column(kept, "due_s"), _column(kept, "express") > 0
+    release, done = order_column(kept, "release_s"), order_column(kept, "done_s")
+    due, express = order_column(kept, "due_s"), order_column(kept, "express") > 0
     filled = ~np.isnan(done)
     on_time = done <= due + TIE
     cycle = (done - release)[filled]
@@ -143,7 +143,7 @@ def order_measures(
         "backlog_max": _most_at_once(release[filled], done[filled]),
     }
     if replenished:
-        measures["stockout_pct"] = 100 * _mean(_column(kept, "stocked_s") > release + TIE)
+        measures["stockout_pct"] = 100 * _mean(order_column(kept, "stocked_s") > release + TIE)
     return measures
 
 
@@ -157,7 +157,7 @@ def mser_warmup_s(orders: Sequence[OrderTime]) -> float:
     count = len(filled) // _MSER_BATCH
     if count < 2:
         return 0.0
-    cycle = _column(filled, "done_s") - _column(filled, "release_s")
+    cycle = order_column(filled, "done_s") - order_column(filled, "release_s")
     batches = cycle[: count * _MSER_BATCH].reshape(count, _MSER_BATCH).mean(axis=1)
     backwards = (batches - batches[-1])[::-1]
     kept = np.arange(1, count + 1)
@@ -178,7 +178,8 @@ def overload_note(orders: Sequence[OrderTime], slots: int) -> str | None:
     chance would give: 2 √n for n orders.
     """
     filled = [order for order in orders if order.done_s is not None]
-    release, start, done = (_column(filled, time) for time in ("release_s", "start_s", "done_s"))
+    release, done = order_column(filled, "release_s"), order_column(filled, "done_s")
+    start = order_column(filled, "start_s")
     if not filled or np.ptp(release) < TIE:
         return None
     edges = np.linspace(release.min(), release.max(), _PERIODS + 1)
@@ -208,11 +209,6 @@ def _most_at_once(starts: Floats, ends: Floats) -> int:
     starts = np.sort(starts)
     ended = np.searchsorted(np.sort(ends), starts, side="right")
     return int((np.arange(1, len(starts) + 1) - ended).max(initial=0))
-
-
-def _column(orders: Sequence[OrderTime], name: str) -> Floats:
-    """None becomes NaN."""
-    return np.array([getattr(order, name) for order in orders], dtype=float)
 
 
 def _mean(values: np.ndarray) -> float:

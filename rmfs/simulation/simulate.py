@@ -14,13 +14,11 @@ from rmfs.model.replay import play
 from rmfs.model.streams import Stream, stream
 from rmfs.model.work import require_known_units
 from rmfs.simulation.fleet import Sites, layout_of
-from rmfs.simulation.log import Simulation, Trip
+from rmfs.simulation.log import Simulation
 from rmfs.simulation.measures import summarise
 from rmfs.simulation.picking import PlannedPicking
 from rmfs.simulation.policies.plan import FollowPlan
 from rmfs.simulation.warehouse import Warehouse
-
-__all__ = ["Simulation", "Trip", "simulate"]
 
 
 def simulate(

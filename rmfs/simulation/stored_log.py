@@ -21,18 +21,11 @@ import numpy as np
 from rmfs.model.errors import InputError
 from rmfs.model.layout import Positions
 from rmfs.simulation.fleet import Sites
-from rmfs.simulation.log import COLUMNS, OrderTime, PickTime, Refill, Simulation, Trip
+from rmfs.simulation.log import COLUMNS, RECORDS, Simulation
 
 FORMAT = 1
 
 _MICROSECONDS = 1_000_000
-_TABLES: dict[str, Any] = {
-    "trips": Trip,
-    "order_times": OrderTime,
-    "picks": PickTime,
-    "refill_trips": Trip,
-    "refills": Refill,
-}
 
 
 def is_shift(document: Mapping[str, Any]) -> bool:
@@ -51,7 +44,7 @@ def log_to_dict(simulation: Simulation, start: datetime | None) -> dict[str, Any
         "sites": {name: places.tolist() for name, places in simulation.sites._asdict().items()},
         "homes": simulation.homes.tolist(),
     }
-    for table, record in _TABLES.items():
+    for table, record in RECORDS.items():
         columns = zip(*getattr(simulation, table), strict=True)
         named = zip(record._fields, columns, strict=False)  # An empty table has no columns.
         log[table] = {name: _encoded(name, column) for name, column in named}
@@ -78,7 +71,7 @@ def log_from_dict(document: Mapping[str, Any]) -> Simulation:
     except (KeyError, ValueError, zlib.error):
         raise InputError("This shift's log is damaged. `rmfs repeat` makes it again.") from None
     tables: dict[str, Any] = {}
-    for table, record in _TABLES.items():
+    for table, record in RECORDS.items():
         columns = [_decoded(name, column) for name, column in log[table].items()]
         tables[table] = tuple(record(*row) for row in zip(*columns, strict=True))
     sites = Sites(**{name: np.reshape(xy, (-1, 2)) for name, xy in log["sites"].items()})

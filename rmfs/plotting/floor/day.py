@@ -13,7 +13,7 @@ from rmfs.model.errors import counted
 from rmfs.model.layout import Floats
 from rmfs.plotting.floor.activity import time_unit
 from rmfs.plotting.style import GREY, colour, styled
-from rmfs.simulation.log import Simulation
+from rmfs.simulation.log import Simulation, order_column
 
 _MOMENTS = 1500
 _ROUNDING_S = 1e-5
@@ -25,7 +25,8 @@ def plot_day(simulation: Simulation, start: datetime | None = None) -> Figure:
 
     With ``start``, the clock time of second 0, the axis shows the time of day.
     """
-    release, due, done = (_times(simulation, name) for name in ("release_s", "due_s", "done_s"))
+    orders = simulation.order_times
+    release, due, done = (order_column(orders, name) for name in ("release_s", "due_s", "done_s"))
     filled = ~np.isnan(done)
     late = filled & (done > due + _ROUNDING_S)
     # Due times far beyond the end would squeeze the shift into a corner.
@@ -63,8 +64,9 @@ def plot_day(simulation: Simulation, start: datetime | None = None) -> Figure:
 
 def plot_cycle_times(simulation: Simulation) -> Figure:
     """A new figure of the share of orders that are done within each time, for each class."""
-    cycle_s = _times(simulation, "done_s") - _times(simulation, "release_s")
-    express, filled = _times(simulation, "express") > 0, ~np.isnan(cycle_s)
+    orders = simulation.order_times
+    cycle_s = order_column(orders, "done_s") - order_column(orders, "release_s")
+    express, filled = order_column(orders, "express") > 0, ~np.isnan(cycle_s)
     unit, seconds = time_unit(np.nanmax(cycle_s))
     figure = Figure(figsize=(11, 4), dpi=150, layout="constrained")
     axes = styled(figure.add_subplot(), "both")
@@ -83,11 +85,6 @@ def plot_cycle_times(simulation: Simulation) -> Figure:
     axes.legend(loc="lower right", frameon=False)
     figure.suptitle("How long the orders take", fontweight="bold")
     return figure
-
-
-def _times(simulation: Simulation, name: str) -> Floats:
-    """A column of the orders' times. What an unfilled order lacks is NaN."""
-    return np.array([getattr(row, name) for row in simulation.order_times], dtype=float)
 
 
 def _time_axis(axes: Axes, moments_s: Floats, start: datetime | None) -> Floats:

@@ -13,7 +13,8 @@ from rmfs.model.instance import Problem
 from rmfs.model.layout import Layout
 from rmfs.model.plan import Plan
 from rmfs.model.work import station_work
-from rmfs.simulation.simulate import Simulation, simulate
+from rmfs.simulation.log import Simulation
+from rmfs.simulation.simulate import simulate
 from rmfs.sweep.execution.run import Run
 from rmfs.sweep.plugins.components import Component, parameters_of
 

@@ -14,7 +14,7 @@ from rmfs.model.instance import Problem
 from rmfs.model.stock.overdraft import OverdraftWarning
 from rmfs.model.work import Work, station_work
 from rmfs.plotting.plan.drawing import Drawing
-from rmfs.simulation.simulate import Simulation
+from rmfs.simulation.log import Simulation
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.designs.sources import FromFiles

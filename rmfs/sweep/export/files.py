@@ -11,7 +11,7 @@ from rmfs.model.stock.overdraft import OverdraftWarning, overdraft
 from rmfs.model.timetable import timetable
 from rmfs.plotting.floor.pictures import simulation_pictures
 from rmfs.plotting.plan.timeline import timeline_files
-from rmfs.simulation.simulate import Simulation, Trip
+from rmfs.simulation.log import Simulation, Trip
 
 
 def write_plan(

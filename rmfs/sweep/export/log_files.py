@@ -5,28 +5,21 @@
 
 import json
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from rmfs.io.plan_files import log_file
 from rmfs.io.readers import read_table
 from rmfs.io.tables.cells import read_id
 from rmfs.model.errors import InputError, listing
-from rmfs.simulation.log import OrderTime, PickTime, Refill, Simulation, Trip
+from rmfs.simulation.log import RECORDS, LogTables, Simulation, Trip
 
 FORMAT = 1
 KEYS_FILE = "shift.json"
 
-_RECORDS: dict[str, Any] = {
-    "trips": Trip,
-    "order_times": OrderTime,
-    "picks": PickTime,
-    "refill_trips": Trip,
-    "refills": Refill,
-}
 _REPLENISHMENT = ("refill_trips", "refills")
 _IDS = ("order", "rack", "sku")
 _NOT_CHECKED = {"order_times": ("express", "stocked_s")}
@@ -35,22 +28,12 @@ _NOT_CHECKED = {"order_times": ("express", "stocked_s")}
 _BLANK_IF_UNFILLED = ("station", "start_s", "done_s")
 
 
-class LogTables(NamedTuple):
-    """The rows of each file."""
-
-    trips: Sequence[Trip]
-    order_times: Sequence[OrderTime]
-    picks: Sequence[PickTime]
-    refill_trips: Sequence[Trip]
-    refills: Sequence[Refill]
-
-
 def log_files(
     simulation: Simulation, keys: Mapping[str, Any], start: datetime | None
 ) -> dict[str, bytes]:
     """The contents of each file. With a ``start``, orders and picks have clock times too."""
     files = {KEYS_FILE: (json.dumps({"format": FORMAT, **keys}, indent=2) + "\n").encode()}
-    for table, record in _RECORDS.items():
+    for table, record in RECORDS.items():
         if table in _REPLENISHMENT and not keys["replenished"]:
             continue
         columns, rows = record._fields, getattr(simulation, table)
@@ -90,7 +73,7 @@ def read_log(folder: Path) -> LogTables:
         InputError: If a file or a column is missing, or a cell cannot be read.
     """
     tables = {}
-    for table in _RECORDS:
+    for table in RECORDS:
         path = folder / f"{table}.csv"
         if path.exists():
             tables[table] = _read_rows(path, table)
@@ -105,7 +88,7 @@ def read_log(folder: Path) -> LogTables:
 
 
 def _read_rows(path: Path, table: str) -> list[Any]:
-    record, unchecked = _RECORDS[table], _NOT_CHECKED.get(table, ())
+    record, unchecked = RECORDS[table], _NOT_CHECKED.get(table, ())
     needed = [name for name in record._fields if name not in unchecked]
     found = read_table(path, is_header=lambda row: set(needed) <= set(map(_heading, row)))
     headings = list(map(_heading, found.header))
