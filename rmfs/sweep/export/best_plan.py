@@ -18,18 +18,13 @@ from rmfs.simulation.log import Simulation
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.designs.sources import FromFiles
-from rmfs.sweep.export.best_shift import export_best_shift
-from rmfs.sweep.export.files import write_plan, write_simulation
+from rmfs.sweep.export.best_shift import export_best_shift, use_of_floor
+from rmfs.sweep.export.files import for_report, write_plan, write_simulation
 from rmfs.sweep.export.waves import export_waves
 from rmfs.sweep.storage.folder import Provenance
 from rmfs.sweep.storage.run_files import find_plan
 
 _BESIDE_THE_PICK_LIST = "plan.json", "unfilled.csv", "racks_left.csv", "trips.csv"
-_CAPTIONS = {
-    "figures/timeline.png": "The racks and orders at each station, round by round.",
-    "figures/activity.png": "What each picker and robot does over time.",
-    "figures/floor.png": "The floor, with how often each rack is fetched.",
-}
 
 
 class Exported(NamedTuple):
@@ -119,10 +114,7 @@ def export_best(
         facts["All waves"] = export_waves(sweep, cell, source, table, folder, out)
     if drawing:
         drawing.write(out, 1)  # The report shows the PNG. The PDF is drawn meanwhile.
-    return {
-        "plan": {label: text for label, text in facts.items() if text},
-        "plan_figures": {name: text for name, text in _CAPTIONS.items() if (out / name).exists()},
-    }
+    return for_report(facts, out)
 
 
 def _plan_of(source: FromFiles) -> str | None:
@@ -161,10 +153,7 @@ def _finish(work: Work, simulation: Simulation | None) -> str:
         return f"{least} at best, the busiest station's work; robots=N simulates it"
     return (
         f"{duration(simulation.makespan_s)} with {counted(simulation.robots, 'robot')}: "
-        f"{simulation.orders_per_hour:,.0f} orders an hour, pickers "
-        f"{simulation.picker_busy_pct:.0f}% busy, robots driving "
-        f"{simulation.measures['robot_driving_pct']:.0f}% and queueing "
-        f"{simulation.measures['robot_queueing_pct']:.0f}%"
+        f"{simulation.orders_per_hour:,.0f} orders an hour, {use_of_floor(simulation)}"
     )
 
 

@@ -18,16 +18,10 @@ from rmfs.simulation.stored_log import clock_start, log_from_dict
 from rmfs.sweep.designs.cell import Cell
 from rmfs.sweep.designs.expansion import Sweep
 from rmfs.sweep.designs.sources import FromFiles
+from rmfs.sweep.export.files import for_report
 from rmfs.sweep.export.log_files import log_files
 from rmfs.sweep.storage.folder import Provenance
 from rmfs.sweep.storage.run_files import find_plan
-
-_CAPTIONS = {
-    "figures/day.png": "Orders released, due and done over the shift, and the backlog.",
-    "figures/cycle_times.png": "How long orders take from their release until they are done.",
-    "figures/activity.png": "What each picker and robot does over time.",
-    "figures/floor.png": "The floor, with how often each rack is fetched.",
-}
 
 
 def export_log(
@@ -63,7 +57,7 @@ def export_shift(
     if not (isinstance(source, FromFiles) and source.is_as_read):
         save_instance(instance, out / "instance")
         times = [
-            (*row[:1], row.release_s, row.due_s, row.express) for row in simulation.order_times
+            (row.order, row.release_s, row.due_s, row.express) for row in simulation.order_times
         ]
         files["instance/times.csv"] = log_file(("order", "release_s", "due_s", "express"), times)
     if cell.stock:
@@ -92,16 +86,13 @@ def export_best_shift(sweep: Sweep, table: pd.DataFrame, folder: Path, out: Path
     facts = {
         "On time": _mean_on_time(own["on_time_pct"]) if len(own) > 1 else on_time(simulation),
         "Shift of": f"replication {rep}, as are the lines below" if len(own) > 1 else None,
-        "Strategy": str(name) + ", which is on time most often" * (len(means) > 1),
+        "Strategy": f"{name}, which is on time most often" if len(means) > 1 else str(name),
         **shift_facts(simulation, cell.slots, clock_start(document)),
         "Against podmatch": _against_podmatch(cell, rep, simulation, runs),
         "Left out": _left_out(cell, simulation),
         "Log": f"{folder / 'order_times.csv'}, beside {listing(files)}",
     }
-    return {
-        "plan": {label: text for label, text in facts.items() if text},
-        "plan_figures": {name: text for name, text in _CAPTIONS.items() if (out / name).exists()},
-    }
+    return for_report(facts, out)
 
 
 def shift_facts(simulation: Simulation, slots: int, start: datetime | None) -> dict[str, str]:
@@ -125,16 +116,22 @@ def shift_facts(simulation: Simulation, slots: int, start: datetime | None) -> d
     end = duration(simulation.makespan_s)
     if start is not None:
         end += f" ({start + timedelta(seconds=simulation.makespan_s):%F %H:%M})"
-    facts["Finish time"] = (
-        f"{end}; pickers {simulation.picker_busy_pct:.0f}% busy, robots driving "
-        f"{columns['robot_driving_pct']:.0f}% and queueing {columns['robot_queueing_pct']:.0f}%"
-    )
+    facts["Finish time"] = f"{end}; {use_of_floor(simulation)}"
     if "stockout_pct" in columns:
         facts["Replenishment"] = (
             f"{counted(len(simulation.refill_trips), 'further rack move')}; "
             f"{columns['stockout_pct']:.1f}% of orders waited for stock"
         )
     return facts
+
+
+def use_of_floor(simulation: Simulation) -> str:
+    """How the pickers and the robots spend their time, in words."""
+    return (
+        f"pickers {simulation.picker_busy_pct:.0f}% busy, robots driving "
+        f"{simulation.measures['robot_driving_pct']:.0f}% and queueing "
+        f"{simulation.measures['robot_queueing_pct']:.0f}%"
+    )
 
 
 def _mean_on_time(shares: pd.Series) -> str:

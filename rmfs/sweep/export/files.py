@@ -1,8 +1,10 @@
 """Write a plan or a simulation into a folder: its tables from ``io``, and its pictures."""
 
 import warnings
+from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from rmfs.io.plan_files import log_file, plan_files, racks_left_file, write_files
 from rmfs.model.instance import Problem
@@ -12,6 +14,14 @@ from rmfs.model.timetable import timetable
 from rmfs.plotting.floor.pictures import simulation_pictures
 from rmfs.plotting.plan.timeline import timeline_files
 from rmfs.simulation.log import Simulation, Trip
+
+_CAPTIONS = {
+    "figures/timeline.png": "The racks and orders at each station, round by round.",
+    "figures/day.png": "Orders released, due and done over the shift, and the backlog.",
+    "figures/cycle_times.png": "How long orders take from their release until they are done.",
+    "figures/activity.png": "What each picker and robot does over time.",
+    "figures/floor.png": "The floor, with how often each rack is fetched.",
+}
 
 
 def write_plan(
@@ -70,3 +80,12 @@ def write_simulation(simulation: Simulation, folder: Path, *, pictures: bool = T
     if pictures:
         files.update(simulation_pictures(simulation))
     return write_files(folder, files)
+
+
+def for_report(facts: Mapping[str, str | None], folder: Path) -> dict[str, Any]:
+    """The entries of the provenance for the facts that have a text, and the folder's pictures."""
+    pictures = {name: text for name, text in _CAPTIONS.items() if (folder / name).exists()}
+    return {
+        "plan": {label: text for label, text in facts.items() if text},
+        "plan_figures": pictures,
+    }
