@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from rmfs.instances.arrivals import DAY_S, StatedTimes, TimeRules
-from rmfs.instances.history import orders_of
 from rmfs.io.readers import Reading, options_from, read_files
 from rmfs.io.tables import Source
 from rmfs.model.errors import InputError
@@ -54,7 +53,7 @@ def in_release_order(reading: Reading) -> Reading:
     release_s = stated_times(reading).release_s
     if release_s is None:
         return reading
-    return orders_of(reading, np.argsort(release_s, kind="stable").tolist())
+    return reading.take(np.argsort(release_s, kind="stable").tolist())
 
 
 def stated_times(reading: Reading) -> StatedTimes:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress, count, repeat
 
@@ -70,6 +70,17 @@ class Reading:
     notes: tuple[str, ...] = ()
     release_column: str | None = None
     times: FileTimes | None = None
+
+    def take(self, orders: Sequence[int]) -> "Reading":
+        """These orders alone, with the whole catalogue and all racks."""
+        wanted = self.order_quantities
+        return replace(
+            self,
+            orders=self.orders.take(orders),
+            order_ids=tuple(self.order_ids[order] for order in orders),
+            order_quantities=wanted and wanted.take(self.orders.positions(orders)),
+            times=self.times and self.times.take(orders),
+        )
 
     def instance(self) -> Instance:
         if self.racks is None or self.rack_ids is None:

@@ -14,9 +14,15 @@ import numpy as np
 
 from rmfs.instances import generators
 from rmfs.instances.arrivals import StatedTimes
-from rmfs.instances.history import orders_of, with_generated_racks
 from rmfs.instances.past_orders import PastOrders
-from rmfs.instances.storage_assignment import check_change, check_racks, current, learns, optimized
+from rmfs.instances.storage_assignment import (
+    assign_storage,
+    check_change,
+    check_racks,
+    current,
+    learns,
+    optimized,
+)
 from rmfs.instances.timed_orders import calendar_days, stated_times, times_of_part
 from rmfs.io.readers import Reading
 from rmfs.kernels.sets import Sets
@@ -75,10 +81,12 @@ class GeneratedRacks:
         return with_stock(instance, self.cover, seed, rep)
 
     def for_orders(self, reading: Reading, seed: int, rep: int) -> Instance:
-        storage = self.storage.build()
-        instance = with_generated_racks(
-            reading, self.count, self.size, storage, seed, rep, self.past_orders
-        )
+        """The orders on generated racks, which between them hold every SKU of the file."""
+        sizes = self.count, len(reading.sku_ids), self.size
+        rng = stream(Stream.RACKS, seed, rep)
+        held = assign_storage(self.storage.build(), reading.orders, *sizes, rng, self.past_orders)
+        ids = reading.order_ids, numbered_ids("r", self.count), reading.sku_ids
+        instance = Instance(reading.orders, held, *ids, reading.order_quantities)
         return self.stocked(instance, seed, rep)
 
 
@@ -311,7 +319,7 @@ class FromFiles:
         if self.wave_size is not None and self.shares_stock and not self.generates_racks:
             return partial(replace, self.slotted.stocked_waves(self.wave_size)[rep])
         if (part := self.part(rep)) is not None:
-            reading = orders_of(reading, part)
+            reading = reading.take(part)
         if self.generates_racks:
             return partial(self.racks.for_orders, reading, seed, rep)
         return reading.instance

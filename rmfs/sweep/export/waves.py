@@ -12,7 +12,6 @@ from typing import Any
 
 import pandas as pd
 
-from rmfs.instances.history import orders_of
 from rmfs.io.plan_files import pick_columns, write_files
 from rmfs.io.plan_json import plan_from_dict
 from rmfs.io.readers import Reading
@@ -107,7 +106,7 @@ def export_waves(
 def _last_wave(sweep: Sweep, cell: Cell, source: FromFiles, planned: _Planned) -> Cell:
     """A cell for the orders after the last full wave, on the stock that the plans leave."""
     whole = source.slotted.reading
-    reading = orders_of(whole, range(source.waves * source.orders, whole.orders.size))
+    reading = whole.take(range(source.waves * source.orders, whole.orders.size))
     if cell.stock:
         left = Quantities.of(planned.units_left(whole))
         racks, held = without_zeros(whole.instance().racks, left.numerators, left.denominator)
