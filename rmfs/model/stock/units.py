@@ -58,6 +58,13 @@ class ScaledUnits(NamedTuple):
             scaled = scaled._replace(held=useful)._in_lowest_terms(instance)
         return scaled
 
+    @classmethod
+    def endless(cls, instance: Instance) -> "ScaledUnits":
+        """For planning without stock: each line wants one unit, and each bin has one per order."""
+        wanted = np.ones(instance.num_lines, np.int64)
+        held = np.full(len(instance.racks.items), instance.num_orders)
+        return cls(wanted, held, [1] * instance.num_skus)
+
     @property
     def fits(self) -> bool:
         """Whether the arrays are int64, and can be summed in it."""

@@ -44,6 +44,14 @@ def default_steps(orders: int) -> int:
     return int(7_000 * min(orders, 10 * math.sqrt(orders), 2_000))
 
 
+def allowed_steps(context: Context, orders: int) -> int | None:
+    """``joint.steps``, or else the default. None if only the clock limits the search."""
+    steps = context.settings.joint.steps
+    if steps is None and context.clock.limit is None:
+        return default_steps(orders)
+    return steps
+
+
 class Lanes:
     """The lanes of a search, and the threads that run them.
 
@@ -113,8 +121,8 @@ class Effort:
             fallback: The cost of a plan that the caller has, and has reported.
             unhurried: As for ``Budget``. Above 0, the default steps hold under a time limit too.
         """
-        steps, clock = context.settings.joint.steps, context.clock
-        if steps is None and (clock.limit is None or unhurried):
+        steps, clock = allowed_steps(context, orders), context.clock
+        if steps is None and unhurried:
             steps = default_steps(orders)
         workers = min(context.workers, _MOST_WORKERS)
         by_steps = math.inf if steps is None else steps * STEP

@@ -11,7 +11,7 @@ from rmfs.solvers.abilities import WarmUp, declare
 from rmfs.solvers.balance import balanced
 from rmfs.solvers.context import Context, Outcome
 from rmfs.solvers.joint import search, stock
-from rmfs.solvers.joint.effort import default_steps
+from rmfs.solvers.joint.effort import allowed_steps
 
 _POLISH_SHARE = 0.2
 """Under ``balance=work``, the share of the steps that is kept for searching each station again."""
@@ -88,10 +88,8 @@ def _improved_station(
 def _with_share_of_steps(context: Context, share: float, problem: Problem) -> Context:
     """The context with fewer steps, or unchanged if only the clock limits the search."""
     settings = context.settings
-    steps = settings.joint.steps
+    steps = allowed_steps(context, problem.instance.num_orders)
     if steps is None:
-        if context.clock.limit is not None:
-            return context
-        steps = default_steps(problem.instance.num_orders)
+        return context
     fewer = replace(settings.joint, steps=int(share * steps))
     return replace(context, settings=replace(settings, joint=fewer))

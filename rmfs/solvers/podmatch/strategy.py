@@ -62,7 +62,7 @@ def podmatch_plan(problem: Problem, clock: Clock | None = None) -> Plan:
     The clock only hears of the progress. No time limit stops the rule, as there would be no plan.
     """
     instance = problem.instance
-    units = ScaledUnits.of(instance) if problem.stock else _never_short(instance)
+    units = ScaledUnits.of(instance) if problem.stock else ScaledUnits.endless(instance)
     number_type: type = np.int64
     run = take_turns
     if not _fit_one_by_one(units):
@@ -84,12 +84,6 @@ def podmatch_plan(problem: Problem, clock: Clock | None = None) -> Plan:
     if problem.stock:
         return Plan(_stations(dispatch), _picks(warehouse, dispatch, units))
     return Plan(_stations(dispatch))
-
-
-def _never_short(instance: Instance) -> ScaledUnits:
-    """Each line wants one unit, and each bin has enough for all lines."""
-    lines, bins = instance.num_lines, len(instance.racks.items)
-    return ScaledUnits(np.ones(lines, np.int64), np.full(bins, lines), [1] * instance.num_skus)
 
 
 def _fit_one_by_one(units: ScaledUnits) -> bool:

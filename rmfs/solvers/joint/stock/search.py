@@ -17,7 +17,7 @@ from rmfs.solvers import podmatch
 from rmfs.solvers.abilities import WarmUp
 from rmfs.solvers.context import Clock, Context, Outcome
 from rmfs.solvers.joint import search as relaxed
-from rmfs.solvers.joint.effort import default_steps
+from rmfs.solvers.joint.effort import allowed_steps
 from rmfs.solvers.joint.stock.annealing import anneal, repair
 from rmfs.solvers.joint.stock.conversion import Draft, Task, sequences_of, state_of
 from rmfs.solvers.joint.stock.parameters import WORK_PER_STEP
@@ -46,7 +46,7 @@ def joint(problem: Problem, rng: np.random.Generator, context: Context) -> Outco
     if fallback.num_visits <= context.lower_bound or clock.expired():
         return Outcome(fallback)
 
-    units = ScaledUnits.of(instance) if problem.stock else _endless_units(instance)
+    units = ScaledUnits.of(instance) if problem.stock else ScaledUnits.endless(instance)
     found: Plan | None = None
     note = None
     if units.fits and _needs_annealer(problem):
@@ -107,7 +107,7 @@ def warm_ups(problem: Problem) -> list[WarmUp]:
 def warm_up() -> None:
     """Call each of the annealer's kernels on a tiny input."""
     problem = Problem(Instance.from_sets(["A"], ["A"]), 1, 1, 1)
-    task = _task(problem, _endless_units(problem.instance), _start(problem))
+    task = _task(problem, ScaledUnits.endless(problem.instance), _start(problem))
     state = state_of(task, Draft.empty(1), 0)
     repair(state, Clock())
     anneal(state, 1, 0, Clock())
@@ -132,13 +132,6 @@ def _on_reserved_instance(
         except TimeoutError:
             return None
     return reservation.with_picks(relaxed.joint_plan(reservation.problem, rng, context))
-
-
-def _endless_units(instance: Instance) -> ScaledUnits:
-    """Each line wants one unit, and each bin has enough for all orders."""
-    wanted = np.ones(instance.num_lines, np.int64)
-    held = np.full(len(instance.racks.items), instance.num_orders)
-    return ScaledUnits(wanted, held, [1] * instance.num_skus)
 
 
 def _start(problem: Problem) -> Sequence[StationPlan]:
@@ -252,9 +245,5 @@ def _stations(
 
 def _work(problem: Problem, context: Context) -> float:
     """The annealer's budget, which is infinite if only the clock limits it."""
-    steps = context.settings.joint.steps
-    if steps is None and context.clock.limit is not None:
-        return math.inf
-    if steps is None:
-        steps = default_steps(problem.instance.num_orders)
-    return WORK_PER_STEP * steps
+    steps = allowed_steps(context, problem.instance.num_orders)
+    return math.inf if steps is None else WORK_PER_STEP * steps
