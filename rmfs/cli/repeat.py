@@ -45,16 +45,12 @@ def prepared(study: Study, command: str) -> tuple[Sweep, Callable[[Sweep], int]]
     """A recorded study's sweep, and the function that runs it or searches it."""
     # A user's code opens its data files relative to the folder in which it first ran.
     with contextlib.chdir(study.working_folder):
-        return _prepared(study, command)
-
-
-def _prepared(study: Study, command: str) -> tuple[Sweep, Callable[[Sweep], int]]:
-    config = Expansion.of(study).config
-    if config.minimize is None and config.maximize is None:
-        sweep = expand(study)
-        refuse_idle_keys(sweep)
-        return sweep, partial(sweep_command.run, command=command)
-    search = Search(study)
+        config = Expansion.of(study).config
+        if config.minimize is None and config.maximize is None:
+            sweep = expand(study)
+            refuse_idle_keys(sweep)
+            return sweep, partial(sweep_command.run, command=command)
+        search = Search(study)
 
     def run(sweep: Sweep) -> int:
         search.sweep = sweep

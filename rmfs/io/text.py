@@ -6,7 +6,6 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from pathlib import Path
 
 from rmfs.model.quantities import spelt
 
@@ -41,11 +40,6 @@ def spreadsheet_safe(text: str) -> str:
 def from_spreadsheet(text: str) -> str:
     """Undo ``spreadsheet_safe``."""
     return text[1:] if spreadsheet_safe(text[1:]) == text else text
-
-
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write ``csv_bytes``."""
-    path.write_bytes(csv_bytes(header, rows))
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:

@@ -19,6 +19,8 @@ from rmfs.analysis.report.findings.sentences import (
 from rmfs.analysis.stats.compute import Statistics
 from rmfs.model.errors import counted, listing
 
+_MOST_PANELS = 4  # named in one sentence
+
 
 def leader_findings(statistics: Statistics) -> Iterator[str]:
     """Among three or more methods, the one that leads in most cells."""
@@ -140,7 +142,7 @@ def _many_cells(runs: RunTable, rows: pd.DataFrame, baseline: Any, method: Any) 
             yield f"{text} {counted(chosen.sum(), 'cell')}{_where(runs, rows[chosen])}."
 
 
-def _where(runs: RunTable, rows: pd.DataFrame, most: int = 4) -> str:
+def _where(runs: RunTable, rows: pd.DataFrame) -> str:
     """``(S=1; S=2, K=1 to 3, 7)``: a panel alone stands for all its values of x."""
     if len(rows) == len(runs.cells):
         return ""
@@ -148,14 +150,14 @@ def _where(runs: RunTable, rows: pd.DataFrame, most: int = 4) -> str:
     panels, steps = runs.panels[rows.index], ranks(runs.cells[x])[rows.index]
     shown = np.unique(panels)
     parts = []
-    for panel in shown[:most]:
+    for panel in shown[:_MOST_PANELS]:
         own = rows[panels == panel]
         texts = [runs.names.place(facets, own.iloc[0])] if facets else []
         if not facets or len(own) < (runs.panels == panel).sum():
             texts.append(f"{runs.names.key(x)}={_spans(runs, own[x], steps[panels == panel])}")
         parts.append(", ".join(texts))
-    if len(shown) > most:
-        parts.append(f"and in {counted(len(shown) - most, 'more panel')}")
+    if len(shown) > _MOST_PANELS:
+        parts.append(f"and in {counted(len(shown) - _MOST_PANELS, 'more panel')}")
     return f" ({'; '.join(parts)})"
 
 
