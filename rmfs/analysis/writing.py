@@ -64,7 +64,5 @@ def _write_figures(statistics: Statistics, out: Path) -> tuple[list["RenderedFig
 
     figures, notes = figures_of(statistics)
     for figure in figures:
-        (out / "figures").mkdir(exist_ok=True)
-        for kind, data in figure.files.items():
-            (out / "figures" / f"{figure.name}.{kind}").write_bytes(data)
+        figure.write(out)
     return figures, notes

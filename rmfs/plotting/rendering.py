@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import matplotlib.style
@@ -37,6 +38,12 @@ class RenderedFigure(NamedTuple):
     width: int
     png: bytes
     files: dict[str, bytes]
+
+    def write(self, out: Path) -> None:
+        """Write its files into the folder ``figures`` of a results folder."""
+        (out / "figures").mkdir(exist_ok=True)
+        for kind, data in self.files.items():
+            (out / "figures" / f"{self.name}.{kind}").write_bytes(data)
 
 
 def render_all(

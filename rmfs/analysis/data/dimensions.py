@@ -45,6 +45,11 @@ def ranks(column: pd.Series) -> np.ndarray:
     return np.argsort(sorted(range(len(keys)), key=keys.__getitem__))[codes]
 
 
+def distinct_values(column: pd.Series) -> pd.Series:
+    """Each value once, in the order of ``ranks``."""
+    return column.iloc[np.unique(ranks(column), return_index=True)[1]]
+
+
 def group_numbers(table: pd.DataFrame, names: Sequence[str]) -> np.ndarray:
     """Number the combinations of these columns from 0, in sorted order."""
     numbers = np.zeros(len(table), dtype=np.int64)

@@ -43,10 +43,8 @@ def write_search_report(
         from rmfs.plotting.results.finalists import figure_of
 
         figures, on_fonts = figure_of(findings, options)
-        (out / "figures").mkdir(exist_ok=True)
     for figure in figures:
-        for kind, data in figure.files.items():
-            (out / "figures" / f"{figure.name}.{kind}").write_bytes(data)
+        figure.write(out)
     if not options.report:
         return
     caveats = list(on_fonts)

@@ -7,7 +7,7 @@ replication's improvement is averaged over its cells, and those averages are tes
 import numpy as np
 import pandas as pd
 
-from rmfs.analysis.data.dimensions import ranks
+from rmfs.analysis.data.dimensions import distinct_values, ranks
 from rmfs.analysis.data.labels import label
 from rmfs.analysis.data.run_table import RunTable
 from rmfs.analysis.stats.comparisons import method_pairs, paired_values
@@ -36,9 +36,8 @@ def overall_by(runs: RunTable) -> pd.DataFrame:
     """The same over the cells with each value of each dimension. A dimension is a family."""
     tables = []
     for name in runs.dimensions:
-        numbers = ranks(runs.cells[name])
-        values = runs.cells[name].iloc[np.unique(numbers, return_index=True)[1]]
-        table = pooled(runs, numbers)
+        values = distinct_values(runs.cells[name])
+        table = pooled(runs, ranks(runs.cells[name]))
         table.insert(0, "dimension", name)
         table.insert(1, "value", np.repeat([label(v) for v in values], len(table) // len(values)))
         tables.append(table)

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.axes import Axes
 
-from rmfs.analysis.data.dimensions import ranks
+from rmfs.analysis.data.dimensions import distinct_values
 from rmfs.analysis.data.labels import label
 from rmfs.analysis.stats.compute import Statistics
 from rmfs.plotting.rendering import Drawn
@@ -32,7 +32,7 @@ def draw(statistics: Statistics) -> Iterator[Drawn]:
     looks = labelled_styles(runs.methods, runs.name)
     sheet = Sheet(runs.options, Panels([""] * len(keys), tables), sharey=True)
     for key, (ax, table) in zip(keys, sheet, strict=True):
-        values = runs.cells[key].iloc[pd.Series(ranks(runs.cells[key])).drop_duplicates().index]
+        values = distinct_values(runs.cells[key])
         at, numeric = place_on_x(ax, values.to_frame(), key, runs.names)
         places = dict(zip(map(label, at[key]), at["_at"], strict=True))
         ax.axhline(0, color=INK, linewidth=0.8)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.colors import to_rgb
 
-from rmfs.analysis.data.dimensions import is_numeric, ranks
+from rmfs.analysis.data.dimensions import distinct_values, is_numeric, ranks
 from rmfs.analysis.data.labels import number
 from rmfs.analysis.data.run_table import RunTable
 from rmfs.analysis.stats.compute import Statistics
@@ -54,11 +54,10 @@ def draw(statistics: Statistics) -> Iterator[Drawn]:
 
 def _name_axis(axis: Axis, rows: pd.DataFrame, key: str, runs: RunTable) -> np.ndarray:
     """Label an axis with a key's values, and return each row's place on it."""
-    places = ranks(rows[key])
-    values = rows[key].iloc[np.unique(places, return_index=True)[1]]
+    values = distinct_values(rows[key])
     name_ticks(axis, [runs.names.value(key, value) for value in values], most=_MOST_LABELLED)
     axis.set_label_text(literal(runs.names.axis(key)))
-    return places
+    return ranks(rows[key])
 
 
 def _colours(ax: Axes, rows: pd.DataFrame, runs: RunTable) -> np.ndarray:
