@@ -13,13 +13,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rmfs.model.errors import InputError, require_between, require_count
-from rmfs.model.order_times import DUE_AFTER_S, EXPRESS_AFTER_S, OrderTimes
+from rmfs.model.layout import Floats
+from rmfs.model.order_times import DAY_S, DUE_AFTER_S, EXPRESS_AFTER_S, OrderTimes
 from rmfs.model.streams import Stream, stream
 
-Seconds = NDArray[np.float64]
-
 HOUR_S = 3600.0
-DAY_S = 86400.0
 _LONGEST_S = 1e9
 _CLOCK_TIME = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?")
 
@@ -88,7 +86,7 @@ class DueSettings:
             if not self.departures_s().size:
                 raise InputError("due.cutoffs needs a departure, as in due.cutoffs=[14:00,17:30].")
 
-    def departures_s(self) -> Seconds:
+    def departures_s(self) -> Floats:
         """The cut-offs in seconds after midnight, in order."""
         return np.unique([_time_of_day_s(cutoff) % DAY_S for cutoff in self.cutoffs or ()])
 
@@ -119,8 +117,8 @@ class StatedTimes:
     ``start`` is the date and time of second 0, and ``time_of_day_s`` its seconds after midnight.
     """
 
-    release_s: Seconds | None = None
-    due_s: Seconds | None = None
+    release_s: Floats | None = None
+    due_s: Floats | None = None
     express: NDArray[np.bool_] | None = None
     start: datetime | None = None
     time_of_day_s: float = 0.0
@@ -164,7 +162,7 @@ class TimeRules:
             due_s = np.where(keeps_its_own, stated.due_s + moved_s, due_s)
         return OrderTimes(release_s, due_s, express, self.arrivals.backlog, clock.start)
 
-    def _releases(self, orders: int, stated: StatedTimes, rng: np.random.Generator) -> Seconds:
+    def _releases(self, orders: int, stated: StatedTimes, rng: np.random.Generator) -> Floats:
         if self.arrivals.rate is not None:
             return poisson_releases(orders, self.arrivals.rate, self.arrivals.profile, rng)
         if self.arrivals.backlog is None and stated.release_s is not None:
@@ -178,7 +176,7 @@ class TimeRules:
             return stated.express
         return rng.random(orders) < _or_default(self.express.share, 0.0)
 
-    def _standard_due(self, release_s: Seconds, time_of_day_s: float) -> Seconds:
+    def _standard_due(self, release_s: Floats, time_of_day_s: float) -> Floats:
         earliest_s = release_s + _or_default(self.due.after_s, DUE_AFTER_S)
         if self.due.cutoffs is None:
             return earliest_s
@@ -244,7 +242,7 @@ def draw_times(
 
 def poisson_releases(
     orders: int, rate: float, profile: Sequence[float] | None, rng: np.random.Generator
-) -> Seconds:
+) -> Floats:
     """The first arrivals of a Poisson process whose rate changes on the hour.
 
     The process is drawn at a constant rate. Then its time is stretched in the quiet hours and
@@ -261,7 +259,7 @@ def poisson_releases(
     return (periods * len(weights) + hour + into_hour) * HOUR_S
 
 
-def next_departures(earliest_s: Seconds, departures_s: Seconds) -> Seconds:
+def next_departures(earliest_s: Floats, departures_s: Floats) -> Floats:
     """For each time, the first of the daily departures that is not before it."""
     days, time_of_day_s = np.divmod(earliest_s, DAY_S)
     with_tomorrow_s = np.append(departures_s, departures_s[0] + DAY_S)

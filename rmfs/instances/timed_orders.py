@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from rmfs.instances.arrivals import DAY_S, StatedTimes, TimeRules
+from rmfs.instances.arrivals import StatedTimes, TimeRules
 from rmfs.io.readers import Reading, options_from, read_files
 from rmfs.io.tables import Source
 from rmfs.model.errors import InputError
-from rmfs.model.order_times import OrderTimes
+from rmfs.model.order_times import DAY_S, OrderTimes
 
 
 def read_times(

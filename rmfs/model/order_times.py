@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from rmfs.model.errors import InputError, require_count
 
+DAY_S = 86_400
 DUE_AFTER_S = 7200.0
 """From release to due time, for an order that has no due time of its own."""
 

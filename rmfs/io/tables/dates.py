@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from rmfs.io.tables.advice import Choice, UnclearError
 from rmfs.io.tables.cells import shown
+from rmfs.model.order_times import DAY_S
 
-DAY_S = 86_400
 EPOCH = datetime(1970, 1, 1)
 
 # The beginnings of each month's name in English, German, French, Spanish, Portuguese, Italian

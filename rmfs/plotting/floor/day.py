@@ -11,13 +11,13 @@ from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
 from rmfs.io.text import duration
 from rmfs.model.errors import counted
 from rmfs.model.layout import Floats
+from rmfs.model.order_times import DAY_S
 from rmfs.plotting.floor.activity import time_unit
 from rmfs.plotting.style import GREY, colour, styled
 from rmfs.simulation.log import Simulation, order_column
 
 _MOMENTS = 1500
 _ROUNDING_S = 1e-5
-_DAY_S = 86400
 
 
 def plot_day(simulation: Simulation, start: datetime | None = None) -> Figure:
@@ -94,7 +94,7 @@ def _time_axis(axes: Axes, moments_s: Floats, start: datetime | None) -> Floats:
         x = moments_s / seconds
         axes.set_xlabel(f"Time ({unit})")
     else:
-        x = date2num(start) + moments_s / _DAY_S
+        x = date2num(start) + moments_s / DAY_S
         axes.xaxis.set_major_locator(locator := AutoDateLocator())
         axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))
         axes.set_xlabel("Clock time")

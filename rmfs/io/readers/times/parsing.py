@@ -15,11 +15,11 @@ from rmfs.io.readers.records import Records
 from rmfs.io.readers.times.finding import unit_in, with_colons
 from rmfs.io.tables.advice import setting
 from rmfs.io.tables.cells import DATE, is_missing, shown
-from rmfs.io.tables.dates import DAY_S, Moment, Moments, any_moment, read_moments
+from rmfs.io.tables.dates import Moment, Moments, any_moment, read_moments
 from rmfs.io.tables.numbers import is_number, read_numbers
 from rmfs.model.errors import InputError
-
-Floats = NDArray[np.float64]
+from rmfs.model.layout import Floats
+from rmfs.model.order_times import DAY_S
 
 _UNIX_S = 1e9, 1e11
 """Seconds since 1970 lie in this range from 2001 on. No shift lasts that long."""

@@ -14,13 +14,15 @@ from rmfs.io.readers.options import NO_COLUMN, ReadOptions
 from rmfs.io.readers.records import Records
 from rmfs.io.readers.selection import meeting
 from rmfs.io.readers.times.finding import TimeColumns
-from rmfs.io.readers.times.parsing import Floats, Kind, TimeColumn, label_of, parse_columns
+from rmfs.io.readers.times.parsing import Kind, TimeColumn, label_of, parse_columns
 from rmfs.io.tables.advice import UnclearError, setting
 from rmfs.io.tables.cells import natural, shown
-from rmfs.io.tables.dates import DAY_S, EPOCH
+from rmfs.io.tables.dates import EPOCH
 from rmfs.io.tables.numbers import is_positive
 from rmfs.kernels.sets import Ints
 from rmfs.model.errors import InputError, counted
+from rmfs.model.layout import Floats
+from rmfs.model.order_times import DAY_S
 
 _CHECKED_ORDERS = 5_000
 """So many orders, spread over the file, are enough to see that it is out of time order."""

@@ -6,14 +6,12 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.model.layout import Floats
 from rmfs.simulation.policies.horizon import constants
 from rmfs.simulation.state import State
 from rmfs.solvers.joint.stock.state import DUE, EXPRESS_DUE
-
-Floats = NDArray[np.float64]
 
 _UNIT_BITS = 40
 _MOST_UNITS = 1e200

@@ -6,8 +6,9 @@ import numpy as np
 
 from rmfs.kernels.records import table
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.model.layout import Floats
 from rmfs.simulation.policies.horizon import constants
-from rmfs.simulation.policies.horizon.backlog import Backlog, Floats, Order, WholeUnits
+from rmfs.simulation.policies.horizon.backlog import Backlog, Order, WholeUnits
 from rmfs.simulation.policies.horizon.pace import Pace
 from rmfs.simulation.policies.horizon.schedule import PlannedVisit, Schedule, schedules_of
 from rmfs.simulation.state import State
