@@ -15,7 +15,8 @@ _ALWAYS = MEASURES[: MEASURES.index("imbalance_pct") + 1]
 
 def result_table(rows_by_cell: Iterable[tuple[Cell, list[dict[str, Any]]]]) -> pd.DataFrame:
     """From each cell with the measures of its runs."""
-    parameters, ends, directions = [], [], {}
+    parameters, ends = [], []
+    directions: dict[str, str] = {}
     for cell, rows in rows_by_cell:
         shown = {name: _cell_text(value) for name, value in cell.columns.items()}
         parameters += [shown] * len(rows)
