@@ -35,8 +35,9 @@ def main(arguments: list[str]) -> int:
         return show(studies, options.info, options.package, resolve=options.resolve)
     study = studies[0]
     if not (options.multirun or study.multirun or study.name or study.groups):
-        for key in (key for key in study.swept() if not study.is_from_file(key)):
-            raise InputError(f"{key} has several values. Add -m to sweep over them.")
+        for key in study.swept():
+            if not study.is_from_file(key):
+                raise InputError(f"{key} has several values. Add -m to sweep over them.")
     if len(studies) > 1:
         return _run_each([_expanded(study) for study in studies], arguments)
     if not _may_draw_ahead(study):
@@ -119,7 +120,9 @@ def resumable(sweep: "Sweep", command: str) -> Iterator[None]:
 
 
 def studies_of(options: argparse.Namespace) -> list[Study]:
-    overrides = [*options.overrides, *["dry_run=true"] * options.dry_run]
+    overrides = list(options.overrides)
+    if options.dry_run:
+        overrides.append("dry_run=true")
     if options.config_path:
         name = options.config_name or "config"
         return read_studies(overrides, options.config_dir, options.config_path, name)

@@ -165,6 +165,10 @@ class Study:
         """The keys that the user set: in the grid, in a case, or by a choice that brings them."""
         return list(dict.fromkeys(chain(self.values, *self.cases, *self.presets.values())))
 
+    def preset_keys(self) -> set[str]:
+        """The keys whose choices bring further keys with them."""
+        return {label.partition("=")[0] for label in self.presets}
+
     def is_from_file(self, key: str) -> bool:
         return self.origins.get(key, TYPED) not in (TYPED, ADDED, PYTHON)
 

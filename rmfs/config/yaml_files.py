@@ -68,8 +68,9 @@ class _Loader(yaml.SafeLoader):
         kind = node.tag.rpartition(":")[2]
         if kind == "map":
             names = [str(key.value) for key, _ in node.value]
-            for name in (name for name in names if names.count(name) > 1):
-                raise ValueError(f"The key {name} stands twice. Remove one.")
+            for name in names:
+                if names.count(name) > 1:
+                    raise ValueError(f"The key {name} stands twice. Remove one.")
         if kind not in ("int", "float", "bool", "timestamp"):
             return super().construct_object(node, deep)
         # YAML would take 14:00 for 840, and 010 for 8.

@@ -31,8 +31,9 @@ def cross(maker: CellMaker, grids: Grids, points: list[tuple[Flat, Flat]]) -> It
         for given in _combinations(axes | _borrowed(maker, grids, axes, point)):
             cell = crossing.cell(given | point)
             cell.columns.update(labels)
-            for key in (key for key in point if key not in grid and not ignores(cell, key)):
-                raise InputError(f"A design samples {key} in all cells. Give it once, for all.")
+            for key in point:
+                if key not in grid and not ignores(cell, key):
+                    raise InputError(f"A design samples {key} in all cells. Give it once, for all.")
             if may_coincide:  # R=${N},50 has one value where N is 50.
                 if cell.columns in seen[-1000:]:
                     continue

@@ -36,7 +36,7 @@ def describe(grids: Grids, resolved: Flat, unresolved: Flat) -> dict[str, Any]:
         brought |= {"orders", "racks", "best"}
     config = {key: value for key, value in config.items() if key not in brought}
 
-    choosing = {*study.groups, *(label.partition("=")[0] for label in study.presets)}
+    choosing = {*study.groups, *study.preset_keys()}
     groups = [*GROUPS, *(key for key in given if key in choosing - {*GROUPS, "instances"})]
     plain = [key for key in config if key.partition(".")[0] not in groups]
     # The paper's letters first, then the other plain keys, then the groups.

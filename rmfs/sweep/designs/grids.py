@@ -108,8 +108,9 @@ class Grids:
                 raise InputError("instance= chooses among a folder's. Add instances=FOLDER.")
             yield grid
             return
-        for key in (key for key in ("orders", "racks") if first(grid.get(key, [None]))):
-            raise InputError(f"instances= names the files already. Leave {key}= out.")
+        for key in ("orders", "racks"):
+            if first(grid.get(key, [None])):
+                raise InputError(f"instances= names the files already. Leave {key}= out.")
         presets = self.study.presets
         if f"instances={folder}" not in presets:
             found = read_folder(Path(folder.replace(literal("${"), "${")), self.warn)
@@ -129,8 +130,7 @@ class Grids:
     def _by_preset(self, grid: Grid) -> Iterator[Grid]:
         """Components that sweep their own parameters, and choices among mappings."""
         presets = self.study.presets
-        bringing = {label.partition("=")[0] for label in presets}
-        bringing -= {*self.study.groups, "instances"}
+        bringing = self.study.preset_keys() - {*self.study.groups, "instances"}
         keys = [key for key in grid if key in bringing]
         for each in self._split(grid, keys):
             for key in keys:

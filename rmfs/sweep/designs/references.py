@@ -53,7 +53,7 @@ def check_own_keys(grids: Grids, defaults: list[Flat]) -> Iterator[str]:
     """
     study, given = grids.study, own_keys(grids)
     in_config = [key for key in defaults[0] if study.is_own(key) and key not in given]
-    choosing = {*study.groups, *(label.partition("=")[0] for label in study.presets)}
+    choosing = {*study.groups, *study.preset_keys()}
     declared = {key for keys in (*defaults, *study.presets.values()) for key in keys}
     for key in given:
         is_new = key not in declared and (key not in choosing or _resembled(key, _FIRST_KEYS))
@@ -77,7 +77,8 @@ def check_own_keys(grids: Grids, defaults: list[Flat]) -> Iterator[str]:
     used = {*choosing, *referred([grids.all, defaults], [*given, *in_config])}
     used.update(_named_in_goal(grids))
     idle = {key: _meant(grids, key, key in defaults[0]) for key in given if key not in used}
-    for key in (key for key in in_config if key not in used and key not in study.claimed):
+    unused = [key for key in in_config if key not in used and key not in study.claimed]
+    for key in unused:
         if meant := _resembled(key, _ALL_KEYS, leaves=False):
             idle[key] = meant
     if idle:
