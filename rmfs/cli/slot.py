@@ -20,11 +20,11 @@ from rmfs.io.readers.reading import join
 from rmfs.io.readers.variants import variant_warnings
 from rmfs.io.text import csv_bytes
 from rmfs.kernels.sets import Sets
-from rmfs.model.errors import InputError, counted, require_count, require_flag, unknown
+from rmfs.model.errors import InputError, counted, require_flag, unknown
 from rmfs.model.instance import Instance, numbered_ids, station_capacity
 from rmfs.model.layout import Layout
 from rmfs.model.quantities import Quantities, stated
-from rmfs.model.streams import Stream, stream
+from rmfs.model.streams import Stream, require_seed, stream
 from rmfs.solvers.solve import solve
 from rmfs.sweep.execution.progress import Progress, say
 from rmfs.sweep.storage.folder import claim
@@ -98,7 +98,7 @@ def _keys(arguments: list[str]) -> dict[str, Any]:
     require_flag("overwrite", keys["overwrite"])
     check_change(keys["change"], "change")
     station_capacity(1, keys["S"], keys["C"], None)
-    require_count("seed", keys["seed"], least=0, most=2**63 - 1)
+    require_seed(keys["seed"])
     return keys
 
 

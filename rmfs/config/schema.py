@@ -8,6 +8,7 @@ from rmfs.io.readers.options import ReadOptions
 from rmfs.model.errors import InputError, require_between, require_count, unknown
 from rmfs.model.floor import FloorSettings, require_robots
 from rmfs.model.shift import ReplenishSettings, ShiftConfig
+from rmfs.model.streams import require_seed
 from rmfs.solvers.settings import (
     AnnealingSettings,
     ExactSettings,
@@ -60,7 +61,7 @@ class CellConfig:
     replenish: ReplenishSettings
 
     def __post_init__(self) -> None:
-        require_count("seed", self.seed, least=0, most=2**63 - 1)
+        require_seed(self.seed)
         if self.time_limit is not None:
             require_between("time_limit", self.time_limit, 0)
         if self.balance not in ("orders", "work"):

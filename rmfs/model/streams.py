@@ -22,6 +22,11 @@ class Stream(IntEnum):
 
 def stream(purpose: Stream, seed: int, rep: int) -> np.random.Generator:
     """A generator that is independent of those for other purposes, seeds and replications."""
-    require_count("seed", seed, least=0, most=2**63 - 1)
+    require_seed(seed)
     require_count("rep", rep, least=0)
     return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(rep, purpose)))
+
+
+def require_seed(seed: object) -> None:
+    """Refuse anything but a whole number that fits in 63 bits."""
+    require_count("seed", seed, least=0, most=2**63 - 1)

@@ -14,7 +14,7 @@ from rmfs.io.readers.forms.rawsim import POD_LINE
 from rmfs.io.readers.records import Records, read_table
 from rmfs.io.tables import File, Request
 from rmfs.io.tables.cells import CellError, Number, natural, read_id, shown, stored
-from rmfs.io.tables.numbers import is_number, with_points
+from rmfs.io.tables.numbers import is_number, station_number, with_points
 from rmfs.model.errors import InputError, counted, listing, unknown
 from rmfs.model.layout import Layout, Point
 
@@ -32,7 +32,6 @@ _KIND_HEADING = "(object|node|location|element|entity)?(kind|type|typ|category|r
 _ID_HEADING = "(object|node|element|entity)?(name|label|code|no|nr|number|id)"
 _METRES = {"mm": 0.001, "cm": 0.01, "ft": 0.3048, "feet": 0.3048, "in": 0.0254, "inch": 0.0254}
 _DECIMAL = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)(e[-+]?\d{1,3})?")
-_STATION = re.compile(r"0*([1-9]\d{0,8})([.,]0+)?")
 _FARTHEST_M = 1e9
 
 
@@ -167,7 +166,7 @@ class _Places:
     def numbered(self, kind: str) -> dict[int, Point]:
         """Stations keep their numbers if these start at 1. Else they count in their ids' order."""
         points = self.by_kind[kind]
-        numbers = [int(match[1]) for name in points if (match := _STATION.fullmatch(name))]
+        numbers = list(filter(None, map(station_number, points)))
         if len(set(numbers)) == len(points) and min(numbers, default=1) == 1:
             return dict(zip(numbers, points.values(), strict=True))
         names = sorted(points, key=natural)

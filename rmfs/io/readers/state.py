@@ -1,17 +1,16 @@
 """Read ``state``: a row for each order in a slot and each called rack, with its station."""
 
 import logging
-import re
 
 from rmfs.io.readers.columns import headings
 from rmfs.io.readers.records import Records, read_table
 from rmfs.io.tables import Source
 from rmfs.io.tables.cells import CellError, read_id, shown
+from rmfs.io.tables.numbers import station_number
 from rmfs.model.errors import InputError, listing, unknown
 from rmfs.model.state import KINDS, StateRow
 
 _HEADINGS = {"station": "station(id|no|nr|number)?", "kind": "kind|type", "id": "id"}
-_STATION = re.compile(r"0*([1-9]\d{0,8})([.,]0+)?")
 
 
 def read_state(source: Source) -> tuple[StateRow, ...]:
@@ -67,10 +66,10 @@ def _column(records: Records, name: str) -> list[str]:
 
 
 def _row(station: str, kind: str, name: str) -> StateRow:
-    number = _STATION.fullmatch(shown(station))
+    number = station_number(shown(station))
     if number is None:
         raise CellError(f"the station is {shown(station)[:40]!r}. Give a whole number from 1.")
     kind = shown(kind).lower()
     if kind not in KINDS:
         raise unknown("kind", kind[:40], KINDS)
-    return StateRow(int(number[1]), kind, read_id(name, kind))
+    return StateRow(number, kind, read_id(name, kind))

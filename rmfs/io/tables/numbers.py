@@ -26,6 +26,7 @@ _SPELLING = {
     )
     for mark, other in OTHER_MARK.items()
 }
+_STATION = re.compile(r"0*([1-9]\d{0,8})([.,]0+)?")
 _LONGEST = 100
 _SHEET_DIGITS = 15
 
@@ -48,6 +49,12 @@ def is_positive(cell: str) -> bool | None:
 def is_number(cell: str) -> bool:
     """Unlike a quantity, a number is never a mark such as x."""
     return is_positive(cell) is not None and not cell.strip().isalpha()
+
+
+def station_number(text: str) -> int | None:
+    """The whole number from 1 that a text such as ``3``, ``03`` or ``3,0`` spells, if any."""
+    match = _STATION.fullmatch(text)
+    return None if match is None else int(match[1])
 
 
 def readings(cell: str) -> dict[str, Fraction]:
