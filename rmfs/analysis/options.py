@@ -150,6 +150,19 @@ class AnalysisOptions:
         pairs = zip(measures, ends, strict=True)
         return [replace(self, measure=(name,), better=end) for name, end in pairs]
 
+    def check_for_design(self, columns: Iterable[str] = ()) -> None:
+        """Raise an InputError if these options cannot apply to a sampled design."""
+        if self.compare != "strategy":
+            raise InputError(
+                f"A sampled design has indices and no paired tests, so analysis.compare="
+                f"{self.compare} cannot apply. Leave it out, or sweep a grid."
+            )
+        if len(measures := self.measures(columns)) > 1:
+            raise InputError(
+                f"A sampled design has indices of one measure at a time. Set analysis.measure="
+                f"{measures[0]}, and get those of the others with `rmfs analyze`."
+            )
+
     def _check_figures(self) -> None:
         if self.width is not None and not 2 <= (self.width_inches or 0) <= 30:
             raise InputError(
@@ -240,6 +253,8 @@ class About:
         swept: The values of each swept key, in the order given.
         directions: ``lower`` or ``higher`` for each column whose measure declared the better end.
         sources: For merged results, each folder or file as it would be analysed alone.
+        reps_in_file: The waves or days that the file of orders has, and so the most replications.
+        announced: The notes that the terminal has shown before the runs, and does not repeat.
     """
 
     provenance: Mapping[str, Any] = field(default_factory=dict)
@@ -254,3 +269,5 @@ class About:
     swept: Mapping[str, Sequence[Any]] = field(default_factory=dict)
     directions: Mapping[str, str] = field(default_factory=dict)
     sources: tuple[Source, ...] = ()
+    reps_in_file: int | None = None
+    announced: tuple[str, ...] = ()

@@ -30,8 +30,10 @@ def verify_log(folder: Path, overrides: list[str]) -> int:
     for key in _COUNTS:
         if keys.get(key) is not None:
             require_count(key, keys[key])
-    stock, with_times = bool(keys.get("stock")), keys.get("times_as_read", True)
-    reading = _reading(folder, given, stock=stock, with_times=with_times)
+    if not keys.get("times_as_read", True):
+        given |= {"read.release_column": "none", "read.due_column": "none"}
+    stock = bool(keys.get("stock"))
+    reading = _reading(folder, given, stock=stock)
     print(reading.summary)
     floor = recorded.get("floor", {}) | under("floor", given)
     rules = Rules(
@@ -49,6 +51,11 @@ def verify_log(folder: Path, overrides: list[str]) -> int:
         check_log(rules, log)
     except InvalidPlanError as error:
         print(f"The log is not valid. {error}")
+        if "orders" in given and (folder / "instance").is_dir():
+            print(
+                f"This shift had orders or racks of its own, such as one day of a file. They are "
+                f"in {folder / 'instance'}; leave out orders= and racks= to check against them."
+            )
         return 1
     done = [(row.done_s, row.due_s) for row in log.order_times if row.done_s is not None]
     on_time = sum(done_s <= due_s + _ROUNDING_S for done_s, due_s in done)
@@ -61,7 +68,7 @@ def verify_log(folder: Path, overrides: list[str]) -> int:
     return 0
 
 
-def _reading(folder: Path, given: dict[str, Any], *, stock: bool, with_times: bool) -> Reading:
+def _reading(folder: Path, given: dict[str, Any], *, stock: bool) -> Reading:
     """The user's files, or else those that rmfs saved beside the log."""
     saved = folder / "instance"
     orders, racks = given.get("orders"), given.get("racks")
@@ -69,7 +76,7 @@ def _reading(folder: Path, given: dict[str, Any], *, stock: bool, with_times: bo
         orders, racks = saved / "orders.csv", saved / "racks.csv"
     options = ReadOptions(**under("read", given))
     if orders is not None:
-        reading = read_files(orders, racks, options, keep_unstocked=stock, times=with_times)
+        reading = read_files(orders, racks, options, keep_unstocked=stock, times=True)
         if reading.racks is not None:
             return reading
     raise InputError(
@@ -91,6 +98,7 @@ def _times(reading: Reading, log: LogTables) -> OrderTimes | None:
 
 def _unchecked(rules: Rules) -> list[str]:
     is_unknown = {
+        "the release and due times": rules.times is None,
         "the number of slots (C=)": rules.slots is None,
         "the racks' units (stock=true)": not rules.stock and bool(rules.instance.rack_quantities),
         "the times of changes and picks (floor.pick_s= and others)": rules.floor is None,

@@ -12,6 +12,7 @@ from rmfs.config.keys import key_types
 from rmfs.config.study import Study
 from rmfs.config.study_files import read_studies
 from rmfs.model.errors import InputError, unknown
+from rmfs.simulation.policies import CopyOf, is_policy
 from rmfs.sweep.designs.expansion import Sweep, expand
 from rmfs.sweep.engine import dry_run, refuse_idle_keys, run_in_memory, run_to_folder
 from rmfs.sweep.execution.progress import say
@@ -42,7 +43,8 @@ def run_sweep(
             ``experiment`` names a study file, which the other keys override. A function can be
             a strategy, demand or storage, as in ``strategy=["sim", mine]``, or add a column, as
             in ``measures=[racks_used]`` or ``measures={"used": racks_used}``. A key of your own
-            acts where another refers to it: ``density=[1, 2], K="${density}"``.
+            acts where another refers to it: ``density=[1, 2], K="${density}"``. In a shift, a
+            strategy can be a policy's class, or a policy object, of which each run gets a copy.
 
     Returns:
         A row per run, with the columns of ``results.csv``. A run that fails is a row whose
@@ -127,11 +129,23 @@ def optimize(
 def _study(overrides: Sequence[str], config_dir: Place | None, keys: dict[str, Any]) -> Study:
     experiment = keys.pop("experiment", None)
     named = [] if experiment is None else [f"experiment={experiment}"]
+    if isinstance(keys.get("strategy"), list | tuple):
+        keys["strategy"] = [_as_choice(strategy) for strategy in keys["strategy"]]
+    elif "strategy" in keys:
+        keys["strategy"] = _as_choice(keys["strategy"])
     folders = [Path(config_dir)] if config_dir else []
     study, *others = read_studies([*named, *overrides], folders, keywords=keys)
     if others:
         raise InputError("This function takes one experiment. Call it once for each.")
     return study
+
+
+def _as_choice(strategy: Any) -> Any:
+    """A policy object becomes the parameter of a class, which is built anew for each run."""
+    if callable(strategy) or not is_policy(strategy):
+        return strategy
+    name = getattr(strategy, "name", type(strategy).__name__)
+    return {"_target_": f"{CopyOf.__module__}.CopyOf", "name": name, "policy": strategy}
 
 
 def _announce(sweep: Sweep, progress: bool) -> None:

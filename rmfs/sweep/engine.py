@@ -80,7 +80,9 @@ def run_in_memory(sweep: Sweep, *, shown: bool = True) -> pd.DataFrame:
 def say_remarks(evaluator: Evaluator, shown: bool) -> None:
     """For a caller from Python, who gets no summary."""
     remarks = evaluator.remarks
-    for warning in [*remarks.alerts(), *remarks.notes(), *on_files(evaluator.sweep)]:
+    announced = evaluator.sweep.notes_in_summaries() if shown else ()
+    of_files = [note for note in on_files(evaluator.sweep) if note not in announced]
+    for warning in [*remarks.alerts(), *remarks.notes(), *of_files]:
         say(f"Warning: {warning}")
     for note in remarks.assumptions() if shown else ():
         say(f"Note: {note}")
@@ -115,7 +117,9 @@ def run_to_folder(
         provenance |= export_best(sweep, table, out.path, out.draft, drawing)
         provenance["run_files"] += out.drafted()
         out.commit(provenance, keep=provenance["run_files"])
-        text = _commit_analysis(table, out, analysis_options(sweep), provenance)
+        text = _commit_analysis(
+            table, out, analysis_options(sweep), provenance, sweep.notes_in_summaries()
+        )
         if drawing:
             drawing.write(out.draft)
             provenance["run_files"] += out.drafted()
@@ -146,12 +150,17 @@ def commit_runs(
 
 
 def _commit_analysis(
-    table: pd.DataFrame, out: Folder, options: AnalysisOptions, provenance: Provenance
+    table: pd.DataFrame,
+    out: Folder,
+    options: AnalysisOptions,
+    provenance: Provenance,
+    announced: tuple[str, ...] = (),
 ) -> str:
     from rmfs.analysis.writing import write_analysis
 
+    facts = replace(about(provenance, out.path), announced=announced)
     try:
-        text = write_analysis(table, out.draft, options, about(provenance, out.path))
+        text = write_analysis(table, out.draft, options, facts)
     except InputError as error:
         raise InputError(f"{error} The runs are safe in {out.path}, for `rmfs analyze`.") from None
     out.commit(provenance, keep=provenance["run_files"])
@@ -182,6 +191,7 @@ def _for_analysis(sweep: Sweep) -> Provenance:
         "analysis": asdict(analysis_options(sweep)),
         "design": design,
         "directions": sweep.directions(),
+        "reps_in_file": sweep.reps_in_file,
     }
 
 

@@ -23,7 +23,7 @@ _UNEVEN_PCT = 10
 _GRACE_SHARE, _GRACE_SECONDS = 0.1, 0.2
 _MOST_OF_A_KIND = 10
 
-_FLOOR_LIMITS = (
+FLOOR_LIMITS = (
     "The simulation has no congestion, charging or breaks. Use it to compare plans and fleets, "
     "and check it against a real shift before you buy robots."
 )
@@ -167,7 +167,7 @@ def _assumptions(sweep: Sweep, reps: int) -> list[str]:
             notes.append(f"The files take the place of {listing(given)}.")
     notes += _on_storage(sweep)
     if _simulates(sweep):
-        notes.append(_FLOOR_LIMITS)
+        notes.append(FLOOR_LIMITS)
     if any(cell.time_limit is not None for cell in sweep.cells):
         notes.append("Under a time limit, results also depend on the speed of the machine.")
     return notes

@@ -16,6 +16,7 @@ from rmfs.config.keys import defaults, flatten
 from rmfs.config.schema import CellConfig
 from rmfs.io.readers.options import ReadOptions
 from rmfs.model.errors import InputError
+from rmfs.sweep.notes import FLOOR_LIMITS
 from rmfs.sweep.storage.folder import PROVENANCE, Provenance, claim, read_provenance
 from rmfs.sweep.storage.provenance import environment
 from rmfs.sweep.storage.study_json import BEFORE_THE_KEY
@@ -40,7 +41,7 @@ def about(provenance: Provenance, folder: Path | None = None) -> About:
     return About(
         provenance={key: provenance[key] for key in (*_SHOWN, "config") if provenance.get(key)},
         command=provenance.get("command"),
-        notes=tuple(provenance.get("notes", ())),
+        notes=_notes(provenance),
         expected_runs=provenance.get("runs", {}).get("planned"),
         design=provenance.get("design"),
         alerts=tuple(provenance.get("alerts") or ()),
@@ -48,10 +49,19 @@ def about(provenance: Provenance, folder: Path | None = None) -> About:
         plan_figures={path: figures[name] for name in figures for path in _held(folder, name)},
         convergence=_held(folder, "convergence.csv"),
         directions=provenance.get("directions") or {},
+        reps_in_file=provenance.get("reps_in_file"),
         swept={
             key: values for key, values in _config(provenance).items() if isinstance(values, list)
         },
     )
+
+
+def _notes(provenance: Provenance) -> tuple[str, ...]:
+    """A folder of an earlier release does not have the note on the simulation's limits."""
+    notes = tuple(provenance.get("notes", ()))
+    if _config(provenance).get("robots") and FLOOR_LIMITS not in notes:
+        return (*notes, FLOOR_LIMITS)
+    return notes
 
 
 def _held(folder: Path | None, name: str) -> tuple[Path, ...]:

@@ -331,6 +331,10 @@ def advice(statistics: Statistics) -> Advice | None:
     which = f"{len(needed):,} of {counted(len(undecided), 'undecided comparison')}"
     half = f" ({median:,} would do for half of them)" if median < most else ""
     text = f"To detect {goal}, {which} would need more replications: about {most:,}{half}."
+    available = statistics.about.reps_in_file
+    if available is not None and most > available:
+        text += f" The file has orders for only {available:,}, so that takes a longer history."
+        most = available
     # A command with fewer replications than a cell already has would add none.
     if statistics.about.command and most > statistics.summary["n"].max():
         return Advice(text, with_replications(statistics.about.command, most))

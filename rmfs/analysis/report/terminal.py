@@ -37,7 +37,8 @@ def terminal_text(statistics: Statistics) -> str:
         table = _table(statistics)
         blocks.append(f"{one_line(table.title)}\n{as_text(table, _MOST_ROWS)}")
         blocks += [bullets(found.details, "- "), plan]
-    blocks.append(bullets([*assumptions(statistics), *method_notes(statistics)], "Note: "))
+    notes = [note for note in assumptions(statistics) if note not in statistics.about.announced]
+    blocks.append(bullets([*notes, *method_notes(statistics)], "Note: "))
     if advised := advice(statistics):
         blocks.append(textwrap.fill(advised.text, _WIDTH))
         if advised.command:

@@ -30,16 +30,7 @@ def as_design_table(results: pd.DataFrame, design: Design, options: AnalysisOpti
     """The runs, with a cell per sample point and value of any other dimension."""
     if design["method"] not in INDICES:
         raise unknown("design", design["method"], INDICES)
-    if options.compare != "strategy":
-        raise InputError(
-            f"A sampled design has indices and no paired tests, so analysis.compare="
-            f"{options.compare} cannot apply. Leave it out, or sweep a grid."
-        )
-    if len(measures := options.measures(results)) > 1:
-        raise InputError(
-            f"A sampled design has indices of one measure at a time. Set analysis.measure="
-            f"{measures[0]}, and get those of the others with `rmfs analyze`."
-        )
+    options.check_for_design(results)
     needed = ["point", *(f"unit.{key}" for key in design["keys"])]
     if absent := [name for name in needed if name not in results]:
         raise InputError(f"The results of a sampled design need the columns {listing(absent)}.")

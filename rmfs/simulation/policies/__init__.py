@@ -1,11 +1,13 @@
 """The policies that steer the engine, and the policy that a strategy has in a shift."""
 
+import copy
+import functools
 import inspect
 import pkgutil
 from typing import Any, cast
 
 from rmfs.model.errors import InputError
-from rmfs.simulation.state import Policy
+from rmfs.simulation.state import Policy, State
 from rmfs.solvers.abilities import abilities_of
 from rmfs.solvers.strategies import builtin
 
@@ -15,6 +17,28 @@ _METHODS = ("assign", "call")
 def is_policy(strategy: object) -> bool:
     """Whether it is a class or an object with the methods of a policy."""
     return all(callable(getattr(strategy, method, None)) for method in _METHODS)
+
+
+class CopyOf:
+    """A copy of a policy object, so that each run of a sweep starts from the object as given."""
+
+    def __init__(self, policy: Policy) -> None:
+        if not is_policy(policy):
+            raise InputError(
+                "A results folder does not hold a policy object. Run the Python code that made it "
+                "again, or give the policy's class as the strategy."
+            )
+        self._policy = copy.deepcopy(policy)
+
+    def assign(self, state: State, station: int) -> int | None:
+        return self._policy.assign(state, station)
+
+    def call(self, state: State, station: int) -> int | None:
+        return self._policy.call(state, station)
+
+    def __getattr__(self, name: str) -> Any:
+        """What else a policy may have, such as its notes and metrics."""
+        return getattr(self._policy, name)
 
 
 def policy_of(strategy: Any) -> Policy:
@@ -37,6 +61,8 @@ def policy_of(strategy: Any) -> Policy:
 
 def wrapper_note(strategy: Any) -> str | None:
     """A warning if a wrapper has inherited a policy, since a shift then never calls its code."""
+    if isinstance(strategy, functools.partial):
+        return wrapper_note(strategy.func)
     inner = getattr(strategy, "__wrapped__", None)
     if inner is None or is_policy(strategy):
         return None

@@ -10,6 +10,7 @@ from rmfs.config.schema import SweepConfig
 from rmfs.config.study import Study
 from rmfs.config.values import Interval, Values, listed
 from rmfs.instances.past_orders import PastOrders
+from rmfs.io.readers import Reading
 from rmfs.model.errors import InputError, counted, listing, unknown
 from rmfs.sweep.designs import design
 from rmfs.sweep.designs.cell import Cell
@@ -58,6 +59,11 @@ class Sweep:
     def strategies(self) -> list[str]:
         return list(dict.fromkeys(cell.columns["strategy"] for cell in self.cells))
 
+    @property
+    def reps_in_file(self) -> int | None:
+        """The waves or days that the file of orders has, if these limit the replications."""
+        return self.most_reps if self.most_reps < self.config.max_reps else None
+
     def directions(self) -> dict[str, str]:
         """Whether ``lower`` or ``higher`` is better, for the columns whose functions say so."""
         return {column: way for cell in self.cells for column, way in cell.directions.items()}
@@ -70,15 +76,24 @@ class Sweep:
 
     def summaries(self) -> list[str]:
         """How the files were read. Of a folder of instances, only those that lost something."""
-        readings = [files.reading for files in self.files]
+        summaries = [reading.summary for reading in self._shown_readings()]
         if "instance" not in self.dimensions:
-            return [each.summary for each in readings] + [each.summary for each in self.histories]
-        sizes = [reading.orders.size for reading in readings]
+            return summaries + [history.summary for history in self.histories]
+        sizes = [files.reading.orders.size for files in self.files]
         read = (
             f"Read {counted(len(sizes), 'instance')}, of {min(sizes):,} to {max(sizes):,} orders."
         )
-        remarkable = [reading for reading in readings if reading.left_out or reading.warnings]
-        return [read, *(reading.summary for reading in remarkable)]
+        return [read, *summaries]
+
+    def notes_in_summaries(self) -> tuple[str, ...]:
+        """The notes on the files that a reader of the ``summaries`` has seen."""
+        return tuple(note for reading in self._shown_readings() for note in reading.notes)
+
+    def _shown_readings(self) -> list[Reading]:
+        readings = [files.reading for files in self.files]
+        if "instance" not in self.dimensions:
+            return readings
+        return [reading for reading in readings if reading.left_out or reading.warnings]
 
     def runs(self) -> Iterator[tuple[Cell, int]]:
         """Each cell with each of the first ``reps`` replications."""
@@ -142,6 +157,8 @@ def expand(study: Study) -> Sweep:
     expansion = Expansion.of(study)
     grids, config = expansion.grids, expansion.config
     sampled = design.factors(grids, config.design)
+    if sampled:
+        config.analysis.check_for_design()
     crossed = sum(_count({k: v for k, v in g.items() if k not in sampled}) for g in grids.all)
     _check_size(crossed * design.count_points(sampled, config.design) * config.reps, config)
 
