@@ -12,7 +12,7 @@ arrivals:
 due:
   after_s: 3600
 shift:
-  patience: [0, 0.1, 0.25, 0.5, 0.9]
+  patience: [0, 0.25, 0.5, 0.9]
 strategy: [podmatch, joint]
 reps: 5
 analysis:
