@@ -137,3 +137,12 @@ def test_a_search_and_the_sweep_after_it(cli, page, search, sweep):
     found, checked = follow(f"docs/how-to/{page}.md", smaller)
     assert "The best setting is" in found.out
     assert "Results are in" in checked.out
+
+
+def test_the_rolling_horizon_reports_its_decisions_without_a_warning(cli):
+    shutil.copytree(ROOT / "examples", "examples")
+    (day,) = follow("docs/explanation/rolling-horizon.md", cli, f"out=day {SMALL}")
+    assert "Against podmatch" in day.out
+    assert "Warning" not in day.out + day.err
+    (row,) = results("day").itertuples()
+    assert 0 < row.decision_mean_s < row.decision_max_s

@@ -102,6 +102,9 @@ PARAMETERS, MEASURES, BOOKKEEPING = (
     tuple(column.name for column in _TABLE if column.kind is kind) for kind in Kind
 )
 
+OWN_METRICS = ("score", "decisions", "decision_mean_s", "decision_max_s")
+"""The columns that built-in strategies report as their metrics."""
+
 WALL_TIMES = ("seconds", "decision_mean_s", "decision_max_s")
 """The columns that measure the computer, and so differ when a run is repeated."""
 

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from rmfs.instances.arrivals import DueSettings
-from rmfs.model.columns import COLUMNS
+from rmfs.model.columns import COLUMNS, OWN_METRICS
 from rmfs.model.errors import counted, listing
 from rmfs.model.floor import WORK_KEYS, FloorSettings
 from rmfs.model.stock.overdraft import Overdraft
@@ -76,7 +76,7 @@ class Remarks:
         for name in sorted(self._metrics):
             if name in keys:
                 alerts.append(f"The metric '{name}' has a key's name. Its column is metric.{name}.")
-            elif name in COLUMNS and name != "score":
+            elif name in COLUMNS and name not in OWN_METRICS:
                 alerts.append(
                     f"Your metric '{name}' keeps its name, and takes the place of the built-in "
                     "column. Rename it to have both."

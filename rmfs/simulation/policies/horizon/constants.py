@@ -31,6 +31,7 @@ EXPRESS_CAP = 2.0
 
 # When to plan, and when to call.
 INTERVAL = 0.5  # trips from one plan to the next
+ORDERS_PER_TRIP = 500  # or, if that is longer, a trip for so many planned orders of each robot
 PRESSING = 3.0  # an order whose aim is within so many trips is planned at once,
 SHORT_BACKLOG = 100  # or the later the nearer the backlog is to so many orders for each station
 APPROACH = 0.7  # a robot's way to a rack, as a share of a rack's mean way to a station

@@ -59,7 +59,8 @@ class _Dispatcher:
         self.decision_s: list[float] = []
         self._planner = Planner(state, patience)
         self._pace = self._planner.pace
-        self._interval_s = constants.INTERVAL * self._pace.trip_s
+        self._shortest_interval_s = constants.INTERVAL * self._pace.trip_s
+        self._interval_s = self._shortest_interval_s
         self._schedules = [Schedule([], 0, 0) for _ in range(state.stations)]
         self._home_s: dict[int, float] = {}  # when each rack that is out is expected home
         self._arrivals_seen = 0
@@ -156,6 +157,8 @@ class _Dispatcher:
             self._arrivals_seen += 1
             order = self._planner.add(state, number)
             interval_s = self._interval_s
+            if state.is_express(number):
+                interval_s = self._shortest_interval_s
             if order.aim_s < state.time + constants.PRESSING * self._pace.trip_s:
                 # A long plan takes long to make, and one more order changes it little.
                 short_backlog = constants.SHORT_BACKLOG * state.stations
@@ -188,6 +191,9 @@ class _Dispatcher:
         self._schedules = self._planner.plan(state, finished, self._home_s)
         self._planned_s, self._next_plan_s = state.time, math.inf
         self._has_called = False
+        # A plan that reaches far ahead is dear to make, and holds for longer.
+        trips = len(self._planner.backlog.planned) / (constants.ORDERS_PER_TRIP * state.robots)
+        self._interval_s = max(self._shortest_interval_s, trips * self._pace.trip_s)
         if self._planner.backlog and (any(called) or self._planner.is_unsettled()):
             self._plan_again_within(state, self._interval_s)
         self.decision_s.append(elapsed())
@@ -199,7 +205,7 @@ class _Dispatcher:
                 self._pace.measure(state, rack)
             else:
                 # One that is overdue is expected soon.
-                self._home_s[rack] = max(home_s, state.time + self._interval_s / 4)
+                self._home_s[rack] = max(home_s, state.time + self._shortest_interval_s / 4)
         for station in range(state.stations):
             ends_s = self._ends_of_called(state, station)
             for call, end_s in zip(state.called(station), ends_s, strict=True):
