@@ -11,6 +11,7 @@ import pandas as pd
 
 from rmfs.analysis.data.dimensions import (
     determines,
+    distinct_values,
     group_numbers,
     infer_dimensions,
     is_numeric,
@@ -344,8 +345,7 @@ def _without_aliases(rows: pd.DataFrame, names: list[str], key: str) -> list[str
 
 def _methods(column: pd.Series, options: AnalysisOptions) -> tuple[list[Any], np.ndarray]:
     """The values of the compared key in order, and each run's place among them."""
-    codes = ranks(column)
-    values = column.iloc[np.unique(codes, return_index=True)[1]].tolist()
+    values = distinct_values(column).tolist()
     asked = options.order or (options.strategies if options.compare == "strategy" else ())
     places = {text: index for index, text in enumerate(asked)}
 
@@ -360,7 +360,7 @@ def _methods(column: pd.Series, options: AnalysisOptions) -> tuple[list[Any], np
     shown = [Names(options.labels).method(options.compare, method) for method in methods]
     if options.labels and (twins := [name for name in shown if shown.count(name) > 1]):
         raise InputError(f"analysis.labels calls two of those compared '{twins[0]}'. Change one.")
-    return methods, np.argsort(order)[codes]
+    return methods, np.argsort(order)[ranks(column)]
 
 
 def _each_run_once(rows: pd.DataFrame, keys: pd.DataFrame, measure: str) -> pd.DataFrame:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rmfs.analysis.data.dimensions import ranks
+from rmfs.analysis.data.dimensions import distinct_values
 from rmfs.analysis.data.labels import label, number, percent
 from rmfs.analysis.data.run_table import RunTable
 from rmfs.analysis.data.validation import finished_runs, timed_out_runs
@@ -284,8 +284,7 @@ def _idle_options(statistics: Statistics) -> Iterator[str]:
 def _nameable(runs: RunTable) -> set[str]:
     names = set(runs.rows)
     for key in [*runs.cells, runs.compared]:
-        first_rows = np.unique(ranks(runs.rows[key]), return_index=True)[1]
-        for value in map(label, runs.rows[key].iloc[first_rows]):
+        for value in map(label, distinct_values(runs.rows[key])):
             names |= {value, f"{key}={value}"}
     return names
 
