@@ -39,7 +39,8 @@ _NAMES = {
     "solvers.abilities": "declare",
     "solvers.context": "Context Outcome",
     "solvers.settings": "AnnealingSettings ExactSettings GeneticSettings JointSettings Settings",
-    "solvers.solve": "Result solve",
+    "solvers.result": "Result",
+    "solvers.solve": "solve",
     "solvers.two_stage": "by_score",
     "sweep.api": "analyze optimize run_sweep",
     "sweep.search.optimum": "Optimum",
@@ -81,12 +82,12 @@ if TYPE_CHECKING:
     from rmfs.solvers.abilities import declare as declare
     from rmfs.solvers.context import Context as Context
     from rmfs.solvers.context import Outcome as Outcome
+    from rmfs.solvers.result import Result as Result
     from rmfs.solvers.settings import AnnealingSettings as AnnealingSettings
     from rmfs.solvers.settings import ExactSettings as ExactSettings
     from rmfs.solvers.settings import GeneticSettings as GeneticSettings
     from rmfs.solvers.settings import JointSettings as JointSettings
     from rmfs.solvers.settings import Settings as Settings
-    from rmfs.solvers.solve import Result as Result
     from rmfs.solvers.solve import solve as solve
     from rmfs.solvers.two_stage import by_score as by_score
     from rmfs.sweep.api import analyze as analyze

@@ -20,8 +20,9 @@ from rmfs.io.readers.reading import join
 from rmfs.io.readers.variants import variant_warnings
 from rmfs.io.text import csv_bytes
 from rmfs.kernels.sets import Sets
+from rmfs.model.contents import numbered_ids
 from rmfs.model.errors import InputError, counted, require_flag, unknown
-from rmfs.model.instance import Instance, numbered_ids, station_capacity
+from rmfs.model.instance import Instance, station_capacity
 from rmfs.model.layout import Layout
 from rmfs.model.quantities import Quantities, stated
 from rmfs.model.streams import Stream, require_seed, stream

@@ -16,8 +16,9 @@ from numpy.typing import NDArray
 from rmfs.instances.sampling import MAX_GENERATED, fill_sets
 from rmfs.instances.storage_assignment import Storage, assign_storage, check_racks
 from rmfs.kernels.sets import Ints, Sets
+from rmfs.model.contents import numbered_ids
 from rmfs.model.errors import InputError, require_between, require_count, unknown
-from rmfs.model.instance import Instance, numbered_ids
+from rmfs.model.instance import Instance
 from rmfs.model.streams import Stream, stream
 
 Demand = Callable[..., Sets | Iterable[Iterable[int]]]

@@ -9,12 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rmfs.kernels.sets import Sets
-from rmfs.model.contents import Contents, named, numbered_ids, sets_of
+from rmfs.model.contents import Contents, named, sets_of
 from rmfs.model.errors import InputError, counted, listing, require_count
 from rmfs.model.plan import StationPlan
 from rmfs.model.quantities import Quantities, Quantity
-
-__all__ = ["Instance", "Problem", "Shortage", "numbered_ids", "station_capacity"]
 
 MAX_STATIONS = 100_000
 

@@ -18,8 +18,6 @@ from rmfs.solvers.result import Result
 from rmfs.solvers.settings import Settings
 from rmfs.solvers.strategies import builtin, run_strategy
 
-__all__ = ["Result", "solve"]
-
 _MOST_WORKERS = 4096
 
 

@@ -8,12 +8,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from rmfs.analysis.data.dimensions import determines, leading_columns
-from rmfs.analysis.data.filters import Condition, Where, conditions, filtered
+from rmfs.analysis.data.filters import Where, conditions, filtered
 from rmfs.analysis.data.merging import SOURCE, Results, merge
 from rmfs.analysis.data.results import read_results
 from rmfs.analysis.options import About, AnalysisOptions, Source
 from rmfs.config.keys import defaults, flatten
 from rmfs.config.schema import CellConfig
+from rmfs.io.conditions import Condition
 from rmfs.io.readers.options import ReadOptions
 from rmfs.model.errors import InputError
 from rmfs.sweep.notes import FLOOR_LIMITS

@@ -1,6 +1,5 @@
 """The joint search: allocation, order sequences and rack sequences, optimised together."""
 
-from rmfs.solvers.joint.search import improve
 from rmfs.solvers.joint.strategy import joint
 
-__all__ = ["improve", "joint"]
+__all__ = ["joint"]

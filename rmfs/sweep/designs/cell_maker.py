@@ -16,9 +16,10 @@ from rmfs.instances.timed_orders import in_release_order
 from rmfs.io.readers import read_files
 from rmfs.io.readers.file_pair import FilePair
 from rmfs.io.readers.state import read_state
+from rmfs.model.contents import numbered_ids
 from rmfs.model.errors import InputError
 from rmfs.model.floor import WORK_KEYS, FloorSettings
-from rmfs.model.instance import numbered_ids, station_capacity
+from rmfs.model.instance import station_capacity
 from rmfs.model.layout import Layout
 from rmfs.model.shift import ReplenishSettings, ShiftSettings
 from rmfs.model.state import StateRow

@@ -26,8 +26,9 @@ from rmfs.instances.storage_assignment import (
 from rmfs.instances.timed_orders import calendar_days, stated_times, times_of_part
 from rmfs.io.readers import Reading
 from rmfs.kernels.sets import Sets
+from rmfs.model.contents import numbered_ids
 from rmfs.model.errors import InputError, counted, require_count
-from rmfs.model.instance import Instance, numbered_ids
+from rmfs.model.instance import Instance
 from rmfs.model.quantities import stated
 from rmfs.model.stock.admission import admit
 from rmfs.model.stock.cover import with_stock

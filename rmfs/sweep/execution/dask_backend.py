@@ -13,8 +13,9 @@ import joblib
 from joblib._dask import DaskDistributedBackend
 
 from rmfs.model.errors import InputError
-from rmfs.sweep.execution.job import Job, Run
+from rmfs.sweep.execution.job import Job
 from rmfs.sweep.execution.progress import say
+from rmfs.sweep.execution.run import Run
 from rmfs.sweep.execution.timeout import Children
 from rmfs.sweep.execution.worker import run_in_process, run_in_thread
 

@@ -19,8 +19,9 @@ from rmfs.simulation.log import Simulation
 from rmfs.simulation.shift import run_shift
 from rmfs.simulation.stored_log import log_from_dict, log_to_dict
 from rmfs.solvers.context import Progress
+from rmfs.solvers.result import Result
 from rmfs.solvers.settings import Settings
-from rmfs.solvers.solve import Result, solve
+from rmfs.solvers.solve import solve
 from rmfs.sweep.execution.measures import Finished, Measures, as_columns
 from rmfs.sweep.execution.run import Run
 from rmfs.sweep.execution.shifts import Shift, as_plan

@@ -25,7 +25,8 @@ from rmfs.kernels import compile_time
 from rmfs.solvers.compilation import mark_as_worker
 from rmfs.solvers.context import Progress
 from rmfs.sweep.execution import output
-from rmfs.sweep.execution.job import Job, Run, execute
+from rmfs.sweep.execution.job import Job, execute
+from rmfs.sweep.execution.run import Run
 from rmfs.sweep.execution.worker import as_in_run, import_targets
 
 _CHILD = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import _serve; _serve()"

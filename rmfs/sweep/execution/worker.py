@@ -12,7 +12,8 @@ from rmfs.solvers.compilation import mark_as_worker
 from rmfs.solvers.context import Progress
 from rmfs.sweep.execution import output
 from rmfs.sweep.execution.global_generators import run_seeded, seeded
-from rmfs.sweep.execution.job import Job, Run, execute
+from rmfs.sweep.execution.job import Job, execute
+from rmfs.sweep.execution.run import Run
 from rmfs.sweep.plugins.snapshot import scope
 
 Capture = Callable[[IO[bytes]], contextlib.AbstractContextManager[None]]

@@ -19,8 +19,9 @@ from rmfs.config.schema import BackendConfig, SweepConfig
 from rmfs.kernels.compile_time import stopwatch
 from rmfs.model.errors import InputError, counted
 from rmfs.solvers.compilation import prepare, tiny_problem
-from rmfs.sweep.execution.job import Job, Run, execute
+from rmfs.sweep.execution.job import Job, execute
 from rmfs.sweep.execution.progress import Progress
+from rmfs.sweep.execution.run import Run
 from rmfs.sweep.execution.timeout import Children, death_of_worker, exit_with
 from rmfs.sweep.execution.worker import run_in_caller, run_in_process, run_in_thread
 

@@ -13,10 +13,10 @@ from rmfs.model.instance import Instance, Problem
 from rmfs.model.replay import replay
 from rmfs.solvers.context import Clock, Context
 from rmfs.solvers.greedy import greedy
-from rmfs.solvers.joint import improve, joint
+from rmfs.solvers.joint import joint
 from rmfs.solvers.joint.annealing.metropolis import walk
 from rmfs.solvers.joint.beam.levels import advance
-from rmfs.solvers.joint.search import warm_ups
+from rmfs.solvers.joint.search import improve, warm_ups
 from rmfs.solvers.settings import JointSettings, Settings
 from tests.oracles import WORKED_EXAMPLE, brute_force, tiny_problems
 

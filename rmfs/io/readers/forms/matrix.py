@@ -15,8 +15,8 @@ from rmfs.io.tables.advice import Choice, UnclearError
 from rmfs.io.tables.cells import CellError, read_id, refuse_flaw
 from rmfs.io.tables.numbers import is_number, is_positive
 from rmfs.io.tables.table import rows_of
+from rmfs.model.contents import numbered_ids
 from rmfs.model.errors import InputError
-from rmfs.model.instance import numbered_ids
 
 _ZEROS = frozenset({"", "0"})
 _ZERO_OR_ONE = re.compile(r"[01]([.,]0*)?([eE][-+]?0+)?")

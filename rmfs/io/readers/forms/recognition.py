@@ -176,12 +176,12 @@ def _read_table(table: Table, role: Role, form: str | None) -> Contents:
         contents = _TABLE_READERS[form](table, role)
     except InputError as error:
         found = blocks.find_blocks(table, role)
-        if len(found) > 1 and not _is_confined(table, role, found):
+        if len(found) > 1 and not _is_confined(role, found):
             raise blocks.several_blocks(table, role, found, error) from None
         raise
     if _may_span_blocks(table, role, form, contents):
         found = blocks.find_blocks(table, role, ragged=form == "baskets")
-        if len(found) > 1 and not _is_confined(table, role, found):
+        if len(found) > 1 and not _is_confined(role, found):
             raise blocks.several_blocks(table, role, found)
     contents.layout = form
     contents.notes += table.notes
@@ -198,7 +198,7 @@ def _may_span_blocks(table: Table, role: Role, form: str, contents: Contents) ->
     return form == "lines" and any(map(blocks.has_headers_side_by_side, table.head[:20]))
 
 
-def _is_confined(table: Table, role: Role, found: list[blocks.Block]) -> bool:
+def _is_confined(role: Role, found: list[blocks.Block]) -> bool:
     """Whether the header is that of the lowest block, so that the others were taken for titles."""
     *upper, last = found
     if any(block.area.bottom >= last.area.top for block in upper):

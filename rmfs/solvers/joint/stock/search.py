@@ -8,7 +8,8 @@ from itertools import chain, pairwise
 import numpy as np
 
 from rmfs.kernels.sets import Ints, Sets
-from rmfs.model.instance import Instance, Problem, numbered_ids
+from rmfs.model.contents import numbered_ids
+from rmfs.model.instance import Instance, Problem
 from rmfs.model.plan import Pick, Plan, StationPlan
 from rmfs.model.replay import play
 from rmfs.model.stock.reservation import is_ample, reserve, without_reserving
