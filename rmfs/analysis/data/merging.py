@@ -120,7 +120,7 @@ def _completed(
     if part.dimensions is None:
         assumed = dict(_constants(parts, [n for n in absent if n in taken or n in PARAMETERS]))
         if assumed:
-            by_rep = " Its runs are thus paired by rep alone." * ("seed" in assumed)
+            by_rep = " Its runs are thus paired by rep alone." if "seed" in assumed else ""
             notes.append(
                 f"{part.name} is taken to have {place(assumed, assumed.values())}, as the other "
                 f"results do.{by_rep}"

@@ -73,7 +73,9 @@ def _indices(
     block = points["point"] // size
     whole = (points["mean"].notna().groupby(block).transform("sum") == size).to_numpy()
     outputs, n = points["mean"].to_numpy()[whole], int(whole.sum()) // size
-    notes = [f"{samples - n} of {samples} samples lack a point and are left out"] * (n < samples)
+    notes = []
+    if n < samples:
+        notes.append(f"{samples - n} of {samples} samples lack a point and are left out")
     if points["n"][whole].nunique() > 1:
         notes.append("some points have fewer replications than others")
     found: dict[str, Any] = {}

@@ -58,7 +58,9 @@ def plot_day(simulation: Simulation, start: datetime | None = None) -> Figure:
 
     on_time, unfilled = int((filled & ~late).sum()), int((~filled).sum())
     title = f"{on_time:,} of {counted(len(done), 'order')} are done by their due time"
-    figure.suptitle(title + f"; {unfilled:,} are unfilled" * bool(unfilled), fontweight="bold")
+    if unfilled:
+        title += f"; {unfilled:,} are unfilled"
+    figure.suptitle(title, fontweight="bold")
     return figure
 
 

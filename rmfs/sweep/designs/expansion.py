@@ -256,7 +256,9 @@ def _check_file_keys(swept: list[str], cells: list[Cell]) -> None:
         idle["storage"] = "racks"
     for key in swept:
         if file := idle.get(key.partition(".")[0]):
-            hint = " To generate racks for these orders, leave racks= out." * (file == "racks")
+            hint = ""
+            if file == "racks":
+                hint = " To generate racks for these orders, leave racks= out."
             if key.startswith("storage"):
                 hint += " To start from your racks, sweep storage=current,optimized."
             raise InputError(f"{key} cannot be swept, since the file of {file} fixes it.{hint}")

@@ -292,7 +292,7 @@ class FromFiles:
 
     @property
     def components(self) -> list[Component]:
-        return [self.racks.storage] * self.generates_racks
+        return [self.racks.storage] if self.generates_racks else []
 
     def columns(self) -> dict[str, Any]:
         size = None if self.per_day else self.orders

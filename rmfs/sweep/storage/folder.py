@@ -83,7 +83,7 @@ def claim(
 def new_folder(name: str | None) -> Path:
     """A folder under ``outputs/`` that no other process has, named after the time."""
     stem = "_".join(filter(None, [f"{datetime.now():%Y-%m-%d_%H-%M-%S}", name]))
-    paths = (Path("outputs", stem + f"-{n}" * (n > 1)) for n in itertools.count(1))
+    paths = (Path("outputs", stem if n == 1 else f"{stem}-{n}") for n in itertools.count(1))
     Path("outputs").mkdir(exist_ok=True)
     while True:
         with contextlib.suppress(FileExistsError):

@@ -241,7 +241,7 @@ def _recognise(table: Table, role: Role) -> str:
 def _unclear_form(table: Table, role: Role, header: Header) -> UnclearError:
     noun, key = role.noun, role.form_key
     offered = _as_lines(table, role, header) if len(header.names) > 1 else []
-    spaces: list[Settings] = [{"delimiter": "space"}] * _is_spaced(table)
+    spaces: list[Settings] = [{"delimiter": "space"}] if _is_spaced(table) else []
     for extra in [*spaces, {}]:
         cells = "words" if extra else "cells"
         offered += [
@@ -268,7 +268,12 @@ def _as_lines(table: Table, role: Role, header: Header) -> list[Choice]:
     is_data = recurs or any(map(is_number, row)) or not role.known_skus().isdisjoint(row)
     is_header = not is_data and any(is_number(cell) for other in below for cell in other)
     offered = []
-    for present in [True] * (header.present and not is_data) + [False] * (not is_header):
+    possibilities = []
+    if header.present and not is_data:
+        possibilities.append(True)
+    if not is_header:
+        possibilities.append(False)
+    for present in possibilities:
         options = replace(role.options, header=present)
         sample = Sample(table, find_header(table, replace(role, options=options)))
         positions = likely(sample, role, role.owner, list(range(len(sample.header.names))))
