@@ -89,10 +89,10 @@ class Remarks:
         notes = list(map(self._of_one_kind, sorted(self._notes.values(), key=len, reverse=True)))
         notes = _at_most(notes, "of the runs")
         if self._imbalance > _UNEVEN_PCT:
+            up_to = "up to " if self._runs > 1 else ""
             notes.append(
-                f"The busiest station has {'up to ' * (self._runs > 1)}{self._imbalance:.0f}% more "
-                "work than the mean, and the others wait for it. balance=work evens out this "
-                "imbalance."
+                f"The busiest station has {up_to}{self._imbalance:.0f}% more work than the mean, "
+                "and the others wait for it. balance=work evens out this imbalance."
             )
         return notes
 
