@@ -56,6 +56,13 @@ class State:
 
     Orders, racks, SKUs and stations are numbers from 0. Units are whole numbers or fractions.
     What a method returns holds for the present question only; copy what you want to keep.
+    The engine makes it, and hands it to the policy with each question.
+
+    Args:
+        warehouse: The engine's backlog, stations, racks and robots.
+        instance: The source of the ids.
+        run: What the run was asked for.
+        set_timer: Has the policy asked again at a time.
 
     Examples:
         >>> import rmfs
