@@ -33,7 +33,7 @@ class Day:
     def run(self, strategy: Any, robots: int | None = None, **keys: Any) -> dict[str, float]:
         """The result columns of one shift, and its ``cpu_s``."""
         sizes = self.stations, self.slots, robots or self.robots
-        keys = {"times": self.times, "floor": self.floor} | keys
+        keys = {"times": self.times, "floor": self.floor, **keys}
         start = time.process_time()
         shift = rmfs.run_shift(self.instance, *sizes, strategy, **keys)
         return {**shift.columns(), **shift.metrics, "cpu_s": time.process_time() - start}

@@ -10,7 +10,7 @@ import numpy as np
 import rmfs
 from benchmarks.measuring import fresh, table
 from rmfs.cli.main import run
-from rmfs.instances.storage_assignment import Orders, current, optimized
+from rmfs.instances.storage_assignment import Orders, Storage, current, optimized
 from rmfs.kernels.sets import Sets
 
 _REPS = 3
@@ -34,7 +34,7 @@ def by_popularity(
     return [list(rack) for rack in np.split(dealt, np.cumsum(-np.sort(-start.sizes()))[:-1])]
 
 
-RULES = {
+RULES: dict[str, str | Storage] = {
     "`current`": current,
     "Sorted by popularity": by_popularity,
     "`correlated`": "correlated",
@@ -51,7 +51,7 @@ def measure() -> str:
     return table(["Racks", *WAREHOUSES], rows)
 
 
-def mean_moves(rule: object, sizes: dict[str, int]) -> float:
+def mean_moves(rule: str | Storage, sizes: dict[str, int]) -> float:
     draw = partial(rmfs.generate, 500, **sizes, demand="families", storage=rule, history=5000)
     return float(np.mean([rmfs.solve(draw(rep=rep), 4, 6).rack_moves for rep in range(_REPS)]))
 
