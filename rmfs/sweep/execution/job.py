@@ -35,8 +35,6 @@ _Done = tuple[Run, Callable[[], Finished]]
 """A run, and what makes the input of its measures."""
 
 _MOST_IMPROVEMENTS = 200
-_OF_THE_POLICY = ("decisions", "decision_mean_s", "decision_max_s")
-"""Our columns that a policy fills through its metrics, as only it knows when it plans."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -188,14 +186,11 @@ def _play(job: Job, shift: Shift, instance: Instance, progress: Progress | None)
         elapsed = stopwatch()
         strategy = job.strategy.build()
         simulation = job.run_shift(instance, times, strategy, rep=job.rep, progress=progress)
-        measures = simulation.columns() | {"seconds": elapsed()}
-        metrics = as_columns(simulation.metrics)
-        measures |= {name: metrics.pop(name) for name in _OF_THE_POLICY if name in metrics}
         run = Run(
             job.key,
-            measures | {"fingerprint": _fingerprint(instance)},
+            simulation.columns() | {"seconds": elapsed(), "fingerprint": _fingerprint(instance)},
             log_to_dict(simulation, times.start),
-            metrics=metrics,
+            metrics=as_columns(simulation.metrics),
             notes=simulation.notes,
         )
 
