@@ -11,13 +11,14 @@ theme:
 nav:
   - index.md
   - getting-started.md
-  - How-to:
+  - For a warehouse:
       - how-to/warehouse.md
       - how-to/on-time.md
       - how-to/size-a-floor.md
+      - how-to/reslot.md
       - how-to/replenish.md
       - how-to/plan-from-a-state.md
-      - how-to/reslot.md
+  - For research:
       - how-to/add-a-dimension.md
       - how-to/extending.md
       - how-to/write-a-policy.md
@@ -25,47 +26,51 @@ nav:
       - how-to/analyse-results.md
       - how-to/own-figure.md
   - Reference:
-      - reference/sweeps.md
-      - reference/keys.md
-      - reference/values.md
-      - reference/own-keys.md
-      - reference/study-files.md
-      - reference/results-folder.md
-      - reference/repeating.md
-      - reference/cluster.md
-      - reference/sensitivity.md
-      - reference/search.md
-      - reference/storage.md
-      - reference/files.md
-      - reference/columns.md
-      - reference/conditions.md
-      - reference/times.md
-      - reference/layout.md
-      - reference/plans.md
-      - reference/shift-logs.md
-      - reference/policies.md
-      - reference/statistics.md
-      - reference/precision.md
-      - reference/overall-verdict.md
-      - reference/several-measures.md
-      - reference/effects.md
-      - reference/ranks.md
-      - reference/fleet-size.md
-      - reference/merging.md
-      - reference/report.md
-      - reference/analysis-keys.md
+      - reference/glossary.md
+      - Sweeps:
+          - reference/sweeps.md
+          - reference/keys.md
+          - reference/values.md
+          - reference/own-keys.md
+          - reference/study-files.md
+          - reference/storage.md
+          - reference/results-folder.md
+          - reference/repeating.md
+          - reference/cluster.md
+          - reference/sensitivity.md
+          - reference/search.md
+      - Input files:
+          - reference/files.md
+          - reference/columns.md
+          - reference/conditions.md
+          - reference/times.md
+          - reference/layout.md
+      - Plans and shifts:
+          - reference/plans.md
+          - reference/shift-logs.md
+          - reference/policies.md
+      - Statistics:
+          - reference/statistics.md
+          - reference/overall-verdict.md
+          - reference/precision.md
+          - reference/several-measures.md
+          - reference/effects.md
+          - reference/ranks.md
+          - reference/fleet-size.md
+          - reference/merging.md
+          - reference/report.md
+          - reference/analysis-keys.md
       - reference/python.md
       - reference/benchmarks.md
-      - reference/glossary.md
   - Explanation:
       - explanation/method.md
       - explanation/two-stage.md
       - explanation/joint.md
       - explanation/stock.md
-      - explanation/slotting.md
       - explanation/floor.md
       - explanation/shift.md
       - explanation/rolling-horizon.md
+      - explanation/slotting.md
       - explanation/reproduction.md
       - explanation/architecture.md
 

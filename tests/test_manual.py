@@ -16,10 +16,12 @@ SMALL = f"n_jobs=1 ga.generations=1 sa.swaps=2 joint.steps=50 {BARE}"
 
 def test_getting_started(cli):
     shutil.copytree(ROOT / "examples", "examples")
-    plan, _, more, _ = follow("docs/getting-started.md", cli, SMALL)
+    paper, more, _, plan, shift = follow("docs/getting-started.md", cli, SMALL)
+    assert "Over all 32 cells" in paper.out
+    assert "Against podmatch" in shift.out
     assert "Saving against podmatch" in plan.out
     assert Path("outputs/plan/picklist.csv").exists()
-    assert "30 stored, 18 to do" in more.err
+    assert "80 stored, 48 to do" in more.err
 
 
 def test_adding_a_dimension(cli):
