@@ -27,8 +27,8 @@ from rmfs.model.layout import Layout
 _SWEEPS = 600
 """Each SKU gets so many turns, times the square root of the mean number of places of a SKU."""
 
-_LEAST_WORK, _MOST_WORK = 20_000_000, 6_000_000_000
-"""About a tenth of a second, and about a minute."""
+_LEAST_WORK, _MOST_WORK = 20_000_000, 2_000_000_000
+"""About a tenth of a second, and on a history too large for the CPU cache under a minute."""
 
 _FURTHER_LINE_COST = 0.3
 """An order pays 1 for its first line on a rack, and for each further one this share of the last.
