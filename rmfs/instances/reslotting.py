@@ -37,10 +37,12 @@ Later orders resemble past ones only in part. Counting racks alone would take a 
 five lines of an order for a sure thing, and give no reward for a step toward it.
 """
 
-_GATHERING = 0.05
-"""The weight of the term that draws best sellers together, against that of the orders' racks.
+_PLACES_PER_SKU, _GATHERING = (1.0, 1.5), (0.05, 1.2)
+"""The weight of the term that draws best sellers together, by the mean number of places of a SKU.
 
 It is all that orders of one line can teach: the fewer racks serve them, the more share a visit.
+With one place a SKU, the orders gather the best sellers anyway. With spare places they do not, as
+each order can have a rack to itself.
 """
 
 _HALF_WEIGHT_AGE = 0.4
@@ -184,11 +186,12 @@ def _by_age(orders: int) -> Floats:
 def _masses(racks: Sets, homes: Sets, demand: Floats) -> Floats:
     """Each SKU's demand lies on one place, that on its busiest rack. The others serve pairs.
 
-    The scale makes a rack of the mean demand cost ``_GATHERING`` times that demand.
+    The scale makes a rack of the mean demand cost its ``_GATHERING`` times that demand.
     """
     rack_demand = np.bincount(racks.owners(), demand[racks.items], racks.size)
     busiest_first = np.lexsort((-rack_demand[homes.items], homes.owners()))
     stocked = homes.sizes() > 0
     mass = np.zeros(len(homes.items))
     mass[busiest_first[homes.start[:-1][stocked]]] = demand[stocked]
-    return mass * _GATHERING**2 * demand.sum() / racks.size
+    gathering = float(np.interp(homes.sizes()[stocked].mean(), _PLACES_PER_SKU, _GATHERING))
+    return mass * gathering**2 * demand.sum() / racks.size
