@@ -1,0 +1,159 @@
+BW: 25
+N: 12
+R: 6
+M: 6
+K: 3
+S: 1
+C: 2
+Q: null
+history: null
+state: null
+stock: null
+stock_cover: 0.6
+balance: orders
+robots: 2
+shift: null
+timeout: null
+measures: []
+convergence: false
+precision: null
+max_reps: 1000
+minimize: null
+maximize: null
+require: null
+budget: null
+orders: null
+racks: null
+seed: 0
+reps: 1
+time_limit: null
+n_jobs: 1
+cache: null
+out: results
+overwrite: false
+dry_run: false
+max_runs: 1000000
+sa:
+  t_start: 1000.0
+  t_end: 0.01
+  cooling: 0.95
+  swaps: 100
+  levels: null
+ga:
+  population: 60
+  generations: 100
+  crossover: 0.99
+  mutation: 0.1
+joint:
+  steps: null
+exact:
+  time_axis: visits
+  write: null
+  warm_start: true
+  max_variables: 200000
+  dynamic_program: true
+read:
+  order_column: null
+  sku_column: null
+  quantity_column: null
+  rack_column: null
+  rack_sku_column: null
+  rack_quantity_column: null
+  orders_format: null
+  racks_format: null
+  orders_sheet: null
+  racks_sheet: null
+  encoding: null
+  delimiter: null
+  drop_unstocked: false
+  drop_incomplete: false
+  decimal: null
+  rack_decimal: null
+  header: null
+  where: null
+  rack_where: null
+  orders_range: null
+  racks_range: null
+  sheet: null
+  drop_hidden: false
+  fill_down: null
+  unit_column: null
+  sort: null
+  release_column: null
+  due_column: null
+  express: null
+  times: null
+  time_unit: null
+  day_first: null
+floor:
+  speed: 1.5
+  lift_s: 2.2
+  change_s: 5.0
+  pick_s: 10.0
+  variation: 0.0
+  gap_m: 1.5
+  layout: null
+  queue: 12
+  acceleration: null
+  turn_s: 0.0
+  detour: 1.0
+  aisle_turns: 0
+  unit_s: 0.0
+  order_s: 0.0
+  put_s: 0.0
+  rack_return: home
+  stow_s: 10.0
+shift.wave_s: 1800.0
+shift.urgent_s: 600.0
+shift.warmup_s: 0.0
+shift.per: null
+shift.patience: 0.9
+arrivals:
+  rate: 120.0
+  profile: null
+  backlog: null
+due:
+  after_s: null
+  cutoffs: null
+express:
+  share: 0.3
+  after_s: null
+replenish:
+  stations: 1
+  below: 0.3
+  lead_s: 0.0
+analysis:
+  measure: rack_moves
+  better: null
+  alpha: 0.05
+  family: panel
+  difference: 5.0
+  power: 0.8
+  strategies: []
+  by: []
+  x: null
+  figures: false
+  report: false
+  bound: false
+  trace: null
+  title: null
+  compare: strategy
+  order: []
+  width: null
+  font_size: 10.0
+  formats:
+  - png
+  - pdf
+  style: colour
+  font: null
+  target: null
+  first_stage: null
+design:
+  method: null
+  samples: 64
+  levels: 4
+  seed: 0
+strategy: podmatch
+demand: sparse
+storage: random
+backend: loky
