@@ -1,4 +1,4 @@
-# Each target sets up .venv first, so all that a machine needs is Python 3.11 to 3.13 and make.
+# Each target sets up .venv first, so all that a machine needs is Python 3.11 to 3.14 and make.
 PYTHON ?= python3
 VENV ?= .venv
 RUN = $(VENV)/bin/python
