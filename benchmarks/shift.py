@@ -1,6 +1,7 @@
 """How the time and memory of a shift grow with its orders, also when the backlog is long."""
 
 import time
+from statistics import fmean
 from typing import Any
 
 import rmfs
@@ -21,21 +22,27 @@ RUNS = [
 ]
 """The strategy, the demand, the orders an hour, and whether stock counts."""
 
+_SHORT_RUNS = 2
+
 
 def measure() -> str:
     """CPU time with the check of the log, and the peak memory of the whole process."""
     rows = []
     for strategy, demand, rate, stock in RUNS:
-        (small, _, small_mb), (large, _, large_mb) = (
-            fresh(play, orders, strategy, demand, rate, stock) for orders in ORDERS
-        )
+        few, many = ((orders, strategy, demand, rate, stock) for orders in ORDERS)
+        # A machine's speed drifts, so the short shift is timed on both sides of the long one.
+        before = [fresh(play, *few) for _ in range(_SHORT_RUNS)]
+        large, _, large_mb = fresh(play, *many)
+        short = [*before, *(fresh(play, *few) for _ in range(_SHORT_RUNS))]
+        small_s = fmean(columns["cpu_s"] for columns, _, _ in short)
+        small_mb = fmean(megabytes for _, _, megabytes in short)
         rows.append(
             [
                 f"`{strategy}`, {demand}, {rate:,} an hour" + ", stock" * stock,
                 f"{large['backlog_max']:,}",
-                f"{small['cpu_s']:.1f} s",
+                f"{small_s:.1f} s",
                 f"{large['cpu_s']:.1f} s",
-                f"×{large['cpu_s'] / small['cpu_s']:.1f}",
+                f"×{large['cpu_s'] / small_s:.1f}",
                 f"×{large_mb / small_mb:.1f}",
                 f"{3600 * large['cpu_s'] / large['makespan_s']:.2f} s",
             ]

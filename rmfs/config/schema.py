@@ -97,13 +97,12 @@ class CellConfig:
                 "replenish.stations refills the racks' stock. Add stock=true, or for generated "
                 "racks stock_cover=0.5."
             )
-        if self.shift.per is not None and (self.orders is None or self.arrivals.releases_orders):
+        has_own_times = self.orders is not None and not self.arrivals.releases_orders
+        if self.shift.per is not None and (self.N is not None or not has_own_times):
             raise InputError(
                 "shift.per=day cuts a file by its own release times. Name it with orders=, and "
-                "leave out the arrivals.* keys."
+                "leave out N and the arrivals.* keys."
             )
-        if self.shift.per is not None and self.N is not None:
-            raise InputError("N and shift.per are two ways to cut the orders. Leave one out.")
 
     @property
     def is_shift(self) -> bool:

@@ -45,6 +45,7 @@ def contents(
         caveats=caveats,
         command=command,
         plan=plan_facts(statistics),
+        plan_noun=_noun(statistics),
         plan_figures=[(path.read_bytes(), text) for path, text in about.plan_figures.items()],
         figures=figures,
         measures=_run_measures(statistics),
@@ -53,10 +54,14 @@ def contents(
     )
 
 
+def _noun(statistics: Statistics) -> str:
+    return "shift" if statistics.runs.has("on_time_pct") else "plan"
+
+
 def _title(statistics: Statistics) -> str:
     runs, design = statistics.runs, statistics.about.design
     if statistics.is_single_run:
-        kind = "Shift" if runs.has("on_time_pct") else "Plan"
+        kind = _noun(statistics).capitalize()
         files = f" for {Path(str(runs.rows['orders'][0])).name}" if "orders" in runs.rows else ""
         return f"{kind}{files} by {runs.names.value('strategy', runs.rows['strategy'][0])}"
     subject = " and ".join(one.runs.phrase for one in statistics.asked)

@@ -37,6 +37,7 @@ class Page:
         caveats: How far to trust them.
         command: A shell command that the last caveat recommends.
         plan: The facts of a plan, as label and text.
+        plan_noun: What the headings call it: a plan or a shift.
         plan_figures: PNG files of that plan, each with its caption.
         figures: The figures, the most important first.
         measures: All results of a single run, as label and text.
@@ -54,6 +55,7 @@ class Page:
     caveats: Sequence[str] = ()
     command: str | None = None
     plan: Mapping[str, str] = field(default_factory=dict)
+    plan_noun: str = "plan"
     plan_figures: Sequence[tuple[bytes, str]] = ()
     figures: Sequence["RenderedFigure"] = ()
     measures: Mapping[str, str] = field(default_factory=dict)
