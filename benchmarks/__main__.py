@@ -58,7 +58,7 @@ TABLES = {
     "start": start.measure,
 }
 ONLY_ON_REQUEST = ("search",)
-"""Tables that take longer than all the others together."""
+"""Tables that take ten minutes or more."""
 
 
 def main() -> None:
